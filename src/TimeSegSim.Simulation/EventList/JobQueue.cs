@@ -1,0 +1,48 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.EventList;
+
+/// <summary>Jobs in order of arrival, each known by the time at which it entered the line.</summary>
+internal struct JobQueue()
+{
+    private long[] ring = new long[4];
+    private int head;
+
+    public int Count { get; private set; }
+
+    public void Clear() => Count = 0;
+
+    [MethodImpl(Jit.Inline)]
+    public void Push(long entered)
+    {
+        if (Count == ring.Length) Grow();
+        ring[(head + Count++) & (ring.Length - 1)] = entered;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public long Pop()
+    {
+        Count--;
+        return ring[head++ & (ring.Length - 1)];
+    }
+
+    public readonly void Write(BinaryWriter writer)
+    {
+        writer.WriteStruct((head, Count));
+        writer.WriteArray<long>(ring);
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        (head, Count) = reader.ReadStruct<(int, int)>();
+        ring = reader.ReadArray<long>();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Grow()
+    {
+        if (Count >= QueueOverflowException.Most) throw new QueueOverflowException();
+        ring = [.. ring, .. ring];
+    }
+}

@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.EventList;
+
+/// <summary>A count and its integral over time. Adding the time at each fall and subtracting it at each rise needs no multiplying.</summary>
+internal struct Level
+{
+    private long area;
+
+    public int Count { get; private set; }
+
+    /// <param name="when">All ones to make the change, or zero not to, which spares the caller a branch.</param>
+    [MethodImpl(Jit.Inline)]
+    public void Rise(long now, int when = -1) => (area, Count) = (area - (now & when), Count - when);
+
+    [MethodImpl(Jit.Inline)]
+    public void Fall(long now, int when = -1) => (area, Count) = (area + (now & when), Count + when);
+
+    /// <summary>The integral since it was last taken.</summary>
+    [MethodImpl(Jit.Inline)]
+    public long Take(long now)
+    {
+        long taken = area + Count * now;
+        area = -Count * now;
+        return taken;
+    }
+}
+
+/// <summary>A station of a line as the event list sees it. A job is waiting, in service or finished.</summary>
+internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, TimeStream?> streamFor)
+{
+    public readonly int Servers = station.Servers, RawLimit = station.Limits.Raw, FinishedLimit = station.Limits.Finished, TotalLimit = station.Limits.Total;
+    public readonly TimeStream Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
+    public readonly TimeStream? FirstFailure = streamFor(Purpose.FirstFailure), LaterFailure = streamFor(Purpose.LaterFailure), Repair = streamFor(Purpose.Repair);
+    public JobQueue Waiting = new(), Finished = new();
+
+    /// <summary>Engaged servers are working or down. Occupied ones are engaged or blocked.</summary>
+    public Level Jobs, Engaged, Down, Occupied;
+
+    /// <summary>1 while a server is down from the start, with no job.</summary>
+    public int Outage;
+
+    /// <summary>The servers' event slots: those from <c>Engaged.Count</c> on are free.</summary>
+    public int[] Slots = new int[station.Servers];
+
+    private IEnumerable<TimeStream> Streams => new[] { Service, FirstFailure, LaterFailure, Repair }.OfType<TimeStream>();
+
+    [MethodImpl(Jit.Inline)]
+    public bool HasRoom(int promised) => Jobs.Count + promised < TotalLimit & Jobs.Count - Finished.Count + promised < RawLimit;
+
+    [MethodImpl(Jit.Inline)]
+    public void Receive(long entered, long now)
+    {
+        Waiting.Push(entered);
+        Occupied.Rise(now, (Jobs.Count + Outage - Servers) >> 31);
+        Jobs.Rise(now);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void Release(long now)
+    {
+        Jobs.Fall(now);
+        Occupied.Fall(now, (Jobs.Count + Outage - Servers) >> 31);
+    }
+
+    public void Reset(uint replication)
+    {
+        Service.Reset(replication);
+        FirstFailure?.Reset(replication);
+        LaterFailure?.Reset(replication);
+        Repair?.Reset(replication);
+        Waiting.Clear();
+        Finished.Clear();
+        (Jobs, Engaged, Down, Occupied, Outage) = (default, default, default, default, 0);
+        for (int server = 0; server < Servers; server++) Slots[server] = firstSlot + server;
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        foreach (var stream in Streams) stream.Write(writer);
+        Waiting.Write(writer);
+        Finished.Write(writer);
+        writer.WriteStruct((Jobs, Engaged, Down, Occupied, Outage));
+        writer.WriteArray<int>(Slots);
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        foreach (var stream in Streams) stream.Restore(reader);
+        Waiting.Restore(reader);
+        Finished.Restore(reader);
+        (Jobs, Engaged, Down, Occupied, Outage) = reader.ReadStruct<(Level, Level, Level, Level, int)>();
+        Slots = reader.ReadArray<int>();
+    }
+}

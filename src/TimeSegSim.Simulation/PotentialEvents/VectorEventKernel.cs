@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Segmentation;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.PotentialEvents;
+
+/// <summary>
+/// One path in each byte lane, for buffers of any size. A level is a word offset plus a byte. The byte is re-centred
+/// at every sample, and cannot reach either end of its range before the next one unless that end is real.
+/// </summary>
+internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : struct, ILanes<V> where V : unmanaged
+{
+    private const int Top = MarkovLine.ByteTop, Chunk = MarkLanes<L, V>.Chunk;
+    private const int BlockedCounter = 0, StarvedCounter = 1, LevelCounter = 2, Counters = 3;
+    private readonly Arena arena = new();
+    private readonly PotentialEventModel model;
+    private readonly MarkLanes<L, V> marks;
+    private readonly ByteLine<L, V> line;
+    private readonly int gaps;
+    private readonly V* levels, offsets, narrowCounts, wideCounts, departures, events;
+    private readonly int* mostOffset;
+    private readonly long[] sums;
+
+    public VectorEventKernel(PotentialEventModel model)
+    {
+        (this.model, gaps, sums) = (model, model.Line.Buffers.Length, new long[model.Columns]);
+        marks = new MarkLanes<L, V>(model.Line.Marks, arena);
+        line = new ByteLine<L, V>(model.Line, arena);
+        levels = arena.Take<V>(gaps);
+        offsets = arena.Take<V>(4 * gaps);
+        narrowCounts = arena.Take<V>(2 * (gaps + 1));
+        wideCounts = arena.Take<V>(4 * Counters * (gaps + 1) + 4);
+        departures = wideCounts + 4 * Counters * (gaps + 1);
+        events = arena.Take<V>(4);
+        mostOffset = arena.Take<int>(gaps);
+        for (int i = 0; i < gaps; i++) mostOffset[i] = Math.Max(0, model.Line.Most(i) - Top);
+    }
+
+    public int Lanes => sizeof(V);
+
+    public void Load(int lane, long[] state)
+    {
+        for (int i = 0; i < gaps; i++)
+        {
+            int offset = Wide.Lane(offsets + 4 * i, lane) = (int)Math.Clamp(state[i] - Top / 2, 0, mostOffset[i]);
+            ((byte*)(levels + i))[lane] = (byte)(state[i] - offset);
+        }
+    }
+
+    public long[] Save(int lane)
+    {
+        long[] state = new long[gaps];
+        for (int i = 0; i < gaps; i++) state[i] = Wide.Lane(offsets + 4 * i, lane) + ((byte*)(levels + i))[lane];
+        return state;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public ReadOnlySpan<long> Sums(int lane)
+    {
+        sums[LineSums.Departures] = Wide.Lane(departures, lane);
+        for (int i = 0; i <= gaps; i++)
+        {
+            V* counts = wideCounts + 4 * Counters * i;
+            sums[LineSums.Of(i) + LineSums.Blocked] = Wide.Lane(counts + 4 * BlockedCounter, lane);
+            sums[LineSums.Of(i) + LineSums.Starved] = Wide.Lane(counts + 4 * StarvedCounter, lane);
+            sums[LineSums.Of(i) + LineSums.Jobs] = (uint)Wide.Lane(counts + 4 * LevelCounter, lane);
+        }
+        model.FinishSums(sums, Wide.Lane(events, lane));
+        return sums;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Advance(ReadOnlySpan<BlockKey> keys)
+    {
+        int fewest = int.MaxValue, most = 0, stride = model.Stride, unflushed = 0;
+        for (int lane = 0; lane < keys.Length; lane++)
+        {
+            int count = Wide.Lane(events, lane) = model.EventsIn(keys[lane]);
+            (fewest, most) = (Math.Min(fewest, count), Math.Max(most, count));
+            marks.Seed(lane, model.MarkOrigin(keys[lane]));
+        }
+        new Span<V>(wideCounts, (int)(departures + 4 - wideCounts)).Clear();
+        for (int done = 0; done <= most; done += Chunk)
+        {
+            int count = Math.Min(Chunk, most - done);
+            marks.Draw((count + 3) & ~3);
+            if (done + Chunk > fewest) CancelEventsPastTheEnd(done, count);
+            V left = default;
+            for (int at = 0; at < Chunk && at <= count; at += stride)
+            {
+                Sample(done + at <= fewest ? L.Byte(255) : L.IfEqualBytes(EventsLeft(done + at - 1), default, default, L.Byte(255)));
+                left = L.AddBytes(left, line.Run(levels, marks.Marks + at, Math.Min(stride, count - at)));
+                if (++unflushed < 255) continue;
+                Flush();
+                unflushed = 0;
+            }
+            Wide.Add<L, V>(departures, left);
+        }
+        Flush();
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    /// <summary>Each lane's events after the first <paramref name="done"/>, up to 255.</summary>
+    [MethodImpl(Jit.Hot)]
+    private V EventsLeft(int done)
+    {
+        V bytes = default;
+        for (int group = 3; group >= 0; group--)
+            bytes = L.Or(L.ShiftLeft(bytes, 8), L.MinWords(L.MaxWords(L.SubtractWords(events[group], L.Word((uint)done)), default), L.Word(255)));
+        return bytes;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void CancelEventsPastTheEnd(int done, int count)
+    {
+        V left = EventsLeft(done);
+        for (int at = 0; at < count; at++, left = L.Excess(left, L.Byte(1)))
+            marks.Marks[at] = L.IfEqualBytes(left, default, L.Byte(ByteLine<L, V>.NoEvent), marks.Marks[at]);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Sample(V active)
+    {
+        V blocked = default, counted = L.And(active, L.Byte(1)), holds = L.Byte(model.Line.BlocksAfterService ? (byte)1 : (byte)0);
+        for (int i = gaps; i > 0; i--)
+        {
+            V before = levels[i - 1], starved = L.Excess(L.Excess(counted, before), L.And(blocked, holds));
+            narrowCounts[2 * i + BlockedCounter] = L.AddBytes(narrowCounts[2 * i + BlockedCounter], L.Excess(L.And(blocked, counted), starved));
+            narrowCounts[2 * i + StarvedCounter] = L.AddBytes(narrowCounts[2 * i + StarvedCounter], starved);
+            V* levelSum = wideCounts + 4 * (Counters * i + LevelCounter);
+            Wide.Add<L, V>(levelSum, L.And(before, active));
+            blocked = line.Blocked(i - 1, before, blocked);
+            if (mostOffset[i - 1] > 0) Recentre(i - 1, levelSum, active);
+        }
+        narrowCounts[BlockedCounter] = L.AddBytes(narrowCounts[BlockedCounter], L.And(blocked, counted));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Recentre(int i, V* levelSum, V active)
+    {
+        V bytes = levels[i], centred = default, most = L.Word((uint)mostOffset[i]);
+        for (int group = 3; group >= 0; group--, bytes = L.ShiftLeft(bytes, 8), active = L.ShiftLeft(active, 8))
+        {
+            V offset = offsets[4 * i + group], level = L.AddWords(offset, L.ShiftRight(bytes, 24));
+            levelSum[group] = L.AddWords(levelSum[group], L.And(offset, L.SignMask(active)));
+            offsets[4 * i + group] = offset = L.MinWords(L.MaxWords(L.SubtractWords(level, L.Word(Top / 2)), default), most);
+            centred = L.Or(L.ShiftLeft(centred, 8), L.SubtractWords(level, offset));
+        }
+        levels[i] = centred;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Flush()
+    {
+        for (int i = 0; i < 2 * (gaps + 1); i++)
+        {
+            Wide.Add<L, V>(wideCounts + 4 * (Counters * (i / 2) + i % 2), narrowCounts[i]);
+            narrowCounts[i] = default;
+        }
+    }
+}

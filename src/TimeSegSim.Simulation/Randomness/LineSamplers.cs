@@ -1,0 +1,28 @@
+using TimeSegSim.Simulation.Models;
+
+namespace TimeSegSim.Simulation.Randomness;
+
+/// <param name="Gap">Working time to the next failure. It is exponential, so each job may draw it afresh and no state is carried.</param>
+internal sealed record FailureSamplers(TimeSampler Gap, TimeSampler Repair);
+
+/// <summary>Every law of a line, in its ticks.</summary>
+internal sealed class LineSamplers
+{
+    public LineSamplers(Line line)
+    {
+        Ticks = line.Ticks;
+        Arrivals = line.Arrivals is null ? null : new TimeSampler(line.Arrivals, Ticks);
+        Services = [.. line.Stations.Select(station => new TimeSampler(station.Service, Ticks))];
+        Failures = [.. line.Stations.Select(station => station.Failure is not { } failure
+            ? null
+            : new FailureSamplers(new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks), new TimeSampler(failure.Repair, Ticks)))];
+    }
+
+    public TickScale Ticks { get; }
+
+    public TimeSampler? Arrivals { get; }
+
+    public TimeSampler[] Services { get; }
+
+    public FailureSamplers?[] Failures { get; }
+}

@@ -1,0 +1,62 @@
+using System.Collections.Concurrent;
+
+namespace TimeSegSim.Simulation.Randomness;
+
+/// <summary>
+/// A shape's quantile function as 64 polynomials: one for each halving of the probability of each tail, from 1/2 down
+/// to 2^-33. Piece 2h is the lower tail's h-th halving and piece 2h + 1 the upper's. A piece's argument is the
+/// probability's binary mantissa less 1.5, so a draw needs no logarithm, whatever the family.
+/// </summary>
+internal sealed class QuantileTable
+{
+    public const int Pieces = 64, Terms = 8;
+    private const int MostCached = 4096;
+    private static readonly ConcurrentDictionary<Shape, QuantileTable> Cache = new();
+
+    /// <summary>Chebyshev's nodes on -1/2 to 1/2, which keep the largest error near its least.</summary>
+    private static readonly double[] Nodes =
+    [
+        0.4903926402016152, 0.4157348061512726, 0.2777851165098011, 0.0975451610080642,
+        -0.0975451610080642, -0.2777851165098011, -0.4157348061512726, -0.4903926402016152,
+    ];
+
+    private QuantileTable(Shape shape)
+    {
+        var quantile = shape.Quantiles();
+        for (int side = 0; side < 2; side++)
+        {
+            for (int halving = 0; halving < Pieces / 2; halving++)
+            {
+                double width = Math.ScaleB(0.25, -halving);
+                double[] terms = Interpolate([.. Nodes.Select(node => quantile((1.5 + node) * width, side == 1))]);
+                for (int power = 0; power < Terms; power++)
+                {
+                    Coefficients[power * Pieces + 2 * halving + side] = (float)terms[power];
+                    if (power % 2 == 0) Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
+                }
+            }
+        }
+    }
+
+    /// <summary>By power, then by piece, so that a register holds one power of the 16 commonest pieces.</summary>
+    public float[] Coefficients { get; } = new float[Terms * Pieces];
+
+    public double Mean { get; }
+
+    public static QuantileTable For(Shape shape)
+    {
+        if (Cache.TryGetValue(shape, out var table)) return table;
+        if (Cache.Count > MostCached) Cache.Clear();
+        return Cache[shape] = new QuantileTable(shape);
+    }
+
+    /// <summary>Newton's divided differences, multiplied out into powers.</summary>
+    private static double[] Interpolate(double[] values)
+    {
+        for (int order = 1; order < Terms; order++)
+            for (int i = Terms - 1; i >= order; i--) values[i] = (values[i] - values[i - 1]) / (Nodes[i] - Nodes[i - order]);
+        for (int node = Terms - 2; node >= 0; node--)
+            for (int i = node; i < Terms - 1; i++) values[i] -= Nodes[node] * values[i + 1];
+        return values;
+    }
+}

@@ -1,0 +1,56 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Randomness;
+
+/// <summary>xoshiro128++ (Blackman and Vigna): the cheap generator inside a block. Philox gives it its state.</summary>
+internal unsafe struct Xoshiro(FourWords state)
+{
+    private uint a = state.A, b = state.B, c = state.C, d = state.D;
+
+    public readonly FourWords State => new(a, b, c, d);
+
+    [MethodImpl(Jit.Inline)]
+    public uint Next()
+    {
+        uint result = BitOperations.RotateLeft(a + d, 7) + a, shifted = b << 9;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = BitOperations.RotateLeft(d, 11);
+        return result;
+    }
+
+    /// <summary>Uniform on the open interval (0, 1), in steps of 2^-52.</summary>
+    public double Uniform() => (((ulong)Next() << 20 | Next() >> 12) + 0.5) / (1L << 52);
+
+    /// <summary>Uniform on 0 to count - 1.</summary>
+    public int Below(int count) => (int)(Uniform() * count);
+
+    [MethodImpl(Jit.Inline)]
+    public static V Next<L, V>(ref V a, ref V b, ref V c, ref V d) where L : struct, ILanes<V> where V : unmanaged
+    {
+        V result = L.AddWords(L.RotateLeft(L.AddWords(a, d), 7), a);
+        V mixed = L.Xor(d, b), nextB = L.Xor(L.Xor(b, c), a);
+        c = L.Xor(L.Xor(L.ShiftLeft(b, 9), c), a);
+        a = L.Xor(a, mixed);
+        b = nextB;
+        d = L.RotateLeft(mixed, 11);
+        return result;
+    }
+
+    /// <summary>The next <paramref name="count"/> words of the generator in each word lane of four state vectors.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void Fill<L, V>(V* state, V* words, int count) where L : struct, ILanes<V> where V : unmanaged
+    {
+        V a = state[0], b = state[1], c = state[2], d = state[3];
+        for (V* end = words + count; words < end; words++) *words = Next<L, V>(ref a, ref b, ref c, ref d);
+        state[0] = a;
+        state[1] = b;
+        state[2] = c;
+        state[3] = d;
+    }
+}

@@ -1,0 +1,45 @@
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Segmentation;
+
+namespace TimeSegSim.Simulation.Recursion;
+
+/// <summary>A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.</summary>
+internal sealed class Cursor(long[] state, uint replication, long block, int columns)
+{
+    public long[] State { get; set; } = state;
+
+    public uint Replication => replication;
+
+    public long Block { get; set; } = block;
+
+    public double From { get; set; } = double.NegativeInfinity;
+
+    public double To { get; set; } = double.PositiveInfinity;
+
+    /// <summary>Set once a job has entered after the window's end, so that no later one can add to it.</summary>
+    public bool Done { get; set; }
+
+    public Int128[] Totals { get; private set; } = new Int128[columns];
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteStruct((Block, From, To, Done));
+        writer.WriteArray<long>(State);
+        writer.WriteArray<Int128>(Totals);
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        (Block, From, To, Done) = reader.ReadStruct<(long, double, double, bool)>();
+        (State, Totals) = (reader.ReadArray<long>(), reader.ReadArray<Int128>());
+    }
+}
+
+internal interface IWindowKernel : IBlockKernel
+{
+    /// <summary>
+    /// Moves cursors that stand at the same block, one in each lane, by at most <paramref name="blocks"/>. A window in jobs
+    /// sets their From and To as those jobs leave; for a window in time the caller has set them.
+    /// </summary>
+    void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks);
+}

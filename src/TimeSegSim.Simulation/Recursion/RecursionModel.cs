@@ -1,0 +1,60 @@
+using System.Numerics;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Segmentation;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Recursion;
+
+/// <summary>
+/// A line of single servers, advanced job by job in blocks of <see cref="BlockJobs"/>. Its state is the last arrival and
+/// the recent finish and leave times that later jobs can still wait for, all relative to the last departure.
+/// </summary>
+internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool hasHistogram) : IPathModel, IPerWidth<IWindowKernel>
+{
+    public const int MostBlockJobs = 1024;
+
+    /// <summary>The most times in a state: every lane holds a copy.</summary>
+    public const int MostStateLength = 100_000;
+
+    public Line Line => line;
+
+    public ulong Seed => seed;
+
+    public int BlockJobs => blockJobs;
+
+    public LineSamplers Samplers { get; } = new(line);
+
+    public LineSums Layout => new(line.Length, hasHistogram);
+
+    public int Columns => Layout.Columns;
+
+    public long[] Empty { get; } = new long[StateLength(line)];
+
+    public double BlockWork => (double)blockJobs * line.Length;
+
+    public double BlockSeconds => (BlockWork + 2 * Empty.Length + 200) * 6e-9;
+
+    /// <summary>Long enough that starting one costs little, and short enough that a run has some hundreds.</summary>
+    public static int BlockJobsFor(double jobs) => 1 << BitOperations.Log2((uint)Math.Clamp(jobs / 256, 1, MostBlockJobs));
+
+    public static long StateLength(Line line) => 1 + line.Stations.Sum(station => (long)LeaveDepth(station) + FinishDepth(line, station));
+
+    public static int LeaveDepth(Station station) => Math.Max(Depth(station.Limits.Total), Depth(station.Limits.Finished));
+
+    /// <summary>With a buffer alone, a job's finish time never decides anything that its leave time does not.</summary>
+    public static int FinishDepth(Line line, Station station) =>
+        line.Blocking is Blocking.Manufacturing or Blocking.Communication ? 0 : station.Limits.Raw < station.Limits.Total ? station.Limits.Raw : 1;
+
+    public IReadOnlyList<long[]> StartStates(Starts starts) => [Empty];
+
+    public int Lanes(VectorWidth width) => (int)width / 32;
+
+    public bool PrefersLanes(int paths) => true;
+
+    public IBlockKernel CreateKernel(VectorWidth? width) => (width ?? VectorWidths.Widest).Create(this);
+
+    public IWindowKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new RecursionKernel<L, V>(this);
+
+    private static int Depth(int limit) => limit == Limits.None ? 1 : Math.Max(1, limit);
+}

@@ -1,0 +1,68 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace TimeSegSim.Simulation.Vectors;
+
+/// <summary>
+/// The vector operations that kernels are written in. A kernel is generic over <c>L</c> (one of these) and <c>V</c> (its
+/// register), so one body compiles for every width. Each operation gives the same bits at every width.
+/// </summary>
+internal unsafe interface ILanes<V> where V : unmanaged
+{
+    // Any bits
+    static abstract V And(V a, V b);
+    static abstract V Or(V a, V b);
+    static abstract V Xor(V a, V b);
+    static abstract V Select(V mask, V yes, V no);
+    static abstract bool IsZero(V a);
+
+    // Bytes
+    static abstract V Byte(byte value);
+    static abstract V AddBytes(V a, V b);
+    static abstract V SubtractBytes(V a, V b);
+    /// <summary>max(a - b, 0) for each byte.</summary>
+    static abstract V Excess(V a, V b);
+    static abstract V MinBytes(V a, V b);
+    static abstract V IfEqualBytes(V a, V b, V yes, V no);
+    /// <summary>One bit for each byte that is zero.</summary>
+    static abstract ulong ZeroBytes(V a);
+    /// <summary>Indices are below 16, and the table repeats its 16 bytes across the vector.</summary>
+    static abstract V LookUpBytes(V table, V index);
+
+    // 32-bit words
+    static abstract V Word(uint value);
+    static abstract V AddWords(V a, V b);
+    static abstract V SubtractWords(V a, V b);
+    static abstract V MinWords(V a, V b);
+    static abstract V MaxWords(V a, V b);
+    static abstract V ShiftLeft(V a, [ConstantExpected] byte bits);
+    static abstract V ShiftRight(V a, [ConstantExpected] byte bits);
+    static abstract V RotateLeft(V a, [ConstantExpected] byte bits);
+    static abstract V SignMask(V a);
+    /// <summary>One bit for each signed word of a that is above b's.</summary>
+    static abstract ulong GreaterWords(V a, V b);
+    /// <summary>The 64-bit products of words 0, 2, 4 and so on.</summary>
+    static abstract V MultiplyEvenWords(V a, V b);
+    static abstract V OddWordsDown(V a);
+    static abstract V EvenWordsUp(V a);
+    /// <summary>Reads a table of 16 by the low four bits of each word.</summary>
+    static abstract V LookUpWords(float* table, V index);
+
+    // Floats
+    static abstract V Float(float value);
+    static abstract V WordsToFloats(V a);
+    static abstract V AddFloats(V a, V b);
+    static abstract V MultiplyFloats(V a, V b);
+    static abstract V MultiplyAdd(V a, V b, V c);
+    static abstract V SquareRoot(V a);
+    static abstract V Round(V a);
+    static abstract V LowerDoubles(V floats);
+    static abstract V UpperDoubles(V floats);
+
+    // Doubles
+    static abstract V Double(double value);
+    static abstract V Add(V a, V b);
+    static abstract V Subtract(V a, V b);
+    static abstract V Max(V a, V b);
+    static abstract V Min(V a, V b);
+    static abstract V Less(V a, V b);
+}

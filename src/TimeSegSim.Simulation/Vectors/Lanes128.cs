@@ -1,0 +1,59 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using V = System.Runtime.Intrinsics.Vector128<byte>;
+
+namespace TimeSegSim.Simulation.Vectors;
+
+/// <summary>SSE and Arm NEON.</summary>
+internal readonly unsafe struct Lanes128 : ILanes<V>
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
+    [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
+    [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
+    [MethodImpl(Inline)] public static V Select(V mask, V yes, V no) => Vector128.ConditionalSelect(mask, yes, no);
+    [MethodImpl(Inline)] public static bool IsZero(V a) => a == Vector128<byte>.Zero;
+    [MethodImpl(Inline)] public static V Byte(byte value) => Vector128.Create(value);
+    [MethodImpl(Inline)] public static V AddBytes(V a, V b) => a + b;
+    [MethodImpl(Inline)] public static V SubtractBytes(V a, V b) => a - b;
+    [MethodImpl(Inline)] public static V Excess(V a, V b) => Vector128.SubtractSaturate(a, b);
+    [MethodImpl(Inline)] public static V MinBytes(V a, V b) => Vector128.Min(a, b);
+    [MethodImpl(Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector128.ConditionalSelect(Vector128.Equals(a, b), yes, no);
+    [MethodImpl(Inline)] public static ulong ZeroBytes(V a) => Vector128.Equals(a, Vector128<byte>.Zero).ExtractMostSignificantBits();
+    [MethodImpl(Inline)] public static V LookUpBytes(V table, V index) => Vector128.ShuffleNative(table, index);
+    [MethodImpl(Inline)] public static V Word(uint value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V AddWords(V a, V b) => (a.AsInt32() + b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V SubtractWords(V a, V b) => (a.AsInt32() - b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector128.Min(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector128.Max(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
+    [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
+    [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+    [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Inline)] public static ulong GreaterWords(V a, V b) => Vector128.GreaterThan(a.AsInt32(), b.AsInt32()).ExtractMostSignificantBits();
+    [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
+        ? Sse2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte()
+        : ((a.AsUInt64() & Vector128.Create(0xFFFFFFFFUL)) * (b.AsUInt64() & Vector128.Create(0xFFFFFFFFUL))).AsByte();
+    [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
+    [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
+    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Vector128.Create(
+        table[index[0] & 15], table[index[4] & 15], table[index[8] & 15], table[index[12] & 15]).AsByte();
+    [MethodImpl(Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V LowerDoubles(V floats) => Vector128.WidenLower(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V UpperDoubles(V floats) => Vector128.WidenUpper(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+}

@@ -1,0 +1,56 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using V = System.Runtime.Intrinsics.Vector512<byte>;
+
+namespace TimeSegSim.Simulation.Vectors;
+
+/// <summary>AVX-512.</summary>
+internal readonly unsafe struct Lanes512 : ILanes<V>
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
+    [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
+    [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
+    [MethodImpl(Inline)] public static V Select(V mask, V yes, V no) => Vector512.ConditionalSelect(mask, yes, no);
+    [MethodImpl(Inline)] public static bool IsZero(V a) => a == Vector512<byte>.Zero;
+    [MethodImpl(Inline)] public static V Byte(byte value) => Vector512.Create(value);
+    [MethodImpl(Inline)] public static V AddBytes(V a, V b) => a + b;
+    [MethodImpl(Inline)] public static V SubtractBytes(V a, V b) => a - b;
+    [MethodImpl(Inline)] public static V Excess(V a, V b) => Vector512.SubtractSaturate(a, b);
+    [MethodImpl(Inline)] public static V MinBytes(V a, V b) => Vector512.Min(a, b);
+    [MethodImpl(Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector512.ConditionalSelect(Vector512.Equals(a, b), yes, no);
+    [MethodImpl(Inline)] public static ulong ZeroBytes(V a) => Vector512.Equals(a, Vector512<byte>.Zero).ExtractMostSignificantBits();
+    [MethodImpl(Inline)] public static V LookUpBytes(V table, V index) => Avx512BW.Shuffle(table, index);
+    [MethodImpl(Inline)] public static V Word(uint value) => Vector512.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V AddWords(V a, V b) => (a.AsInt32() + b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V SubtractWords(V a, V b) => (a.AsInt32() - b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector512.Min(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector512.Max(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
+    [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
+    [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => Avx512F.RotateLeft(a.AsUInt32(), bits).AsByte();
+    [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Inline)] public static ulong GreaterWords(V a, V b) => Vector512.GreaterThan(a.AsInt32(), b.AsInt32()).ExtractMostSignificantBits();
+    [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Avx512F.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
+    [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
+    [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
+    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Avx512F.PermuteVar16x32(Vector512.Load(table), index.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V Float(float value) => Vector512.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector512.ConvertToSingle(a.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector512.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector512.Sqrt(a.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Round(V a) => Vector512.Round(a.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V LowerDoubles(V floats) => Vector512.WidenLower(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V UpperDoubles(V floats) => Vector512.WidenUpper(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Double(double value) => Vector512.Create(value).AsByte();
+    [MethodImpl(Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Max(V a, V b) => Vector512.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Min(V a, V b) => Vector512.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V Less(V a, V b) => Vector512.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+}
