@@ -1,0 +1,162 @@
+namespace TimeSegSim.Cluster.Workers;
+
+/// <summary>Thrown at a pulse to unwind work that will be carried on later from its snapshot.</summary>
+internal sealed class PausedException(byte[] snapshot, long parallelism) : Exception("The work was paused.")
+{
+    public byte[] Snapshot => snapshot;
+
+    public long Parallelism => parallelism;
+}
+
+internal enum Pausing
+{
+    Freely,
+
+    /// <summary>Resuming here takes seconds, so pause only to stop or after a long while.</summary>
+    Reluctantly,
+
+    Never,
+}
+
+/// <summary>What the outermost session does at a pulse: save a checkpoint, pause, or nothing.</summary>
+internal interface IHost
+{
+    StopSignal Stop { get; }
+
+    void Pulse(Session root, Pausing pausing);
+
+    void Progress(double share);
+
+    void Heard(Reply reply);
+}
+
+/// <summary>
+/// What a computation sees of the machine: workers, and a place to keep its state. Code is written once, whether it runs
+/// on the coordinator with every rank under it or as a work item on one thread. To resume, the same code runs again,
+/// and <see cref="Keep"/> hands back what it held at the last <see cref="Pulse"/>.
+/// </summary>
+internal sealed class Session
+{
+    private readonly Dictionary<string, byte[]> stored = [];
+    private readonly Dictionary<string, Action<BinaryWriter>> live = [];
+    private readonly Session root;
+    private readonly byte[] route = [];
+    private readonly double progressFrom, progressTo = 1;
+    private Session? newest;
+
+    /// <param name="workers">Null for a work item, which does its own items in turn.</param>
+    public Session(Work work, IWorkers? workers, IHost host, byte[] snapshot, int localThreads = 1)
+    {
+        (Work, Workers, Host, LocalThreads, root) = (work, workers, host, localThreads, this);
+        var reader = new BinaryReader(new MemoryStream(snapshot));
+        while (reader.BaseStream.Position < snapshot.Length) stored[reader.ReadString()] = reader.ReadBytes(reader.ReadInt32());
+    }
+
+    private Session(Session parent, byte[] snapshot, byte[] route, double from, double to)
+        : this(parent.Work, parent.Workers, parent.Host, snapshot, parent.LocalThreads) =>
+        (root, this.route, progressFrom, progressTo, parent.newest) = (parent.root, route, parent.Scaled(from), parent.Scaled(to), this);
+
+    public Work Work { get; }
+
+    public IWorkers? Workers { get; }
+
+    public IHost Host { get; }
+
+    /// <summary>The threads that a whole-rank item may start.</summary>
+    public int LocalThreads { get; }
+
+    public IReadOnlyList<int> Threads => Workers?.Threads ?? [1];
+
+    /// <summary>How many workers the rest of this part of the work could keep busy.</summary>
+    public long Breadth { get; set; } = 1;
+
+    /// <summary>The greatest breadth of the parts under way. It decides whether a paused item is given all the workers.</summary>
+    public long Parallelism => Math.Max(Breadth, newest?.Parallelism ?? 1);
+
+    /// <summary>Makes some state part of every snapshot until disposed, after restoring it if this is a resumption.</summary>
+    public IDisposable Keep(string name, Action<BinaryWriter> write, Action<BinaryReader> restore)
+    {
+        if (stored.Remove(name, out byte[]? bytes)) restore(new BinaryReader(new MemoryStream(bytes)));
+        live.Add(name, write);
+        return new Release(() => live.Remove(name));
+    }
+
+    /// <summary>Computes a stage once: on resumption its result comes from the snapshot.</summary>
+    public byte[] Remember(string name, Func<Session, byte[]> compute, double from = 0, double to = 1) =>
+        stored.TryGetValue("=" + name, out byte[]? known) ? known : stored["=" + name] = Nest(name, compute, from, to);
+
+    /// <summary>Runs a part of the work with names of its own, and a stretch of the progress bar.</summary>
+    /// <param name="route">Put before each of the part's requests, so that any rank can tell whose they are.</param>
+    public T Nest<T>(string name, Func<Session, T> compute, double from = 0, double to = 1, byte[]? route = null)
+    {
+        var part = new Session(this, stored.Remove(name, out byte[]? snapshot) ? snapshot : [], route is null ? this.route : [.. this.route, .. route], from, to);
+        using var kept = Keep(name, writer => writer.Write(part.Snapshot()), _ => { });
+        return compute(part);
+    }
+
+    /// <summary>Says that all kept state is consistent and that a step has been made. It may throw <see cref="PausedException"/>.</summary>
+    public void Pulse(Pausing pausing = Pausing.Freely) => Host.Pulse(root, pausing);
+
+    public void Progress(double share) => Host.Progress(Scaled(Math.Clamp(share, 0, 1)));
+
+    /// <summary>
+    /// Runs items <paramref name="first"/> to <paramref name="end"/> as workers come free, and consumes their results in
+    /// order. The caller keeps its own count of those consumed, and passes it as the first on resumption.
+    /// </summary>
+    public void Map(string name, long first, long end, Func<long, byte[]> request, Action<long, byte[]> consume) =>
+        new WorkMap(this, first, end, index => [.. route, .. request(index)], consume).Run(name);
+
+    /// <summary>Runs short items that each use all threads of a rank, request i on rank i and so on round.</summary>
+    public byte[][] OnRanks(IReadOnlyList<byte[]> requests)
+    {
+        if (Workers is null) return [.. requests.Select(request => Work([.. route, .. request], this))];
+        for (int i = 0; i < requests.Count; i++) Workers.Post(i % Threads.Count, new Order(i, [.. route, .. requests[i]], [], true, double.PositiveInfinity));
+        byte[][] results = new byte[requests.Count][];
+        for (int open = requests.Count; open > 0;)
+        {
+            if (Listen(Workers) is not { } reply) continue;
+            results[reply.Id] = reply.Payload;
+            open--;
+        }
+        return results;
+    }
+
+    public Reply? Listen(IWorkers workers)
+    {
+        if (workers.Take() is not { } reply) return null;
+        if (reply.Outcome == Outcome.Failed) throw new RunFailedException(System.Text.Encoding.UTF8.GetString(reply.Payload));
+        if (reply.StopAsked) Host.Stop.Set();
+        Host.Heard(reply);
+        return reply;
+    }
+
+    /// <summary>A session in which a work item runs here, with this session's workers under it.</summary>
+    public Session ForItem(byte[] snapshot, double from, double to) => new(this, snapshot, [], from, to);
+
+    public byte[] Snapshot()
+    {
+        var stream = new MemoryStream();
+        var writer = new BinaryWriter(stream);
+        foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes(entry.Value)))))
+        {
+            writer.Write(name);
+            writer.Write(bytes.Length);
+            writer.Write(bytes);
+        }
+        return stream.ToArray();
+    }
+
+    private static byte[] Bytes(Action<BinaryWriter> write)
+    {
+        var stream = new MemoryStream();
+        write(new BinaryWriter(stream));
+        return stream.ToArray();
+    }
+
+    private double Scaled(double share) => progressFrom + share * (progressTo - progressFrom);
+
+    private sealed class Release(Action release) : IDisposable
+    {
+        public void Dispose() => release();
+    }
+}
