@@ -1,0 +1,104 @@
+#!/usr/bin/env bash
+# Builds, runs, tests, measures, packs and installs TimeSegSim.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1 MSBUILDDISABLENODEREUSE=1 MSBUILDTERMINALLOGGER=off
+
+usage() {
+  cat <<'TEXT'
+./build.sh                    build dist/timesegsim
+./build.sh run JOB [flags]    build if needed, then run a job
+./build.sh test               install what the tests need, lint, and run every test
+./build.sh bench              measure the kernels and the program beside their baselines
+./build.sh pack               write the .NET tool and a self-contained archive to dist/packages
+./build.sh install [PREFIX]   install PREFIX/bin/timesegsim (default: ~/.local)
+TEXT
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || {
+    printf '%s\n' "$output" >&2
+    return 1
+  }
+}
+
+version() { sed -n 's|.*<Version>\(.*\)</Version>.*|\1|p' "$root/Directory.Build.props"; }
+
+# Self-contained and precompiled, so that it starts quickly and compute nodes need no .NET.
+build() {
+  local stamp=$root/dist/.built
+  if [ -x "$root/dist/timesegsim" ] && [ -f "$stamp" ] &&
+    [ -z "$(find "$root/src" "$root"/Directory.*.props "$root/build.sh" -newer "$stamp" -print -quit)" ]; then
+    return
+  fi
+  command -v dotnet >/dev/null || {
+    echo "The .NET 10 SDK is needed to build: https://dotnet.microsoft.com/download" >&2
+    exit 1
+  }
+  echo "Building dist/timesegsim..." >&2
+  rm -rf "$root/dist/lib"
+  mkdir -p "$root/dist"
+  touch "$stamp.new"
+  # The platform's own packages would otherwise be written into the lock files.
+  quietly dotnet publish "$root/src/TimeSegSim.Cli" --configuration Release --use-current-runtime --self-contained \
+    --output "$root/dist/lib" --artifacts-path "$root/artifacts/publish" \
+    -p:PublishReadyToRun=true -p:RunAnalyzers=false -p:NuGetLockFilePath=obj/publish.lock.json
+  ln -sfn lib/timesegsim "$root/dist/timesegsim"
+  mv "$stamp.new" "$stamp"
+}
+
+pack() {
+  local name
+  name=timesegsim-$(version)-$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m)
+  local stage=$root/artifacts/archive
+  rm -rf "$stage" "$root/dist/packages"
+  mkdir -p "$stage/$name" "$root/dist/packages"
+  quietly dotnet pack "$root/src/TimeSegSim.Cli" --configuration Release --output "$root/dist/packages"
+  cp -RP "$root/dist/lib" "$root/dist/timesegsim" "$root/jobs" "$root/cluster-configs" "$root/docs" "$root/README.md" "$stage/$name"
+  tar -C "$stage" -cf - "$name" | gzip -1 >"$root/dist/packages/$name.tar.gz"
+  ls "$root"/dist/packages/*
+}
+
+install_to() {
+  mkdir -p "$1/bin" "$1/lib"
+  # Copied beside the old one and then swapped, so that a failed copy leaves a working program.
+  rm -rf "$1/lib/timesegsim.new"
+  cp -R "$root/dist/lib" "$1/lib/timesegsim.new"
+  rm -rf "$1/lib/timesegsim"
+  mv "$1/lib/timesegsim.new" "$1/lib/timesegsim"
+  ln -sfn ../lib/timesegsim/timesegsim "$1/bin/timesegsim"
+  echo "Installed $1/bin/timesegsim"
+  [[ ":$PATH:" == *":$1/bin:"* ]] || echo "Add $1/bin to your PATH."
+}
+
+case "${1:-build}" in
+build) build ;;
+run)
+  build
+  exec "$root/dist/timesegsim" "$@"
+  ;;
+test)
+  build
+  exec "$root/tests/run.sh" "${@:2}"
+  ;;
+bench)
+  build
+  exec "$root/benchmarks/run.sh" "${@:2}"
+  ;;
+pack)
+  build
+  pack
+  ;;
+install)
+  build
+  install_to "${2:-$HOME/.local}"
+  ;;
+help | -h | --help) usage ;;
+*)
+  usage >&2
+  exit 2
+  ;;
+esac

@@ -1,0 +1,43 @@
+using System.CommandLine;
+using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Studies;
+using TimeSegSim.Studies.Jobs;
+
+namespace TimeSegSim.Cli.Commands;
+
+internal static class NewCommand
+{
+    private const string SchemaName = "job.schema.json";
+    private static readonly Argument<string> Kind = new("KIND")
+    {
+        Description = string.Concat(Kinds.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
+    };
+
+    private static readonly Argument<string?> FileName = new("FILE") { Description = "Where to write it; - for standard output. Default: KIND.toml.", Arity = ArgumentArity.ZeroOrOne };
+
+    public static Command Create()
+    {
+        var command = new Command("new", "Write a commented job to start from.") { Kind, FileName };
+        command.SetAction(given =>
+        {
+            string kind = given.GetRequiredValue(Kind), name = kind == "schema" ? SchemaName : $"{kind}.toml", path = given.GetValue(FileName) ?? name;
+            if (kind != "schema" && Kinds.Find(kind) is null)
+                throw new BadInputException(new Place("KIND"), $"there is no kind '{Problems.Excerpt(kind)}'. {Spelling.Suggest(kind, Kinds.All.Select(known => known.Name))}");
+            bool isRedirected = Console.IsOutputRedirected && given.GetValue(FileName) is null;
+
+            // An empty file of that name is one that the shell has just made for our output.
+            if (path == "-" || (isRedirected && File.Exists(path) && new FileInfo(path).Length == 0))
+            {
+                Console.Write(Kinds.Resource(name));
+                return;
+            }
+            if (Path.Exists(path)) throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
+            AtomicFile.WriteText(path, file => file.Write(Kinds.Resource(name)));
+
+            // Someone who redirects the output expects the job in it.
+            if (isRedirected) Console.Write(Kinds.Resource(name));
+            Console.Error.WriteLine(kind == "schema" ? $"Wrote {path}. Begin a job with the line: #:schema {path}" : $"Wrote {path}. Edit it, then: timesegsim run {path}");
+        });
+        return command;
+    }
+}

@@ -1,0 +1,20 @@
+using System.CommandLine;
+using TimeSegSim.Studies.Reports;
+
+namespace TimeSegSim.Cli.Commands;
+
+internal static class ReportCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("report", "Draw report.html again from stored results.") { Flags.Folder };
+        command.SetAction(given =>
+        {
+            string folder = given.GetRequiredValue(Flags.Folder);
+            var page = Report.Of(folder);
+            Report.Write(page, folder);
+            Terminal.Show(page, folder);
+        });
+        return command;
+    }
+}

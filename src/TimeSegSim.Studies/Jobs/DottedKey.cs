@@ -1,0 +1,51 @@
+using TimeSegSim.Studies.Lines;
+
+namespace TimeSegSim.Studies.Jobs;
+
+/// <summary>A change to one value of a job, such as <c>line.stations.mill.buffer</c>. Entries of a list go by name or by number from 1.</summary>
+internal sealed record Setting(string Key, Node Value);
+
+internal static class DottedKey
+{
+    /// <summary>Shorter keys go first, so that a count of stations is set before one of those stations is.</summary>
+    public static TableNode Apply(TableNode job, IEnumerable<Setting> settings, JobFiles files) => settings
+        .SelectMany(setting => Flatten(setting.Key, setting.Value, table => table["dist"] is not null || table.Entries.Count == 0))
+        .OrderBy(setting => setting.Key.AsSpan().Count('.'))
+        .Aggregate(job, (root, setting) => (TableNode)Set(root, "", setting.Key, setting, files));
+
+    /// <summary>TOML reads an unquoted a.b as nested tables. This makes it a dotted key again.</summary>
+    public static IEnumerable<Setting> Flatten(string key, Node value, Func<TableNode, bool> isValue) => value is TableNode table && (key == "" || !isValue(table))
+        ? table.Entries.SelectMany(entry => Flatten(key == "" ? entry.Key : $"{key}.{entry.Key}", entry.Value, isValue))
+        : [new Setting(key, value)];
+
+    public static Setting ParseFlag(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } key, var value]
+        ? new Setting(key, TomlFile.ParseValue(value, new Place($"--set {Problems.Excerpt(text)}")))
+        : throw new BadInputException(new Place($"--set {Problems.Excerpt(text)}"), "write it as key=value, such as --set line.buffer=5.");
+
+    /// <summary>The node at <paramref name="path"/>, with the <paramref name="rest"/> of the key set inside it.</summary>
+    private static Node Set(Node? node, string path, string rest, Setting setting, JobFiles files)
+    {
+        var place = setting.Value.Place;
+        if (setting.Key.Length > 1200 || setting.Key.AsSpan().Count('.') > 32) throw new BadInputException(place, $"the key {Problems.Excerpt(setting.Key)} is too long to name anything.");
+        if (path == "line.stations" && node is (NumberNode or TextNode)) node = StationTable.Expand(node, files);
+        if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd"))
+            node = new TableNode(time.Place, [new("dist", new TextNode(time.Place, "fixed")), new("mean", time)]);
+        string head = rest.Split('.')[0];
+        Node Inner(Node? child, string part) => part == rest ? setting.Value : Set(child, path == "" ? part : $"{path}.{part}", rest[(part.Length + 1)..], setting, files);
+
+        if (node is ListNode list)
+        {
+            // A name may itself hold dots.
+            var names = list.Items.Select(item => ((item as TableNode)?["name"] as TextNode)?.Value).ToList();
+            string? name = names.OfType<string>().Where(n => rest == n || rest.StartsWith(n + ".", StringComparison.Ordinal)).MaxBy(n => n.Length);
+            int index = name is not null ? names.IndexOf(name) : int.TryParse(head, out int number) ? number - 1 : -1;
+            if (index >= 0 && index < names.Count) return list with { Items = [.. list.Items.Select((item, i) => i == index ? Inner(item, name ?? head) : item)] };
+            string cure = names.Any(n => n is not null) ? $" {Spelling.Suggest(head, names.OfType<string>())}" : "";
+            throw new BadInputException(place, $"{Problems.Excerpt(setting.Key)}: {path} has no entry '{Problems.Excerpt(head)}'. Its entries go by name, or from 1 to {names.Count}.{cure}");
+        }
+        if (node is not (null or TableNode or FlagNode { Value: false }))
+            throw new BadInputException(place, $"{Problems.Excerpt(setting.Key)}: {path} is {node.Shown}, which has no key '{Problems.Excerpt(head)}'. Set {path} itself.");
+        var table = node as TableNode ?? new TableNode(place, [], Inherits: true);
+        return table.With(head, Inner(table[head], head));
+    }
+}

@@ -1,0 +1,99 @@
+using System.IO.Hashing;
+using System.Text;
+using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Tables;
+
+namespace TimeSegSim.Studies.Jobs;
+
+/// <summary>A job file with its overrides: one study for each point of its sweep.</summary>
+internal sealed class Job
+{
+    public const int MostPoints = 1_000_000;
+    private const int MostBadPoints = 5;
+    private readonly TableNode root;
+    private readonly JsonObject header = [];
+
+    public Job(JobFiles files)
+    {
+        Files = files;
+        var written = TomlFile.Parse(TextFile.Decode(files.Job, files.Path), files.Path);
+        var overrides = files.Overrides.Select(DottedKey.ParseFlag).ToList();
+
+        // The keys of a sweep hold dots of their own. Setting a swept key pins it.
+        var sweep = written["sweep"] is TableNode table && overrides.Count > 0 ? table.Without([.. overrides.Select(setting => setting.Key)]) : written["sweep"];
+        foreach (var (key, values) in overrides.Where(setting => setting.Key.StartsWith("sweep.", StringComparison.Ordinal)))
+            sweep = (sweep as TableNode ?? new TableNode(values.Place, [])).With(key["sweep.".Length..].Trim('"'), values);
+        root = DottedKey.Apply(written.Without("sweep"), overrides.Where(setting => !setting.Key.StartsWith("sweep.", StringComparison.Ordinal)), files);
+
+        var problems = new Problems();
+        var top = new Fields(sweep is null ? root : root.With("sweep", sweep), "", problems, header);
+        Kind = Kinds.All[top.Choice("kind", [.. Kinds.All.Select(kind => kind.Name)])];
+        var axes = Axis.ReadAll(top, "sweep");
+        if (axes.Any(axis => axis.Key == "kind")) top.Error("sweep", "cannot vary the kind. Write one job for each kind.");
+        Sweep = [.. axes.Where(axis => overrides.All(setting => setting.Key != axis.Key))];
+        double points = Sweep.Aggregate(1.0, (product, axis) => product * axis.Values.Count);
+        if (points > MostPoints) top.Error("sweep", $"has {points:N0} points, and the limit is {MostPoints:N0}. Take fewer values, or split it into several jobs.");
+        top.SkipRest();
+        problems.ThrowIfAny();
+        Points = (int)points;
+    }
+
+    public JobFiles Files { get; }
+
+    public Kind Kind { get; }
+
+    public IReadOnlyList<Axis> Sweep { get; }
+
+    public int Points { get; }
+
+    /// <summary>The last key varies fastest.</summary>
+    public Setting[] SettingsAt(int point)
+    {
+        var settings = new Setting[Sweep.Count];
+        for (int i = settings.Length - 1; i >= 0; point /= Sweep[i--].Values.Count) settings[i] = Sweep[i].At(point % Sweep[i].Values.Count);
+        return settings;
+    }
+
+    public IStudy StudyAt(int point, JsonObject? resolved = null, List<string>? warnings = null) =>
+        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved) { IsSwept = Points > 1 }.Read(Kind.Read, warnings);
+
+    /// <summary>Reads every point, and with them every data file, before any runs.</summary>
+    public CheckedJob Check()
+    {
+        JsonObject resolved = [];
+        List<string> warnings = [];
+        var problems = new Problems();
+        HashSet<string> reported = [];
+        IStudy? first = null;
+        double work = 0;
+        for (int point = 0, bad = 0; point < Points && bad < MostBadPoints; point++)
+        {
+            try
+            {
+                var study = StudyAt(point, point == 0 ? resolved : null, warnings.Count < 1000 ? warnings : null);
+                (first, work) = (first ?? study, work + study.Size);
+            }
+            catch (BadInputException problem)
+            {
+                bad++;
+                string context = Sweep.Count == 0 ? "" : $" (In the sweep, at {Reading.Describe(SettingsAt(point))}.)";
+                problems.Try<object>(() => throw new BadInputException([.. problem.Lines.Where(reported.Add)]), context);
+            }
+        }
+        problems.ThrowIfAny();
+        if (Sweep.Count > 0) resolved["sweep"] = header["sweep"]?.DeepClone();
+        var identity = new XxHash128();
+        identity.Append(Encoding.UTF8.GetBytes(resolved.ToJsonString()));
+        foreach (byte[] file in Files.Data.Values) identity.Append(XxHash128.Hash(file));
+        return new CheckedJob(this, resolved, Convert.ToHexStringLower(identity.GetCurrentHash()), first ?? StudyAt(0), work, [.. warnings.Distinct().Take(10)]);
+    }
+
+    public static JsonObject Params(IEnumerable<Setting> settings) => Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
+}
+
+/// <param name="Resolved">The job with its defaults filled in and no paths, as of the sweep's first point.</param>
+/// <param name="Identity">The hash of the resolved values and the data files.</param>
+internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity, IStudy First, double Size, IReadOnlyList<string> Warnings)
+{
+    public string DefaultFolder => Path.Combine("results", $"{Job.Files.Name}-{Identity[..8]}");
+}

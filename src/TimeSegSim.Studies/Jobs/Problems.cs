@@ -1,0 +1,61 @@
+namespace TimeSegSim.Studies.Jobs;
+
+/// <summary>Input that cannot be used. Each line names a place, what is wrong and what would be right.</summary>
+internal sealed class BadInputException(IReadOnlyList<string> lines) : Exception(string.Join('\n', lines))
+{
+    public BadInputException(Place place, string problem)
+        : this([$"{place}: {problem}"])
+    {
+    }
+
+    public IReadOnlyList<string> Lines => lines;
+}
+
+/// <summary>Gathers every mistake, so that the user can mend them all at once.</summary>
+internal sealed class Problems
+{
+    private const int MostShown = 25;
+    private readonly List<(Place Place, string Text)> errors = [];
+    private readonly List<Fields> tables = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public int Count => errors.Count;
+
+    /// <summary>Users' text in a message: short, and with nothing that a terminal would obey.</summary>
+    public static string Excerpt(string text) => string.Concat(text.Take(60).Select(c => char.IsControl(c) || char.IsSurrogate(c) ? '?' : c)) + (text.Length > 60 ? "..." : "");
+
+    public void Add(Place place, string problem) => errors.Add((place, problem));
+
+    /// <summary>Its unknown keys are reported at the end, when all known ones have been asked for.</summary>
+    public void Watch(Fields table) => tables.Add(table);
+
+    /// <summary>Runs a step that may refuse, and keeps its complaints with the rest.</summary>
+    public T? Try<T>(Func<T> step, string context = "") where T : class
+    {
+        try
+        {
+            return step();
+        }
+        catch (BadInputException problem)
+        {
+            errors.AddRange(problem.Lines.Select(line => (default(Place), line + context)));
+            return null;
+        }
+    }
+
+    public void ThrowIfAny()
+    {
+        tables.ForEach(table => table.ReportUnknownKeys());
+        tables.Clear();
+        if (errors.Count == 0) return;
+        var lines = errors.OrderBy(error => error.Place.Line).Select(error => error.Place == default ? error.Text : $"{error.Place}: {error.Text}").Distinct().ToList();
+        throw new BadInputException(lines.Count <= MostShown ? lines : [.. lines[..MostShown], $"and {lines.Count - MostShown} more."]);
+    }
+
+    /// <summary>Stops reading here if later steps would only trip over what is already wrong.</summary>
+    public void StopIfAny()
+    {
+        if (errors.Count > 0) ThrowIfAny();
+    }
+}

@@ -1,0 +1,47 @@
+namespace TimeSegSim.Studies.Jobs;
+
+/// <summary>One point of a job being read: what every kind needs, and a way to read variants of it.</summary>
+internal sealed class Reading
+{
+    private static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
+    private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
+
+    public Reading(TableNode root, JobFiles files, JsonObject? resolved)
+    {
+        Files = files;
+        Top = new Fields(root, "", new Problems(), resolved);
+        Top.Choice("kind", [.. Kinds.All.Select(kind => kind.Name)]);
+        _ = Top["sweep"];
+        Seed = (ulong)Top.Number("seed", Seeds, 1);
+        if (root["seed"] is NumberNode { Exact: >= 0 and long exact }) Seed = (ulong)exact;
+        Top.Record("seed", Seed);
+        Confidence = Top.Number("confidence", Confidences, 0.95);
+    }
+
+    public JobFiles Files { get; }
+
+    public Fields Top { get; }
+
+    public Problems Problems => Top.Problems;
+
+    public ulong Seed { get; }
+
+    public double Confidence { get; }
+
+    /// <summary>Points of a sweep leave out the data behind their charts, which would swell the results.</summary>
+    public bool IsSwept { get; init; }
+
+    public static string Describe(IEnumerable<Setting> settings) => string.Join(", ", settings.Select(setting => $"{Problems.Excerpt(setting.Key)} = {setting.Value.Shown}"));
+
+    /// <summary>Runs a reader and refuses whatever it found wrong or did not ask for.</summary>
+    public T Read<T>(Func<Reading, T> reader, List<string>? warnings = null)
+    {
+        var value = reader(this);
+        Problems.ThrowIfAny();
+        warnings?.AddRange(Problems.Warnings);
+        return value;
+    }
+
+    /// <summary>The job with some values changed and a kind's own table taken out.</summary>
+    public Reading Variant(string ownTable, IEnumerable<Setting> settings) => new(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, null) { IsSwept = true };
+}

@@ -1,0 +1,30 @@
+namespace TimeSegSim.Studies.Jobs;
+
+internal static class Spelling
+{
+    /// <summary>The nearest known word as a question or, if none is near, the list of them.</summary>
+    public static string Suggest(string word, IEnumerable<string> known)
+    {
+        List<string> choices = [.. known.Distinct()];
+        string typed = Problems.Excerpt(word).ToLowerInvariant();
+        string? nearest = choices.MinBy(choice => Distance(typed, Problems.Excerpt(choice).ToLowerInvariant()));
+        return nearest is null ? "There are none to choose from."
+            : Distance(typed, Problems.Excerpt(nearest).ToLowerInvariant()) <= Math.Max(1, typed.Length / 3) ? $"Did you mean '{Problems.Excerpt(nearest)}'?"
+            : $"Use one of: {string.Join(", ", choices.Take(20).Select(Problems.Excerpt))}{(choices.Count > 20 ? ", ..." : ".")}";
+    }
+
+    /// <summary>Insertions, deletions, replacements and swaps of neighbours.</summary>
+    private static int Distance(string a, string b)
+    {
+        int[,] edits = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                edits[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);
+            }
+        }
+        return edits[a.Length, b.Length];
+    }
+}

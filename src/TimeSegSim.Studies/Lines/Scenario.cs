@@ -1,0 +1,104 @@
+using System.Text.RegularExpressions;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.PotentialEvents;
+using TimeSegSim.Simulation.Recursion;
+using TimeSegSim.Simulation.Vectors;
+using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Running;
+
+namespace TimeSegSim.Studies.Lines;
+
+/// <summary>A line, how to run it, and the engine that will.</summary>
+/// <param name="IsForced">Whether the job named the engine.</param>
+internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, bool IsForced, ulong Seed) : IReplicated
+{
+    /// <summary>A run to a precision is first looked at after so many jobs.</summary>
+    public double FirstLook => Math.Ceiling((Plan.Warmup ?? 0) + Math.Min(Plan.Cap / 2, Math.Clamp(Plan.Precision is { IsRelative: true } p ? 0.5 / (p.Value * p.Value) : 0, 20_000, 1e7)));
+
+    /// <summary>About how many jobs one replication, or the first look at a long run, has.</summary>
+    public double Jobs => Plan.Length is not { } length ? FirstLook : Plan.InJobs ? length : length * Line.Capacity;
+
+    /// <summary>Potential events or completions in one replication. A queue that grows costs its feeders' work too.</summary>
+    public double Steps => Engine == Engine.PotentialEvents
+        ? Jobs / Line.Capacity * Line.Stations.Sum(station => station.Capacity)
+        : Math.Max(Jobs * Line.Length, Jobs / Line.Capacity * (Line.Arrivals is { } gaps ? 1 / gaps.Mean : Engines.Overload(Line)?.Load * Line.Capacity ?? 0));
+
+    public double Seconds => 1e-6 + (Steps + 30 * Line.Length) * (Engine == Engine.EventList ? 25e-9 : 0.5e-9) + (HasHistogram ? 2e-5 : 0);
+
+    public int GroupSize => Engine == Engine.EventList ? 1 : Engine == Engine.Recursion ? 16 : 64;
+
+    public int MeasureCount => LineMeasures.Of(Line.Length, 0) + Plan.Percentiles.Count;
+
+    /// <summary>The measure that a precision applies to.</summary>
+    public int Target => Line.Arrivals is null ? LineMeasures.Throughput : LineMeasures.FlowTime;
+
+    private bool HasHistogram => Plan.Percentiles.Count > 0;
+
+    /// <param name="replications">For kinds that always replicate, the default number. They also keep random numbers common.</param>
+    public static Scenario Read(Reading job, long? replications = null)
+    {
+        var line = LineReader.Read(job);
+        var run = job.Top.Sub("run");
+        var plan = RunPlan.Read(run, replications);
+        var asked = (Engine)run.Choice("engine", Engines.Names);
+        if (job.Problems.Count > 0) return new Scenario(line, plan, Engine.EventList, false, job.Seed);
+
+        var engine = asked != Engine.Auto ? asked : replications is null || plan.IsStationary ? Engines.Fastest(line, plan) : Engines.ForComparing(line);
+        if (engine.Obstacle(line, plan.Percentiles.Count > 0) is { } feature) run.Error("engine", $"\"{engine.Name()}\" cannot simulate {feature}. Leave the engine out, and one that fits is chosen.");
+        if (plan.IsStationary && engine != Engine.PotentialEvents)
+            run.Error("start", $"can be \"stationary\" only with potential events, which cannot have {Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) ?? "another engine named"}. Use a warm-up instead.");
+        if (plan.Replications is null && Engines.Overload(line) is var (queue, slowest, load))
+        {
+            job.Top.Error("line", $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, so the queue before {queue.Name} grows for ever. "
+                + "Make it faster or limit that buffer; or study a fixed period, with run.replications.");
+        }
+        var scenario = new Scenario(line, plan, engine, asked != Engine.Auto, job.Seed);
+        if (!(scenario.Steps * (plan.Replications ?? 1) <= RunPlan.MostSteps))
+            run.Error(plan.InJobs ? "jobs" : "horizon", $"would take about {scenario.Steps * (plan.Replications ?? 1):0.#e0} steps, and the limit is {RunPlan.MostSteps:0e0}. Shorten the run, or check the units.");
+        return scenario;
+    }
+
+    /// <summary>Under a precision, the first look gives only the length of a block.</summary>
+    public PotentialEventModel PotentialEvents() => Plan.InJobs
+        ? new(Line, Seed, 0, Jobs / Line.Capacity, Plan.Replications is not null)
+        : new(Line, Seed, Plan.Window.Warmup, Plan.Window.End - Plan.Window.Warmup, Plan.Replications is not null);
+
+    /// <summary>Replications all use one length of block, so that their random numbers are common to all alternatives.</summary>
+    public RecursionModel Recursion() => new(Line, Seed, Plan.Replications is null ? BlockJobs : RecursionModel.MostBlockJobs, HasHistogram);
+
+    public LineSimulation EventList(VectorWidth width) => LineSimulation.Of(Line, Seed, HasHistogram, width);
+
+    public int BlockJobs => RecursionModel.BlockJobsFor(Plan.Length is { } length ? Jobs * (1 - Plan.Window.Warmup / length) : Jobs - Plan.Window.Warmup);
+
+    public LineMeasures Measures() => Engine == Engine.PotentialEvents
+        ? new(Line, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
+        : new(Line, 1 / Line.Ticks.PerUnit, true, Plan.Percentiles);
+
+    public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) => (Engine switch
+    {
+        Engine.PotentialEvents when Plan.InJobs => new DepartureReplicator(PotentialEvents(), Plan.Window, Plan.IsStationary, width),
+        Engine.PotentialEvents => new PotentialEventReplicator(PotentialEvents(), Plan.IsStationary, width),
+        Engine.Recursion => new RecursionReplicator(Recursion(), Plan.Window, width),
+        _ => new EventListReplicator(EventList(width), Plan.Window, Line.Ticks),
+    }, Measures().Evaluate);
+
+    public IEnumerable<string> MeasureNames() => LineMeasures.LineNames
+        .Concat(Line.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}")))
+        .Concat(Plan.Percentiles.Select(percent => $"flow_time_p{percent}"));
+
+    public int? FindMeasure(string name)
+    {
+        if (name == "lost" && !Line.LosesArrivals) return null;
+        if (MeasureNames().ToList().IndexOf(name) is >= 0 and var named) return named;
+        var match = StationMeasure().Match(name);
+        int part = Array.IndexOf(LineMeasures.StationNames, match.Groups["part"].Value);
+        int station = match.Groups["index"].Success ? int.Parse(match.Groups["index"].Value) : match.Success ? int.Parse(match.Groups["number"].Value) - 1 : -1;
+        return part >= 0 && station >= 0 && station < Line.Length ? LineMeasures.Of(station, part) : null;
+    }
+
+    /// <summary>A station by number from 1, as in dotted keys, or by index from 0, as in results.</summary>
+    [GeneratedRegex(@"^stations(\.(?<number>[0-9]{1,6})|\[(?<index>[0-9]{1,6})\])\.(?<part>\w+)$")]
+    private static partial Regex StationMeasure();
+}

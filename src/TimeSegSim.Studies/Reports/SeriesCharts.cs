@@ -1,0 +1,49 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Studies.Results;
+
+namespace TimeSegSim.Studies.Reports;
+
+/// <summary>The moving-average plot and the correlogram of one long series, ours or another simulator's.</summary>
+internal static class SeriesCharts
+{
+    private const int MostPoints = 256;
+
+    public static JsonObject Data(Series series, double from, double to, Batching batching, double stretch)
+    {
+        var shown = series.Batched(Math.Min(series.Count, MostPoints));
+        int thinning = 1 + batching.Correlogram.Count / MostPoints;
+        static JsonArray Short(IEnumerable<double> values) => Json.Numbers(values.Select(value => double.IsFinite(value) ? double.Parse($"{value:G6}") : value));
+        return new JsonObject
+        {
+            ["at"] = Short(Enumerable.Range(0, shown.Count).Select(i => from + (i + 0.5) * (to - from) / shown.Count)),
+            ["means"] = Short(shown.Top.Zip(shown.Bottom, (top, bottom) => top / bottom)),
+            ["moving_average"] = Short(Warmup.MovingAverage(shown, Math.Max(1, shown.Count / 32))),
+            ["lags"] = Short(batching.Correlogram.Select((_, i) => (i + 1) * stretch).Where((_, i) => i % thinning == 0)),
+            ["correlations"] = Short(batching.Correlogram.Where((_, i) => i % thinning == 0)),
+        };
+    }
+
+    public static void Show(JsonNode run, string measure, Page page)
+    {
+        string unit = run["unit"].AsText();
+        page.Heading("Warm-up and batches");
+        page.Table($"What was run, beside what the correlation advises (in {unit})", ["", "used", "advised"],
+        [
+            ["Length, warm-up included", Figures.Count(run["length"]), Figures.Count(Math.Ceiling(run["advised_length"].AsNumber()))],
+            ["Warm-up", Figures.Count(run["warmup"]), ""],
+            ["Batches", Figures.Count(run["batches"]), "at least 10"],
+            ["Length of a batch", Figures.Count(run["batch_length"]), Figures.Count(run["advised_batch_length"])],
+            ["Lag by which correlation has died", Figures.Count(run["correlation_lag"]), ""],
+            ["Batches pass the test of independence", run["batches_look_independent"].IsTrue() ? "yes" : "no", ""],
+        ]);
+        if (run["details"] is not { } data) return;
+        double[] at = data["at"].AsNumbers();
+        page.Figure($"The {measure} along the run. The automatic warm-up drops a start that would bias the mean, and otherwise nothing.", () => Charts.Lines(
+            new Scale($"Position in the run ({unit})"), new Scale(measure),
+            [Curve.Of("mean of a stretch", at, data["means"].AsNumbers(), Stroke.Marks), Curve.Of("moving average", at, data["moving_average"].AsNumbers())],
+            run["warmup"].AsNumber() > 0 ? (run["warmup"].AsNumber(), "end of warm-up") : null));
+        if (data["lags"].AsNumbers() is not { Length: > 1 } lags) return;
+        page.Figure("Correlogram. A batch should be ten times as long as the lag at which correlation dies.", () => Charts.Lines(
+            new Scale($"Lag ({unit})"), new Scale("correlation"), [Curve.Of("", lags, data["correlations"].AsNumbers(), Stroke.LineAndMarks)], (run["correlation_lag"].AsNumber(), "correlation has died")));
+    }
+}

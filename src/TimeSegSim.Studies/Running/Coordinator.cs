@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using Serilog;
+using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Studies.Results;
+
+namespace TimeSegSim.Studies.Running;
+
+/// <summary>Where a run tells its user how it is going.</summary>
+internal interface IWatcher
+{
+    void Say(string text);
+
+    void Warn(string text);
+
+    void Progress(double share);
+}
+
+/// <summary>The host of a whole run: it checkpoints on a timer and on a stop, and keeps the status up to date.</summary>
+internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, StopSignal stop, double checkpointSeconds, int ranks, IWatcher watcher, ILogger log) : IHost
+{
+    private const double StatusSeconds = 2;
+    private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew(), sinceStatus = Stopwatch.StartNew();
+    private double lastCheckpointTook;
+
+    public StopSignal Stop => stop;
+
+    public double Share { get; private set; }
+
+    /// <summary>Work items answered by each rank, and the thread time that they took.</summary>
+    public (long Items, double Seconds)[] Done { get; } = new (long, double)[ranks];
+
+    public void Pulse(Session root, Pausing pausing)
+    {
+        bool stopping = stop.IsSet && pausing != Pausing.Never;
+
+        // On a slow disk, checkpoints are not allowed to crowd out the work.
+        if (!stopping && sinceCheckpoint.Elapsed.TotalSeconds < Math.Max(checkpointSeconds, 5 * lastCheckpointTook)) return;
+        sinceCheckpoint.Restart();
+        byte[] snapshot = root.Snapshot();
+        store.Save(snapshot);
+        lastCheckpointTook = sinceCheckpoint.Elapsed.TotalSeconds;
+        log.Information("Checkpoint at {Share:P1}", Share);
+        if (stopping) throw new PausedException(snapshot, 1);
+    }
+
+    public void Progress(double share)
+    {
+        watcher.Progress(Share = share);
+        if (sinceStatus.Elapsed.TotalSeconds < StatusSeconds) return;
+        sinceStatus.Restart();
+        folder.Update(status => status with { Progress = share });
+    }
+
+    public void Heard(Reply reply) => Done[reply.Rank] = (Done[reply.Rank].Items + (reply.Outcome == Outcome.Done ? 1 : 0), Done[reply.Rank].Seconds + reply.Seconds);
+}

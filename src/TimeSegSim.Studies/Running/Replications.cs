@@ -1,0 +1,105 @@
+using System.Runtime.InteropServices;
+using TimeSegSim.Cluster;
+using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Studies.Running;
+
+internal delegate void Evaluator(Int128[] sums, Span<double> values);
+
+/// <summary>Something that can be replicated: a line or a network. A replication's values depend on the seed and its number alone.</summary>
+internal interface IReplicated
+{
+    /// <summary>A rough time for one replication, from the job alone. It sizes work items.</summary>
+    double Seconds { get; }
+
+    int GroupSize { get; }
+
+    int MeasureCount { get; }
+
+    (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width);
+
+    IEnumerable<string> MeasureNames();
+
+    int? FindMeasure(string name);
+}
+
+/// <summary>Replications <see cref="First"/> onwards, as one work item.</summary>
+internal readonly record struct Batch(long First, int Count);
+
+internal static class Replications
+{
+    /// <summary>Replications in a work item. It comes from the job alone, so sums are grouped alike on any machine.</summary>
+    public static int BatchSize(IReplicated model, long replications) =>
+        model.GroupSize * (int)Math.Max(1, Math.Min(Math.Min(0.02 / model.Seconds, Math.Max(replications / 16.0, 0.002 / model.Seconds)), 200_000.0 / model.MeasureCount) / model.GroupSize);
+
+    /// <summary>Hands out replications in batches, and consumes their answers in order.</summary>
+    /// <param name="done">How many the caller has consumed, counted from replication 0. Batches start afresh at <paramref name="first"/>.</param>
+    public static void Map(Session session, int size, long first, long done, long end, Func<Batch, byte[]> request, Action<Batch, BinaryReader> consume)
+    {
+        Batch At(long index) => new(first + index * size, (int)Math.Min(size, end - first - index * size));
+        session.Map("replications", (done - first + size - 1) / size, (end - first + size - 1) / size, index => request(At(index)), (index, answer) => consume(At(index), answer.Unpack()));
+    }
+
+    /// <summary>Runs a batch on this thread. The answer has every measure of the first replication, then of the second, and so on.</summary>
+    public static double[] Run(IReplicated model, Batch batch, Session session, VectorWidth width)
+    {
+        var (replicator, evaluate) = model.Replicate(width);
+        using (replicator)
+        {
+            int measures = model.MeasureCount, done = 0;
+            double[] values = new double[batch.Count * measures];
+            int GroupCount() => Math.Min(replicator.GroupSize, batch.Count - done);
+            replicator.Begin((uint)batch.First, GroupCount());
+            using var kept = session.Keep("batch", writer =>
+            {
+                writer.Write(done);
+                writer.WriteArray<double>(values.AsSpan(0, done * measures));
+                replicator.Write(writer);
+            }, reader =>
+            {
+                done = reader.ReadInt32();
+                reader.ReadArray<double>().CopyTo(values, 0);
+                replicator.Begin((uint)(batch.First + done), GroupCount());
+                replicator.Restore(reader);
+            });
+            for (int groups = 1; ; groups++)
+            {
+                while (!Guard(replicator.Advance)) session.Pulse();
+                for (int member = 0, count = GroupCount(); member < count; member++) evaluate(replicator.Totals(member), values.AsSpan(done++ * measures, measures));
+                if (done == batch.Count) return values;
+                replicator.Begin((uint)(batch.First + done), GroupCount());
+                if (groups % 64 == 0) session.Pulse();
+            }
+        }
+    }
+
+    /// <summary>One measure of each replication of a batch.</summary>
+    public static double[] Observe(IReplicated model, int measure, Batch batch, Session session, VectorWidth width)
+    {
+        double[] values = Run(model, batch, session, width);
+        double[] observed = [.. Enumerable.Range(0, batch.Count).Select(i => values[i * (values.Length / batch.Count) + measure])];
+        return Array.TrueForAll(observed, double.IsFinite)
+            ? observed
+            : throw new RunFailedException($"a replication has no {model.MeasureNames().ElementAt(measure)}, because nothing finished in its measured time. Make the run longer.");
+    }
+
+    public static byte[] Bytes(double[] values) => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+
+    public static double[] Values(byte[] bytes) => MemoryMarshal.Cast<byte, double>(bytes).ToArray();
+
+    /// <summary>A queue without end is the job's doing, not a fault in the program.</summary>
+    public static bool Guard(Func<bool> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (QueueOverflowException overflow)
+        {
+            throw new RunFailedException(overflow.Message);
+        }
+    }
+}

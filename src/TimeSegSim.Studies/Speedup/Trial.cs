@@ -1,0 +1,62 @@
+using System.Diagnostics;
+using System.IO.Hashing;
+using TimeSegSim.Cluster;
+using TimeSegSim.Cluster.Mpi;
+using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Running;
+
+namespace TimeSegSim.Studies.Speedup;
+
+/// <summary>What there is to scale over: this machine, or the SLURM allocation that we are in.</summary>
+/// <param name="Nodes">Null outside an allocation.</param>
+internal sealed record Machine(int Cores, int MostRanks, int MostThreads, int? Nodes)
+{
+    public static Machine Find()
+    {
+        static int? Number(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : null;
+        int cpus = Number("SLURM_CPUS_PER_TASK") ?? 1;
+        if (Number("SLURM_JOB_NUM_NODES") is { } nodes && Number("SLURM_NTASKS") is { } tasks && Tool.Find("srun") is not null) return new Machine(tasks * cpus, tasks, cpus, nodes);
+        int cores = Cluster.Workers.Cores.Shares([Cluster.Workers.Cores.OfThisProcess()])[0];
+        return new Machine(cores, (Launch.FindLauncher(MpiFamily.Mpich) ?? Launch.FindLauncher(MpiFamily.OpenMpi)) is null ? 1 : cores, cores, null);
+    }
+}
+
+/// <param name="Scale">The job's length, as a multiple of its own.</param>
+internal readonly record struct Configuration(int Ranks, int Threads, double Scale = 1, bool IsSequential = false)
+{
+    public int Workers => Ranks * Threads;
+}
+
+/// <summary>One run of the whole program, timed from outside.</summary>
+/// <param name="Record">Its run.json.</param>
+internal sealed record Trial(double Seconds, JsonNode Record, UInt128 ResultHash)
+{
+    public double Timing(string name) => Record["timings"]?[name].AsNumber() ?? 0;
+
+    public bool IsOversubscribed => Record["workers"].AsNumber() > Record["cores"].AsNumber();
+
+    /// <param name="arguments">The job and its flags.</param>
+    public static Trial Run(Machine machine, Configuration how, IReadOnlyList<string> arguments, string scratch)
+    {
+        string[] command = [.. Build.Command, "run", .. arguments, "--out", scratch, "--threads", $"{how.Threads}", .. how.IsSequential ? ["--segments", "1"] : Array.Empty<string>()];
+        var start = machine.Nodes is { } nodes
+            ? new ProcessStartInfo("srun", ["-K1", $"--ntasks={how.Ranks}", $"--nodes={(how.Ranks * nodes + machine.MostRanks - 1) / machine.MostRanks}", $"--cpus-per-task={machine.MostThreads}", .. command])
+            : how.Ranks > 1 ? Launch.LocalRanks(how.Ranks, command) : new ProcessStartInfo(command[0], command[1..]);
+        try
+        {
+            long began = Stopwatch.GetTimestamp();
+            var (exit, _, error) = Tool.Run(start.FileName, start.ArgumentList);
+            double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+            if (exit != 0) throw new RunFailedException($"the run on {how.Ranks} ranks of {how.Threads} threads ended with exit code {exit}:\n{error}");
+            using var result = File.OpenRead(Path.Combine(scratch, ResultFolder.Result));
+            var hash = new XxHash128();
+            hash.Append(result);
+            return new Trial(seconds, Json.Parse(File.ReadAllBytes(Path.Combine(scratch, ResultFolder.Run))), hash.GetCurrentHashAsUInt128());
+        }
+        finally
+        {
+            if (Directory.Exists(scratch)) Directory.Delete(scratch, recursive: true);
+        }
+    }
+}
