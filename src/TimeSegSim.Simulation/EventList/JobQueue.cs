@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.EventList;
@@ -17,14 +18,14 @@ internal struct JobQueue()
     public void Push(long entered)
     {
         if (Count == ring.Length) Grow();
-        ring[(head + Count++) & (ring.Length - 1)] = entered;
+        Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)((head + Count++) & (ring.Length - 1))) = entered;
     }
 
     [MethodImpl(Jit.Inline)]
     public long Pop()
     {
         Count--;
-        return ring[head++ & (ring.Length - 1)];
+        return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)(head++ & (ring.Length - 1)));
     }
 
     public readonly void Write(BinaryWriter writer)

@@ -96,6 +96,7 @@ internal sealed class LineSimulation : IEventSimulation
             int i = server.Station;
             var station = stations[i];
             long now = events.Now;
+            if (station.IsPlain && KeepsWorking(station, i, ref server, slot, now)) continue;
             station.Engaged.Fall(now);
             station.Slots[station.Engaged.Count] = slot;
             if (i == stations.Length - 1)
@@ -164,6 +165,24 @@ internal sealed class LineSimulation : IEventSimulation
             sums[at + LineSums.Starved] += station.Servers * elapsed - occupied;
             sums[at + LineSums.Jobs] += station.Jobs.Take(now);
         }
+    }
+
+    /// <summary>
+    /// The commonest event, done in one step: the job goes on, the server takes its next, and no other job can move.
+    /// Returns false, having done nothing, if it is not that simple.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    private bool KeepsWorking(Workstation station, int i, ref Server server, int slot, long now)
+    {
+        if ((uint)(i - 1) >= (uint)(stations.Length - 2) || stations.Length < 3) return false;
+        Workstation before = stations[i - 1], next = stations[i + 1];
+        if (!(station.Waiting.Count > 0 & before.Finished.Count == 0 & before.FinishedLimit > 0 & next.Engaged.Count == next.Servers & next.HasRoom(0))) return false;
+        events.Schedule(slot, station.Service.Next());
+        next.Waiting.Push(server.Entered);
+        next.Jobs.Rise(now);
+        station.Jobs.Fall(now);
+        server.Entered = station.Waiting.Pop();
+        return true;
     }
 
     /// <summary>Moves finished jobs on while there is room, and says whether any moved.</summary>

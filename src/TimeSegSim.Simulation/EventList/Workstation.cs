@@ -35,6 +35,10 @@ internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, 
     public readonly int Servers = station.Servers, RawLimit = station.Limits.Raw, FinishedLimit = station.Limits.Finished, TotalLimit = station.Limits.Total;
     public readonly TimeStream Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
     public readonly TimeStream? FirstFailure = streamFor(Purpose.FirstFailure), LaterFailure = streamFor(Purpose.LaterFailure), Repair = streamFor(Purpose.Repair);
+
+    /// <summary>One server that never fails, and that a finished job blocks.</summary>
+    public readonly bool IsPlain = station is { Servers: 1, Failure: null, Limits.Finished: 1 };
+
     public JobQueue Waiting = new(), Finished = new();
 
     /// <summary>Engaged servers are working or down. Occupied ones are engaged or blocked.</summary>

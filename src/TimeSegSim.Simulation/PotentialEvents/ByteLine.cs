@@ -52,7 +52,21 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
         }
     }
 
-    /// <summary>Goes upstream from the last station, which is never blocked. Each level is read and written once.</summary>
+    /// <summary>
+    /// One station's part of an event, which goes upstream from the last. It takes what the station after it did, and
+    /// returns the new level between the two.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    private static V Serve<TAfterService>(V* constant, V mark, V before, V one, ref V level, ref V served, ref V blocked) where TAfterService : struct, IFlag
+    {
+        V rest = L.SubtractBytes(level, served);
+        blocked = L.Excess(TAfterService.IsSet ? L.AddBytes(level, blocked) : level, constant[1]);
+        served = L.Excess(L.IfEqualBytes(mark, *constant, L.MinBytes(before, one), default), blocked);
+        level = before;
+        return L.AddBytes(rest, served);
+    }
+
+    /// <summary>The last station is never blocked, and the first is never starved. Each level is read and written once.</summary>
     [MethodImpl(Jit.Inline)]
     private static V Step<TAfterService, TCompare>(V* levels, V* at, V* constant, V mark, V one, nint reference, ref V difference)
         where TAfterService : struct, IFlag where TCompare : struct, IFlag
@@ -60,27 +74,41 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
         V level = *at, blocked = default, departed = L.IfEqualBytes(mark, *constant, L.MinBytes(level, one), default), served = departed, next;
         for (; at > levels; at--)
         {
-            constant -= 2;
-            V before = at[-1], rest = L.SubtractBytes(level, served);
-            blocked = L.Excess(TAfterService.IsSet ? L.AddBytes(level, blocked) : level, constant[1]);
-            served = L.Excess(L.IfEqualBytes(mark, *constant, L.MinBytes(before, one), default), blocked);
-            *at = next = L.AddBytes(rest, served);
+            *at = next = Serve<TAfterService>(constant -= 2, mark, at[-1], one, ref level, ref served, ref blocked);
             if (TCompare.IsSet) difference = L.Or(difference, L.Xor(next, *(V*)((byte*)at + reference)));
-            level = before;
         }
-        blocked = L.Excess(TAfterService.IsSet ? L.AddBytes(level, blocked) : level, constant[-1]);
-        *at = next = L.AddBytes(L.SubtractBytes(level, served), L.Excess(L.Excess(one, mark), blocked));
+        *at = next = Serve<TAfterService>(constant - 2, mark, one, one, ref level, ref served, ref blocked);
         if (TCompare.IsSet) difference = L.Or(difference, L.Xor(next, *(V*)((byte*)at + reference)));
         return departed;
     }
 
+    /// <summary>
+    /// Two events go up the line together, the second one station behind the first. Each waits only on its own chain of
+    /// blocking, so the processor overlaps them, and levels pass from one to the other in registers.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private V Run<TAfterService>(V* levels, V* marks, int events) where TAfterService : struct, IFlag
     {
         V departures = default, one = L.Byte(1), unused = default;
-        V* last = levels + gaps - 1, constant = constants + 2 * gaps;
-        for (V* end = marks + events; marks < end; marks++)
-            departures = L.AddBytes(departures, Step<TAfterService, No>(levels, last, constant, *marks, one, 0, ref unused));
+        V* last = levels + gaps - 1, lastConstant = constants + 2 * gaps, end = marks + events;
+        for (; last > levels && marks + 1 < end; marks += 2)
+        {
+            V* constant = lastConstant - 2;
+            V mark = marks[0], level = *last, blocked = default, served = L.IfEqualBytes(mark, *lastConstant, L.MinBytes(level, one), default);
+            departures = L.AddBytes(departures, served);
+            V laterMark = marks[1], laterLevel = Serve<TAfterService>(constant, mark, last[-1], one, ref level, ref served, ref blocked), laterBlocked = default;
+            V laterServed = L.IfEqualBytes(laterMark, *lastConstant, L.MinBytes(laterLevel, one), default), passed;
+            departures = L.AddBytes(departures, laterServed);
+            for (V* at = last; at > levels + 1; at--, constant -= 2)
+            {
+                passed = Serve<TAfterService>(constant - 2, mark, at[-2], one, ref level, ref served, ref blocked);
+                *at = Serve<TAfterService>(constant, laterMark, passed, one, ref laterLevel, ref laterServed, ref laterBlocked);
+            }
+            passed = Serve<TAfterService>(constant - 2, mark, one, one, ref level, ref served, ref blocked);
+            levels[1] = Serve<TAfterService>(constant, laterMark, passed, one, ref laterLevel, ref laterServed, ref laterBlocked);
+            levels[0] = Serve<TAfterService>(constant - 2, laterMark, one, one, ref laterLevel, ref laterServed, ref laterBlocked);
+        }
+        for (; marks < end; marks++) departures = L.AddBytes(departures, Step<TAfterService, No>(levels, last, lastConstant, *marks, one, 0, ref unused));
         return departures;
     }
 }

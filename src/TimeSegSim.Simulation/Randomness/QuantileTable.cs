@@ -4,12 +4,16 @@ namespace TimeSegSim.Simulation.Randomness;
 
 /// <summary>
 /// A shape's quantile function as 64 polynomials: one for each halving of the probability of each tail, from 1/2 down
-/// to 2^-33. Piece 2h is the lower tail's h-th halving and piece 2h + 1 the upper's. A piece's argument is the
-/// probability's binary mantissa less 1.5, so a draw needs no logarithm, whatever the family.
+/// to 2^-33. A piece's argument is the probability's binary mantissa less 1.5, and its number comes from the exponent,
+/// so a draw needs no logarithm, whatever the family.
 /// </summary>
-internal sealed class QuantileTable
+internal sealed unsafe class QuantileTable
 {
     public const int Pieces = 64, Terms = 8;
+
+    /// <summary>The biased exponent of a float that holds the first halving's probability times 2^32.</summary>
+    public const int TopExponent = 127 + 30;
+
     private const int MostCached = 4096;
     private static readonly ConcurrentDictionary<Shape, QuantileTable> Cache = new();
 
@@ -20,8 +24,12 @@ internal sealed class QuantileTable
         -0.0975451610080642, -0.2777851165098011, -0.4157348061512726, -0.4903926402016152,
     ];
 
+    /// <summary>Pinned, with room to start on a cache line.</summary>
+    private readonly float[] memory = GC.AllocateArray<float>(Start(2 * Pieces) + 16, pinned: true);
+
     private QuantileTable(Shape shape)
     {
+        fixed (float* first = memory) Coefficients = (float*)(((nint)first + 63) & ~63);
         var quantile = shape.Quantiles();
         for (int side = 0; side < 2; side++)
         {
@@ -31,17 +39,24 @@ internal sealed class QuantileTable
                 double[] terms = Interpolate([.. Nodes.Select(node => quantile((1.5 + node) * width, side == 1))]);
                 for (int power = 0; power < Terms; power++)
                 {
-                    Coefficients[power * Pieces + 2 * halving + side] = (float)terms[power];
+                    foreach (int length in new[] { 16, 32, Pieces }.Where(length => 2 * halving < length))
+                        Coefficients[Start(length) + power * length + (2 * (TopExponent - halving) + side) % length] = (float)terms[power];
                     if (power % 2 == 0) Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
                 }
             }
         }
     }
 
-    /// <summary>By power, then by piece, so that a register holds one power of the 16 commonest pieces.</summary>
-    public float[] Coefficients { get; } = new float[Terms * Pieces];
+    /// <summary>
+    /// Three tables: of the 16 and the 32 commonest pieces, which fit registers, and of all. Each goes by power and then
+    /// by piece, and a piece is at twice its exponent, plus 1 for the upper tail, modulo the table's length.
+    /// </summary>
+    public float* Coefficients { get; }
 
     public double Mean { get; }
+
+    /// <summary>Where the table of so many pieces starts.</summary>
+    public static int Start(int length) => Terms * (length - 16);
 
     public static QuantileTable For(Shape shape)
     {

@@ -19,41 +19,51 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
     private const int Chunk = WorkDraws<L, V>.Chunk;
     private readonly Blocking blocking;
     private readonly V* gaps;
-    private readonly Precedent<V> totalEntry, rawEntry;
+    private readonly History<V> arrivals;
+
+    /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
+    private readonly int lookahead;
 
     public LaneRecursion(Line line, WorkDraws<L, V> draws, Arena arena)
     {
         (blocking, Length) = (line.Blocking, line.Length);
-        gaps = line.Arrivals is null ? null : draws.Gaps;
+        int slack = line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(Chunk).Min();
+        lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
         Stages = arena.Take<Stage<V>>(Length);
         Entry = arena.Take<V>(2);
         Window = arena.Take<V>(4);
-        Flows = arena.Take<V>(2 * Chunk);
-        Departures = arena.Take<V>(2 * Chunk);
-        var never = new History<V>(arena, 1);
+        var never = new History<V>(arena, 1, 1);
         never.Slots[0] = never.Slots[1] = L.Double(double.NegativeInfinity);
         Precedent<V> Back(History<V> history, int lag) => lag == Limits.None ? new(never, 0) : new(history, lag);
 
-        totalEntry = rawEntry = Back(never, 0);
+        Precedent<V> totalRoom = Back(never, 0), rawRoom = totalRoom;
         for (int i = Length - 1; i >= 0; i--)
         {
+            // Flow times are read off the first and last stations after a whole chunk.
             var (station, limits) = (line.Stations[i], line.Stations[i].Limits);
-            var leave = new History<V>(arena, RecursionModel.LeaveDepth(station));
-            var finish = new History<V>(arena, RecursionModel.FinishDepth(line, station));
+            var (leaveDepth, finishDepth) = (RecursionModel.LeaveDepth(station), RecursionModel.FinishDepth(line, station));
+            var leave = new History<V>(arena, leaveDepth, i == 0 ? leaveDepth + Chunk : i == Length - 1 ? Chunk : lookahead);
+            var finish = new History<V>(arena, finishDepth, i == 0 && finishDepth > 0 ? finishDepth + Chunk : 1);
             Stages[i] = new Stage<V>
             {
                 Leave = leave,
                 Finish = finish,
-                TotalRoom = totalEntry,
-                RawRoom = rawEntry,
+                RawArrive = Back(never, 0),
+                TotalRoom = totalRoom,
+                RawRoom = rawRoom,
                 FinishedRoom = Back(leave, limits.Finished),
                 BlocksBeforeService = limits.Finished == 0,
                 Work = draws.Work(i),
                 Sums = arena.Take<V>(Stage<V>.SumCount),
                 Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
             };
-            (totalEntry, rawEntry) = (Back(leave, limits.Total), Back(finish, limits.Raw < limits.Total ? limits.Raw : Limits.None));
+            if (i < Length - 1) Stages[i + 1].Arrive = Back(leave, 0);
+            (totalRoom, rawRoom) = (Back(leave, limits.Total), Back(finish, limits.Raw < limits.Total ? limits.Raw : Limits.None));
         }
+        (Stages->Arrive, Stages->RawArrive) = (totalRoom, rawRoom);
+        if (line.Arrivals is null) return;
+        gaps = draws.Gaps;
+        Stages->Arrive = Back(arrivals = new History<V>(arena, 0, Chunk), 0);
     }
 
     public int Length { get; }
@@ -69,54 +79,61 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
     /// <summary>The start and the end of the measured time.</summary>
     public V* Window { get; }
 
-    /// <summary>Of each job of the last chunk.</summary>
-    public V* Flows { get; }
-
-    public V* Departures { get; }
-
     /// <param name="clipped">Whether times can lie outside <see cref="Window"/>.</param>
+    [MethodImpl(Jit.Hot)]
     public void Run(int jobs, bool clipped)
     {
+        V lower = Entry[0], upper = Entry[1];
+        for (nint j = 0; gaps != null && j < jobs; j++)
+        {
+            arrivals[Job + j][0] = lower = L.Add(lower, gaps[2 * j]);
+            arrivals[Job + j][1] = upper = L.Add(upper, gaps[2 * j + 1]);
+        }
         if (clipped) RunRule<Yes>(jobs);
         else RunRule<No>(jobs);
         Job += jobs;
+        Entry[0] = Entered(Job - 1, 0);
+        Entry[1] = Entered(Job - 1, 1);
     }
+
+    /// <summary>When a job of the last chunk entered the line.</summary>
+    [MethodImpl(Jit.Inline)]
+    public V Entered(nint job, int half) => L.Max(Stages->Arrive[job][half], Stages->RawArrive[job][half]);
 
     [MethodImpl(Jit.Inline)]
     public V Clip(V time, int half) => L.Min(L.Max(time, Window[half]), Window[2 + half]);
 
-    /// <summary>Returns the job's leave time.</summary>
+    /// <summary>Serves one job in half the lanes. <paramref name="left"/> is the last job's leave time, and becomes this one's.</summary>
     [MethodImpl(Jit.Inline)]
-    private static V Serve<TLimits, TBefore, TClip>(Stage<V>* stage, nint job, nint at, int half, V arrive, V* previous, V* next, V* roomAt, V* window)
+    private static void Serve<TLimits, TBefore, TClip>(
+        Stage<V>* stage, nint job, int half, V arrive, V room, V* workAt, V* window, ref V left, ref V starved, ref V jobs, ref V worked)
         where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
     {
-        V left = previous[half], room = roomAt[half], present = L.Max(arrive, left), start = TBefore.IsSet ? L.Max(present, room) : present;
+        if (TLimits.IsSet) arrive = L.Max(arrive, stage->RawArrive[job][half]);
+        V before = left, present = L.Max(arrive, before), start = TBefore.IsSet ? L.Max(present, room) : present;
         if (TLimits.IsSet)
         {
             room = L.Max(room, stage->RawRoom[job][half]);
             start = L.Max(L.Max(arrive, stage->Finish[job - 1][half]), stage->BlocksBeforeService ? room : stage->FinishedRoom[job][half]);
         }
-        V work = stage->Work[at + half], finish = L.Add(start, work), leave = TBefore.IsSet ? finish : L.Max(finish, room), until = leave;
+        V work = workAt[half], finish = L.Add(start, work), until = left = TBefore.IsSet ? finish : L.Max(finish, room);
         if (TLimits.IsSet) stage->Finish[job][half] = finish;
-        next[half] = leave;
-
-        V* sums = stage->Sums + half;
         if (TClip.IsSet)
         {
-            if (stage->Starts != null) stage->Starts[at + half] = start;
+            if (stage->Starts != null) stage->Starts[workAt - stage->Work + half] = start;
             V from = window[half], to = window[2 + half];
             work = L.Subtract(L.Min(L.Max(finish, from), to), L.Min(L.Max(start, from), to));
             arrive = L.Min(L.Max(arrive, from), to);
-            left = L.Min(L.Max(left, from), to);
-            until = L.Min(L.Max(leave, from), to);
-            present = L.Max(arrive, left);
+            before = L.Min(L.Max(before, from), to);
+            until = L.Min(L.Max(until, from), to);
+            present = L.Max(arrive, before);
         }
-        sums[Stage<V>.Starved] = L.Add(sums[Stage<V>.Starved], L.Subtract(present, left));
-        sums[Stage<V>.Jobs] = L.Add(sums[Stage<V>.Jobs], L.Subtract(until, arrive));
-        sums[Stage<V>.Worked] = L.Add(sums[Stage<V>.Worked], work);
-        return leave;
+        starved = L.Add(starved, L.Subtract(present, before));
+        jobs = L.Add(jobs, L.Subtract(until, arrive));
+        worked = L.Add(worked, work);
     }
 
+    [MethodImpl(Jit.Inline)]
     private void RunRule<TClip>(int jobs) where TClip : struct, IFlag
     {
         if (blocking == Blocking.Manufacturing) Run<No, No, TClip>(jobs);
@@ -124,29 +141,36 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
         else Run<Yes, No, TClip>(jobs);
     }
 
+    /// <summary>A station serves as many jobs in a row as its buffers allow, with its sums in registers meanwhile.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Run<TLimits, TBefore, TClip>(int jobs) where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
+    private void Run<TLimits, TBefore, TClip>(int count) where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
     {
         V* window = Window;
-        V lowerEntry = Entry[0], upperEntry = Entry[1];
-        Stage<V>* end = Stages + Length;
-        for (nint at = 0, job = Job; at < 2 * jobs; at += 2, job++)
+        for (nint first = Job, end; first < Job + count; first = end)
         {
-            lowerEntry = gaps != null ? L.Add(lowerEntry, gaps[at]) : L.Max(totalEntry[job][0], rawEntry[job][0]);
-            upperEntry = gaps != null ? L.Add(upperEntry, gaps[at + 1]) : L.Max(totalEntry[job][1], rawEntry[job][1]);
-            V lower = lowerEntry, upper = upperEntry;
-            for (Stage<V>* stage = Stages; stage < end; stage++)
+            end = Math.Min(first + lookahead, Job + count);
+            nint offset = 2 * (first - Job);
+            for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                V* previous = stage->Leave[job - 1], next = stage->Leave[job], room = stage->TotalRoom[job];
-                lower = Serve<TLimits, TBefore, TClip>(stage, job, at, 0, lower, previous, next, room, window);
-                upper = Serve<TLimits, TBefore, TClip>(stage, job, at, 1, upper, previous, next, room, window);
+                V* sums = stage->Sums, work = stage->Work + offset, leave = stage->Leave[first - 1];
+                V lower = leave[0], lowerStarved = sums[Stage<V>.Starved], lowerJobs = sums[Stage<V>.Jobs], lowerWorked = sums[Stage<V>.Worked];
+                V upper = leave[1], upperStarved = sums[Stage<V>.Starved + 1], upperJobs = sums[Stage<V>.Jobs + 1], upperWorked = sums[Stage<V>.Worked + 1];
+                for (nint job = first; job < end; job++, work += 2)
+                {
+                    V* arrive = stage->Arrive[job], room = stage->TotalRoom[job];
+                    Serve<TLimits, TBefore, TClip>(stage, job, 0, arrive[0], room[0], work, window, ref lower, ref lowerStarved, ref lowerJobs, ref lowerWorked);
+                    Serve<TLimits, TBefore, TClip>(stage, job, 1, arrive[1], room[1], work, window, ref upper, ref upperStarved, ref upperJobs, ref upperWorked);
+                    leave = stage->Leave[job];
+                    leave[0] = lower;
+                    leave[1] = upper;
+                }
+                sums[Stage<V>.Starved] = lowerStarved;
+                sums[Stage<V>.Starved + 1] = upperStarved;
+                sums[Stage<V>.Jobs] = lowerJobs;
+                sums[Stage<V>.Jobs + 1] = upperJobs;
+                sums[Stage<V>.Worked] = lowerWorked;
+                sums[Stage<V>.Worked + 1] = upperWorked;
             }
-            Departures[at] = lower;
-            Departures[at + 1] = upper;
-            Flows[at] = L.Subtract(lower, lowerEntry);
-            Flows[at + 1] = L.Subtract(upper, upperEntry);
         }
-        Entry[0] = lowerEntry;
-        Entry[1] = upperEntry;
     }
 }

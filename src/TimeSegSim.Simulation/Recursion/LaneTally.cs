@@ -30,27 +30,29 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
         }
     }
 
-    /// <summary>Counts the last chunk's jobs: all of them, or those that left within the window.</summary>
+    /// <summary>Counts the last chunk's jobs that left within the window.</summary>
+    public void CountDeparturesInWindow(int jobs) => Count(jobs, recursion.Window);
+
+    /// <summary>Counts all of the last chunk's jobs.</summary>
     [MethodImpl(Jit.Hot)]
-    public void CountDepartures(int jobs, bool withinWindow)
+    public void CountDepartures(int jobs)
     {
-        for (int half = 0; half < 2; half++)
+        if (histograms != null)
         {
-            V count = default, flow = default, one = L.Double(1), all = L.Word(uint.MaxValue);
-            V from = withinWindow ? recursion.Window[half] : L.Double(double.NegativeInfinity), to = withinWindow ? recursion.Window[2 + half] : L.Double(double.PositiveInfinity);
-            for (int at = half; at < 2 * jobs; at += 2)
-            {
-                V left = recursion.Departures[at], counted = L.And(L.Less(from, left), L.Xor(L.Less(to, left), all));
-                count = L.Add(count, L.And(counted, one));
-                flow = L.Add(flow, L.And(counted, recursion.Flows[at]));
-                if (histograms == null) continue;
-                *totals = counted;
-                for (int lane = 0; lane < Lanes / 2; lane++)
-                    histograms[(half * Lanes / 2 + lane) * LineSums.Buckets + LineSums.BucketOf(((double*)(recursion.Flows + at))[lane])] -= (int)((long*)totals)[lane];
-            }
-            totals[2 * LineSums.Departures + half] = L.Add(totals[2 * LineSums.Departures + half], count);
-            totals[2 * LineSums.Flow + half] = L.Add(totals[2 * LineSums.Flow + half], flow);
+            V* always = stackalloc V[] { L.Double(double.NegativeInfinity), L.Double(double.NegativeInfinity), L.Double(double.PositiveInfinity), L.Double(double.PositiveInfinity) };
+            Count(jobs, always);
+            return;
         }
+        V lower = totals[2 * LineSums.Flow], upper = totals[2 * LineSums.Flow + 1];
+        var (line, leave) = (recursion, recursion.Stages[recursion.Length - 1].Leave);
+        for (nint end = line.Job, job = end - jobs; job < end; job++)
+        {
+            lower = L.Add(lower, L.Subtract(leave[job][0], line.Entered(job, 0)));
+            upper = L.Add(upper, L.Subtract(leave[job][1], line.Entered(job, 1)));
+        }
+        totals[2 * LineSums.Flow] = lower;
+        totals[2 * LineSums.Flow + 1] = upper;
+        totals[2 * LineSums.Departures] = totals[2 * LineSums.Departures + 1] = L.Add(totals[2 * LineSums.Departures], L.Double(jobs));
     }
 
     /// <summary>A station's time runs from one job's leaving to the next's, and what is not starved or working is blocked.</summary>
@@ -79,5 +81,29 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
         for (int column = 0; column < layout.Histogram; column++) sums[column] = double.ConvertToIntegerNative<long>(((double*)(totals + 2 * column))[lane]);
         for (int bucket = 0; histograms != null && bucket < LineSums.Buckets; bucket++) sums[layout.Histogram + bucket] = histograms[lane * LineSums.Buckets + bucket];
         return sums;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Count(int jobs, V* window)
+    {
+        var leave = recursion.Stages[recursion.Length - 1].Leave;
+        V* lanes = stackalloc V[2];
+        for (int half = 0; half < 2; half++)
+        {
+            V count = default, flows = default, one = L.Double(1), all = L.Word(uint.MaxValue), from = window[half], to = window[2 + half];
+            for (nint job = recursion.Job - jobs; job < recursion.Job; job++)
+            {
+                V left = leave[job][half], flow = L.Subtract(left, recursion.Entered(job, half)), counted = L.And(L.Less(from, left), L.Xor(L.Less(to, left), all));
+                count = L.Add(count, L.And(counted, one));
+                flows = L.Add(flows, L.And(counted, flow));
+                if (histograms == null) continue;
+                lanes[0] = flow;
+                lanes[1] = counted;
+                for (int lane = 0; lane < Lanes / 2; lane++)
+                    histograms[(half * Lanes / 2 + lane) * LineSums.Buckets + LineSums.BucketOf(((double*)lanes)[lane])] -= (int)((long*)(lanes + 1))[lane];
+            }
+            totals[2 * LineSums.Departures + half] = L.Add(totals[2 * LineSums.Departures + half], count);
+            totals[2 * LineSums.Flow + half] = L.Add(totals[2 * LineSums.Flow + half], flows);
+        }
     }
 }

@@ -68,7 +68,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         for (int done = 0, jobs = Math.Min(Chunk, model.BlockJobs); done < model.BlockJobs; done += jobs)
         {
             Run(jobs, clipped: false);
-            tally.CountDepartures(jobs, withinWindow: false);
+            tally.CountDepartures(jobs);
         }
         tally.Close();
         Rebase();
@@ -115,7 +115,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         for (int done = 0, jobs = Math.Min(Chunk, model.BlockJobs); done < model.BlockJobs; done += jobs)
         {
             Run(jobs, clipped: true);
-            tally.CountDepartures(jobs, withinWindow: true);
+            tally.CountDeparturesInWindow(jobs);
             if (AllEnteredAfter(To, lanes)) return true;
         }
         return false;
@@ -129,7 +129,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
             int jobs = (int)Math.Min(Chunk, Math.Min(end, job < warmup ? warmup : job < last ? last : end) - job);
             if (job == last) CopyLastDeparture(recursion.Window + 2);
             Run(jobs, clipped: job >= last || (warmup > 0 && job >= warmup && !AllEnteredAfter(From, lanes)));
-            if (job < last) tally.CountDepartures(jobs, withinWindow: false);
+            if (job < last) tally.CountDepartures(jobs);
             job += jobs;
             if (job > last && AllEnteredAfter(To, lanes)) return true;
             if (job != warmup) continue;

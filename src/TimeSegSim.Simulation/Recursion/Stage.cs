@@ -11,10 +11,11 @@ internal readonly unsafe struct History<V> where V : unmanaged
     public readonly nint Mask;
     public readonly int Depth;
 
-    public History(Arena arena, int depth)
+    /// <param name="room">The times to keep, if they are more than the state needs.</param>
+    public History(Arena arena, int depth, int room)
     {
         Depth = depth;
-        Mask = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(1, depth)) - 1;
+        Mask = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(room, depth)) - 1;
         Slots = arena.Take<V>(2 * (Mask + 1));
     }
 
@@ -45,6 +46,9 @@ internal unsafe struct Stage<V> where V : unmanaged
     public const int Starved = 0, Jobs = 2, Worked = 4, Opened = 6, SumCount = 8;
 
     public History<V> Leave, Finish;
+
+    /// <summary>When the job comes to this station: its arrival, its leaving the station before, or there being room to enter the line.</summary>
+    public Precedent<V> Arrive, RawArrive;
 
     /// <summary>When the next station has room under its total and raw limits.</summary>
     public Precedent<V> TotalRoom, RawRoom;

@@ -10,7 +10,7 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </summary>
 internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V : unmanaged
 {
-    public const int Chunk = 16;
+    public const int Chunk = 32;
 
     private readonly RecursionModel model;
     private readonly Source[] sources;

@@ -44,7 +44,9 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V MultiplyEvenWords(V a, V b);
     static abstract V OddWordsDown(V a);
     static abstract V EvenWordsUp(V a);
-    /// <summary>Reads a table of 16 by the low four bits of each word.</summary>
+    /// <summary>The length of the tables that <see cref="LookUpWords"/> reads quickly.</summary>
+    static abstract int TableLength { get; }
+    /// <summary>Reads a table by each word, modulo the table's length.</summary>
     static abstract V LookUpWords(float* table, V index);
 
     // Floats

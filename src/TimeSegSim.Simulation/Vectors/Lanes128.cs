@@ -11,6 +11,8 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
+    public static int TableLength => 32;
+
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
@@ -40,7 +42,7 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
     [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Vector128.Create(
-        table[index[0] & 15], table[index[4] & 15], table[index[8] & 15], table[index[12] & 15]).AsByte();
+        table[index[0] & 31], table[index[4] & 31], table[index[8] & 31], table[index[12] & 31]).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();

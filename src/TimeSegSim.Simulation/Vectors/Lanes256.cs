@@ -11,6 +11,8 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
+    public static int TableLength => 16;
+
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;

@@ -11,6 +11,8 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
+    public static int TableLength => 32;
+
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
@@ -37,7 +39,7 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Avx512F.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Avx512F.PermuteVar16x32(Vector512.Load(table), index.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Avx512F.PermuteVar16x32x2(Vector512.Load(table), index.AsInt32(), Vector512.Load(table + 16)).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector512.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector512.ConvertToSingle(a.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
