@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
@@ -15,30 +14,89 @@ internal sealed unsafe class TimeSampler
     public const float MostTicks = 1L << 49;
 
     private readonly Family family;
-    private readonly QuantileTable? quantiles;
+    private readonly ExponentialInverse? exponential;
+    private readonly TableInverse? table;
     private readonly double[] ticks = [];
-    private readonly float scale, min, mode, max;
+    private readonly float min, mode, max;
 
     public TimeSampler(Distribution law, TickScale tick)
     {
         family = law.Family;
-        scale = (float)(law.Scale * tick.PerUnit);
+        double scale = law.Scale * tick.PerUnit;
         (min, mode, max) = ((float)(law.Min * tick.PerUnit), (float)(law.Mode * tick.PerUnit), (float)Math.Min(law.Max * tick.PerUnit, MostTicks));
         if (family == Family.Fixed) ticks = [Math.Min(tick.Round(law.Scale), MostTicks)];
         else if (family == Family.Empirical) ticks = [.. law.Values.Select(time => Math.Min(tick.Round(time), MostTicks))];
-        else if (family != Family.Triangular) quantiles = QuantileTable.For(law.Shape);
+        else if (law.Phases == 1 && scale * ExponentialInverse.Longest < MostTicks) exponential = new ExponentialInverse(scale);
+        else if (family != Family.Triangular) table = new TableInverse(QuantileTable.For(law.Shape), (float)scale, min, max);
     }
 
     public bool IsRandom => family != Family.Fixed;
 
-    /// <summary>Each vector of words gives two vectors of doubles, with the lanes in the same order.</summary>
+    /// <summary>Whether every time is a float. Typed values are not: they keep all their digits, so that they tie exactly.</summary>
+    public bool FitsFloats => ticks.Length == 0;
+
+    /// <summary>Floats that are not negative order as their bits do, and negative ones below them.</summary>
     [MethodImpl(Jit.Inline)]
+    public static V WholeTicks<L, V>(V time, V least, V most) where L : struct, ILanes<V> where V : unmanaged => L.Round(L.MinWords(L.MaxWords(time, least), most));
+
+    /// <summary>Each vector of words gives two vectors of doubles, with the lanes in the same order.</summary>
+    [MethodImpl(Jit.Hot)]
     public void Transform<L, V>(V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
     {
-        if (quantiles is not null) FromTable<L, V>(quantiles, words, times, count);
-        else if (family == Family.Triangular) FromTriangle<L, V>(words, times, count);
-        else if (family == Family.Empirical) FromValues((uint*)words, (double*)times, count * sizeof(V) / sizeof(uint));
-        else new Span<V>(times, 2 * count).Fill(L.Double(ticks[0]));
+        if (family == Family.Empirical) FromValues((uint*)words, (double*)times, count * sizeof(V) / sizeof(uint));
+        else if (family == Family.Fixed) new Span<V>(times, 2 * count).Fill(L.Double(ticks[0]));
+        else
+        {
+            if (exponential is not null) exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
+            else ToFloats<L, V>(words, times + count, count);
+            Widen<L, V>(times, count);
+        }
+    }
+
+    /// <summary>The times that <see cref="Xoshiro.Fill"/> and <see cref="Transform"/> would give. <paramref name="words"/> is scratch space.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Draw<L, V>(V* generator, V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    {
+        if (FitsFloats)
+        {
+            DrawFloats<L, V>(generator, words, times + count, count);
+            Widen<L, V>(times, count);
+            return;
+        }
+        Xoshiro.Fill<L, V>(generator, words, count);
+        Transform<L, V>(words, times, count);
+    }
+
+    /// <summary><see cref="Draw"/> in half the memory, for times that fit floats.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void DrawFloats<L, V>(V* generator, V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    {
+        if (exponential is not null)
+        {
+            exponential.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
+            return;
+        }
+        Xoshiro.Fill<L, V>(generator, words, count);
+        ToFloats<L, V>(words, floats, count);
+    }
+
+    /// <summary>The floats are in the second half of the space for the doubles, where each is read before it is overwritten.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Widen<L, V>(V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    {
+        for (V* floats = times + count; times < floats; times += 2, floats++)
+        {
+            V lower = L.Doubles(floats, 0), upper = L.Doubles(floats, 1);
+            times[0] = lower;
+            times[1] = upper;
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void ToFloats<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    {
+        if (table is not null) table.Invert<L, V>(words, floats, count);
+        else FromTriangle<L, V>(words, floats, count);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -57,91 +115,8 @@ internal sealed unsafe class TimeSampler
         }
     }
 
-    /// <summary>The smaller tail's probability times 2^32: an odd number, plus 64 so that those which round up to 1/2 wrap below zero.</summary>
-    [MethodImpl(Jit.Inline)]
-    private static V Commonness<L, V>(V word) where L : struct, ILanes<V> where V : unmanaged => L.AddWords(L.Or(L.Xor(word, L.SignMask(word)), L.Word(1)), L.Word(64));
-
-    [MethodImpl(Jit.Inline)]
-    private static void Locate<L, V>(V word, out V piece, out V x, ref V rarest) where L : struct, ILanes<V> where V : unmanaged
-    {
-        V upper = L.SignMask(word), one = L.Word(1), distance = L.Or(L.Xor(word, upper), one), tail = L.WordsToFloats(distance);
-        rarest = L.MinWords(rarest, L.AddWords(distance, L.Word(64)));
-        piece = L.Select(one, upper, L.ShiftRight(tail, 22));
-        x = L.AddFloats(L.Select(L.Word(0x7FFFFF), tail, L.Float(1)), L.Float(-1.5f));
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static V Evaluate<L, V>(float* table, V piece, V x) where L : struct, ILanes<V> where V : unmanaged
-    {
-        int row = L.TableLength;
-        V square = L.MultiplyFloats(x, x);
-        V odd = L.MultiplyAdd(L.LookUpWords(table + 7 * row, piece), square, L.LookUpWords(table + 5 * row, piece));
-        V even = L.MultiplyAdd(L.LookUpWords(table + 6 * row, piece), square, L.LookUpWords(table + 4 * row, piece));
-        odd = L.MultiplyAdd(odd, square, L.LookUpWords(table + 3 * row, piece));
-        even = L.MultiplyAdd(even, square, L.LookUpWords(table + 2 * row, piece));
-        odd = L.MultiplyAdd(odd, square, L.LookUpWords(table + row, piece));
-        even = L.MultiplyAdd(even, square, L.LookUpWords(table, piece));
-        return L.MultiplyAdd(odd, x, even);
-    }
-
-    /// <summary>
-    /// One draw is a chain of some 60 cycles, too long for the processor to overlap many. So each turn of the loop
-    /// finishes one vector, evaluates the next and locates the one after.
-    /// </summary>
     [MethodImpl(Jit.Hot)]
-    private void FromTable<L, V>(QuantileTable all, V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
-    {
-        float* table = all.Coefficients + QuantileTable.Start(L.TableLength);
-        V factor = L.Float(scale), least = L.Float(min), most = L.Float(max), rarest = L.Word(int.MaxValue), common = L.Word((1u << (31 - L.TableLength / 2)) + 64);
-        Locate<L, V>(words[0], out V piece, out V x, ref rarest);
-        V value = Evaluate<L, V>(table, piece, x);
-        Locate<L, V>(words[count > 1 ? 1 : 0], out piece, out x, ref rarest);
-        V* output = times;
-        for (V* next = words + 2, end = words + count; next < end; next++, output += 2)
-        {
-            Store<L, V>(output, L.MultiplyFloats(value, factor), least, most);
-            value = Evaluate<L, V>(table, piece, x);
-            Locate<L, V>(*next, out piece, out x, ref rarest);
-        }
-        Store<L, V>(output, L.MultiplyFloats(value, factor), least, most);
-        if (count > 1) Store<L, V>(output + 2, L.MultiplyFloats(Evaluate<L, V>(table, piece, x), factor), least, most);
-
-        // A few draws lie beyond the pieces that fit the registers.
-        for (int i = L.GreaterWords(common, rarest) == 0 ? count : 0; i < count; i++)
-        {
-            for (ulong lanes = L.GreaterWords(common, Commonness<L, V>(words[i])); lanes != 0; lanes &= lanes - 1)
-            {
-                int at = i * (sizeof(V) / sizeof(uint)) + BitOperations.TrailingZeroCount(lanes);
-                ((double*)times)[at] = FromWholeTable(((int*)words)[at], all.Coefficients + QuantileTable.Start(QuantileTable.Pieces));
-            }
-        }
-        GC.KeepAlive(all);
-    }
-
-    /// <summary>Floats that are not negative order as their bits do, and negative ones below them.</summary>
-    [MethodImpl(Jit.Inline)]
-    private static void Store<L, V>(V* output, V time, V least, V most) where L : struct, ILanes<V> where V : unmanaged
-    {
-        time = L.Round(L.MinWords(L.MaxWords(time, least), most));
-        output[0] = L.LowerDoubles(time);
-        output[1] = L.UpperDoubles(time);
-    }
-
-    /// <summary>The same arithmetic for one draw. Which draws come here depends on the width, and their values must not.</summary>
-    [MethodImpl(Jit.Inline)]
-    private float FromWholeTable(int word, float* table)
-    {
-        const int Row = QuantileTable.Pieces;
-        int upper = word >> 31, tail = Math.Min(BitConverter.SingleToInt32Bits(word ^ upper | 1), ((QuantileTable.TopExponent + 1) << 23) - 1);
-        float* terms = table + ((2 * (tail >> 23) - upper) & (Row - 1));
-        float x = BitConverter.Int32BitsToSingle(tail & 0x7FFFFF | 0x3F800000) - 1.5f, square = x * x, odd = terms[7 * Row], even = terms[6 * Row];
-        for (int power = 4; power >= 0; power -= 2)
-            (odd, even) = (MathF.FusedMultiplyAdd(odd, square, terms[(power + 1) * Row]), MathF.FusedMultiplyAdd(even, square, terms[power * Row]));
-        return MathF.Round(float.MinNative(float.MaxNative(MathF.FusedMultiplyAdd(odd, x, even) * scale, min), max));
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void FromTriangle<L, V>(V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    private void FromTriangle<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
     {
         const float Step = 1f / (1L << 31);
         V rising = L.Float((max - min) * (mode - min) * Step), falling = L.Float((max - min) * (max - mode) * Step);
@@ -151,7 +126,7 @@ internal sealed unsafe class TimeSampler
             V below = L.ShiftRight(words[i], 1), past = L.SignMask(L.SubtractWords(peak, below));
             V tail = L.AddFloats(L.WordsToFloats(L.Xor(below, L.ShiftRight(past, 1))), L.Float(0.5f));
             V reach = L.SquareRoot(L.MultiplyFloats(tail, L.Select(past, falling, rising)));
-            Store<L, V>(times + 2 * i, L.AddFloats(L.Select(past, most, least), L.Xor(reach, L.ShiftLeft(past, 31))), least, most);
+            floats[i] = WholeTicks<L, V>(L.AddFloats(L.Select(past, most, least), L.Xor(reach, L.ShiftLeft(past, 31))), least, most);
         }
     }
 }

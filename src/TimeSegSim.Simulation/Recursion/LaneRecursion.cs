@@ -18,7 +18,7 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
     private readonly Blocking blocking;
-    private readonly V* gaps;
+    private readonly V* gaps, signs;
     private readonly History<V> arrivals;
 
     /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
@@ -30,6 +30,9 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
         int slack = line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(Chunk).Min();
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
         Stages = arena.Take<Stage<V>>(Length);
+        signs = arena.Take<V>(2);
+        signs[0] = L.Double(1);
+        signs[1] = L.Double(-1);
         Entry = arena.Take<V>(2);
         Window = arena.Take<V>(4);
         var never = new History<V>(arena, 1, 1);
@@ -54,6 +57,7 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
                 FinishedRoom = Back(leave, limits.Finished),
                 BlocksBeforeService = limits.Finished == 0,
                 Work = draws.Work(i),
+                IsNarrow = draws.IsNarrow(i),
                 Sums = arena.Take<V>(Stage<V>.SumCount),
                 Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
             };
@@ -106,18 +110,18 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
     /// <summary>Serves one job in half the lanes. <paramref name="left"/> is the last job's leave time, and becomes this one's.</summary>
     [MethodImpl(Jit.Inline)]
     private static void Serve<TLimits, TBefore, TClip>(
-        Stage<V>* stage, nint job, int half, V arrive, V room, V* workAt, V* window, ref V left, ref V starved, ref V jobs, ref V worked)
+        Stage<V>* stage, nint at, int half, V arrive, V room, V work, V* workAt, V* window, V plus, V minus, ref V left, ref V starved, ref V jobs, ref V worked)
         where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
     {
-        if (TLimits.IsSet) arrive = L.Max(arrive, stage->RawArrive[job][half]);
+        if (TLimits.IsSet) arrive = L.Max(arrive, stage->RawArrive.At(at)[half]);
         V before = left, present = L.Max(arrive, before), start = TBefore.IsSet ? L.Max(present, room) : present;
         if (TLimits.IsSet)
         {
-            room = L.Max(room, stage->RawRoom[job][half]);
-            start = L.Max(L.Max(arrive, stage->Finish[job - 1][half]), stage->BlocksBeforeService ? room : stage->FinishedRoom[job][half]);
+            room = L.Max(room, stage->RawRoom.At(at)[half]);
+            start = L.Max(L.Max(arrive, stage->Finish.At(at - History<V>.Offset(1))[half]), stage->BlocksBeforeService ? room : stage->FinishedRoom.At(at)[half]);
         }
-        V work = workAt[half], finish = L.Add(start, work), until = left = TBefore.IsSet ? finish : L.Max(finish, room);
-        if (TLimits.IsSet) stage->Finish[job][half] = finish;
+        V finish = L.Add(start, work), until = left = TBefore.IsSet ? finish : L.Max(finish, room);
+        if (TLimits.IsSet) stage->Finish.At(at)[half] = finish;
         if (TClip.IsSet)
         {
             if (stage->Starts != null) stage->Starts[workAt - stage->Work + half] = start;
@@ -128,9 +132,9 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
             until = L.Min(L.Max(until, from), to);
             present = L.Max(arrive, before);
         }
-        starved = L.Add(starved, L.Subtract(present, before));
-        jobs = L.Add(jobs, L.Subtract(until, arrive));
-        worked = L.Add(worked, work);
+        starved = L.AddSigned(starved, L.AddSigned(present, before, minus), plus);
+        jobs = L.AddSigned(jobs, L.AddSigned(until, arrive, minus), plus);
+        worked = L.AddSigned(worked, work, plus);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -141,36 +145,49 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
         else Run<Yes, No, TClip>(jobs);
     }
 
-    /// <summary>A station serves as many jobs in a row as its buffers allow, with its sums in registers meanwhile.</summary>
     [MethodImpl(Jit.Hot)]
     private void Run<TLimits, TBefore, TClip>(int count) where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
     {
-        V* window = Window;
-        for (nint first = Job, end; first < Job + count; first = end)
+        V plus = signs[0], minus = signs[1];
+        for (nint done = 0; done < count; done += lookahead)
         {
-            end = Math.Min(first + lookahead, Job + count);
-            nint offset = 2 * (first - Job);
+            nint from = History<V>.Offset(Job + done), to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                V* sums = stage->Sums, work = stage->Work + offset, leave = stage->Leave[first - 1];
-                V lower = leave[0], lowerStarved = sums[Stage<V>.Starved], lowerJobs = sums[Stage<V>.Jobs], lowerWorked = sums[Stage<V>.Worked];
-                V upper = leave[1], upperStarved = sums[Stage<V>.Starved + 1], upperJobs = sums[Stage<V>.Jobs + 1], upperWorked = sums[Stage<V>.Worked + 1];
-                for (nint job = first; job < end; job++, work += 2)
-                {
-                    V* arrive = stage->Arrive[job], room = stage->TotalRoom[job];
-                    Serve<TLimits, TBefore, TClip>(stage, job, 0, arrive[0], room[0], work, window, ref lower, ref lowerStarved, ref lowerJobs, ref lowerWorked);
-                    Serve<TLimits, TBefore, TClip>(stage, job, 1, arrive[1], room[1], work, window, ref upper, ref upperStarved, ref upperJobs, ref upperWorked);
-                    leave = stage->Leave[job];
-                    leave[0] = lower;
-                    leave[1] = upper;
-                }
-                sums[Stage<V>.Starved] = lowerStarved;
-                sums[Stage<V>.Starved + 1] = upperStarved;
-                sums[Stage<V>.Jobs] = lowerJobs;
-                sums[Stage<V>.Jobs + 1] = upperJobs;
-                sums[Stage<V>.Worked] = lowerWorked;
-                sums[Stage<V>.Worked + 1] = upperWorked;
+                if (stage->IsNarrow) RunStation<TLimits, TBefore, TClip, Yes>(stage, from, to, stage->Work + done, plus, minus);
+                else RunStation<TLimits, TBefore, TClip, No>(stage, from, to, stage->Work + 2 * done, plus, minus);
             }
         }
+    }
+
+    /// <summary>A station serves as many jobs in a row as its buffers allow, with its sums in registers meanwhile.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void RunStation<TLimits, TBefore, TClip, TNarrow>(Stage<V>* stage, nint at, nint end, V* work, V plus, V minus)
+        where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag where TNarrow : struct, IFlag
+    {
+        Precedent<V> arriving = stage->Arrive, rooms = stage->TotalRoom;
+        History<V> leaving = stage->Leave;
+        V* sums = stage->Sums, leave = leaving.At(at - History<V>.Offset(1)), window = Window;
+        V lower = leave[0], lowerStarved = sums[Stage<V>.Starved], lowerJobs = sums[Stage<V>.Jobs], lowerWorked = sums[Stage<V>.Worked];
+        V upper = leave[1], upperStarved = sums[Stage<V>.Starved + 1], upperJobs = sums[Stage<V>.Jobs + 1], upperWorked = sums[Stage<V>.Worked + 1];
+        do
+        {
+            V* arrive = arriving.At(at), room = rooms.At(at);
+            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0], upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
+            Serve<TLimits, TBefore, TClip>(stage, at, 0, arrive[0], room[0], lowerWork, work, window, plus, minus, ref lower, ref lowerStarved, ref lowerJobs, ref lowerWorked);
+            Serve<TLimits, TBefore, TClip>(stage, at, 1, arrive[1], room[1], upperWork, work, window, plus, minus, ref upper, ref upperStarved, ref upperJobs, ref upperWorked);
+            leave = leaving.At(at);
+            leave[0] = lower;
+            leave[1] = upper;
+            work += TNarrow.IsSet ? 1 : 2;
+            at += History<V>.Offset(1);
+        }
+        while (at < end);
+        sums[Stage<V>.Starved] = lowerStarved;
+        sums[Stage<V>.Starved + 1] = upperStarved;
+        sums[Stage<V>.Jobs] = lowerJobs;
+        sums[Stage<V>.Jobs + 1] = upperJobs;
+        sums[Stage<V>.Worked] = lowerWorked;
+        sums[Stage<V>.Worked + 1] = upperWorked;
     }
 }

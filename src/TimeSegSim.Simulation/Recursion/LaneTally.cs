@@ -55,6 +55,19 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
         totals[2 * LineSums.Departures] = totals[2 * LineSums.Departures + 1] = L.Add(totals[2 * LineSums.Departures], L.Double(jobs));
     }
 
+    /// <summary>With no time clipped, the jobs' flow times add up to their times at the stations, so no job need be looked at.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void CountWholeBlock(int jobs)
+    {
+        for (int half = 0; half < 2; half++)
+        {
+            V flow = default;
+            for (int i = 0; i < recursion.Length; i++) flow = L.Add(flow, recursion.Stages[i].Sums[Stage<V>.Jobs + half]);
+            totals[2 * LineSums.Flow + half] = flow;
+            totals[2 * LineSums.Departures + half] = L.Double(jobs);
+        }
+    }
+
     /// <summary>A station's time runs from one job's leaving to the next's, and what is not starved or working is blocked.</summary>
     [MethodImpl(Jit.Hot)]
     public void Close()

@@ -63,14 +63,16 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
+        bool hasHistogram = model.Layout.HasHistogram;
         draws.BeginBlock(keys);
         tally.Open();
         for (int done = 0, jobs = Math.Min(Chunk, model.BlockJobs); done < model.BlockJobs; done += jobs)
         {
             Run(jobs, clipped: false);
-            tally.CountDepartures(jobs);
+            if (hasHistogram) tally.CountDepartures(jobs);
         }
         tally.Close();
+        if (!hasHistogram) tally.CountWholeBlock(model.BlockJobs);
         Rebase();
     }
 

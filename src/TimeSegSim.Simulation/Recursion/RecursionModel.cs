@@ -12,7 +12,7 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </summary>
 internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool hasHistogram) : IPathModel, IPerWidth<IWindowKernel>
 {
-    public const int MostBlockJobs = 1024;
+    public const int MostBlockJobs = 4096;
 
     /// <summary>The most times in a state: every lane holds a copy.</summary>
     public const int MostStateLength = 100_000;
@@ -33,7 +33,7 @@ internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool 
 
     public double BlockWork => (double)blockJobs * line.Length;
 
-    public double BlockSeconds => (BlockWork + 2 * Empty.Length + 200) * 6e-9;
+    public double BlockSeconds => (BlockWork + 2 * Empty.Length + 200) * 4e-9;
 
     /// <summary>Long enough that starting one costs little, and short enough that a run has some hundreds.</summary>
     public static int BlockJobsFor(double jobs) => 1 << BitOperations.Log2((uint)Math.Clamp(jobs / 256, 1, MostBlockJobs));

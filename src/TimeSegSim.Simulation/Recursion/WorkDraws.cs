@@ -6,7 +6,8 @@ namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>
 /// Draws a chunk of jobs' times for every word lane. Each station and purpose has its own stream, so a change to one
-/// station shifts no other draw. A time is two vectors of doubles that hold whole ticks.
+/// station shifts no other draw. A time is two vectors of doubles that hold whole ticks, or one of floats where that
+/// loses nothing: a chunk and the histories must fit the first cache together.
 /// </summary>
 internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V : unmanaged
 {
@@ -24,8 +25,8 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         words = arena.Take<V>(Chunk);
         scratch = arena.Take<V>(2 * Chunk);
         var samplers = model.Samplers;
-        sources = [.. samplers.Services.Select((service, i) => new Source(service, samplers.Failures[i], Philox.Stream(Purpose.Service, i), arena))];
-        if (samplers.Arrivals is { } arrivals) sources = [.. sources, new Source(arrivals, null, Philox.Stream(Purpose.Arrival), arena)];
+        sources = [.. samplers.Services.Select((service, i) => new Source(service, samplers.Failures[i], Philox.Stream(Purpose.Service, i), mayNarrow: true, arena))];
+        if (samplers.Arrivals is { } arrivals) sources = [.. sources, new Source(arrivals, null, Philox.Stream(Purpose.Arrival), mayNarrow: false, arena)];
         foreach (var source in sources.Where(source => !source.Sampler.IsRandom)) source.Sampler.Transform<L, V>(words, source.Service, Chunk);
     }
 
@@ -34,6 +35,9 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
 
     /// <summary>Service and repairs together.</summary>
     public V* Work(int station) => sources[station].Work;
+
+    /// <summary>Whether <see cref="Work"/> is in floats.</summary>
+    public bool IsNarrow(int station) => sources[station].IsNarrow;
 
     /// <summary>The station's running total of repair time.</summary>
     public V* Down(int station) => sources[station].Down;
@@ -60,14 +64,10 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         (jobInBlock, lastCount) = (jobInBlock + lastCount, count);
         foreach (var source in sources)
         {
-            if (source.Sampler.IsRandom)
-            {
-                Xoshiro.Fill<L, V>(source.Generator, words, count);
-                source.Sampler.Transform<L, V>(words, source.Service, count);
-            }
+            if (source.IsNarrow) source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Service, count);
+            else if (source.Sampler.IsRandom) source.Sampler.Draw<L, V>(source.Generator, words, source.Service, count);
             if (source.Failure is not { } failure) continue;
-            Xoshiro.Fill<L, V>(source.FailureGenerator, words, count);
-            failure.Gap.Transform<L, V>(words, source.FirstFailure, count);
+            failure.Gap.Draw<L, V>(source.FailureGenerator, words, source.FirstFailure, count);
             for (int at = 0; at < 2 * count; at += 2)
             {
                 source.Work[at] = source.Service[at];
@@ -137,14 +137,16 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         public readonly TimeSampler Sampler;
         public readonly FailureSamplers? Failure;
         public readonly uint Stream;
+        public readonly bool IsNarrow;
         public readonly V* Generator, Service, Work, Down, FailureGenerator, RepairOrigin, FirstFailure;
 
-        public Source(TimeSampler sampler, FailureSamplers? failure, uint stream, Arena arena)
+        public Source(TimeSampler sampler, FailureSamplers? failure, uint stream, bool mayNarrow, Arena arena)
         {
             (Sampler, Failure, Stream) = (sampler, failure, stream);
+            IsNarrow = mayNarrow && sampler.FitsFloats && failure is null;
             Generator = arena.Take<V>(4);
             Down = arena.Take<V>(2);
-            Work = Service = arena.Take<V>(2 * Chunk);
+            Work = Service = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
             if (failure is null) return;
             Work = arena.Take<V>(2 * Chunk);
             FailureGenerator = arena.Take<V>(4);

@@ -35,6 +35,8 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V MinWords(V a, V b);
     static abstract V MaxWords(V a, V b);
     static abstract V ShiftLeft(V a, [ConstantExpected] byte bits);
+    /// <summary>Each word by its own count, which is at most 32.</summary>
+    static abstract V ShiftLeftEach(V a, V bits);
     static abstract V ShiftRight(V a, [ConstantExpected] byte bits);
     static abstract V RotateLeft(V a, [ConstantExpected] byte bits);
     static abstract V SignMask(V a);
@@ -46,24 +48,27 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V EvenWordsUp(V a);
     /// <summary>The length of the tables that <see cref="LookUpWords"/> reads quickly.</summary>
     static abstract int TableLength { get; }
-    /// <summary>Reads a table by each word, modulo the table's length.</summary>
-    static abstract V LookUpWords(float* table, V index);
+    /// <summary>Reads a table by each word, modulo the table's length. The caller has loaded its first two vectors.</summary>
+    static abstract V LookUpWords(float* table, V first, V second, V index);
 
     // Floats
     static abstract V Float(float value);
     static abstract V WordsToFloats(V a);
+    static abstract V UnsignedToFloats(V a);
     static abstract V AddFloats(V a, V b);
     static abstract V MultiplyFloats(V a, V b);
     static abstract V MultiplyAdd(V a, V b, V c);
     static abstract V SquareRoot(V a);
     static abstract V Round(V a);
-    static abstract V LowerDoubles(V floats);
-    static abstract V UpperDoubles(V floats);
+    /// <summary>Widens half 0 or 1 of a vector of floats.</summary>
+    static abstract V Doubles(V* floats, int half);
 
     // Doubles
     static abstract V Double(double value);
     static abstract V Add(V a, V b);
     static abstract V Subtract(V a, V b);
+    /// <summary>a + b × sign, for a sign of 1 or -1. It runs on the multipliers, and so leaves the adders to <see cref="Max"/>.</summary>
+    static abstract V AddSigned(V a, V b, V sign);
     static abstract V Max(V a, V b);
     static abstract V Min(V a, V b);
     static abstract V Less(V a, V b);

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using V = System.Runtime.Intrinsics.Vector128<byte>;
 
@@ -32,6 +33,9 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector128.Min(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector128.Max(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
+    [MethodImpl(Inline)] public static V ShiftLeftEach(V a, V bits) => AdvSimd.IsSupported
+        ? AdvSimd.ShiftLogical(a.AsUInt32(), bits.AsInt32()).AsByte()
+        : Vector128.Create(Shifted(a, bits, 0), Shifted(a, bits, 1), Shifted(a, bits, 2), Shifted(a, bits, 3)).AsByte();
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
@@ -41,21 +45,24 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
         : ((a.AsUInt64() & Vector128.Create(0xFFFFFFFFUL)) * (b.AsUInt64() & Vector128.Create(0xFFFFFFFFUL))).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Vector128.Create(
+    [MethodImpl(Inline)] public static V LookUpWords(float* table, V first, V second, V index) => Vector128.Create(
         table[index[0] & 31], table[index[4] & 31], table[index[8] & 31], table[index[12] & 31]).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector128.ConvertToSingle(a.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V LowerDoubles(V floats) => Vector128.WidenLower(floats.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V UpperDoubles(V floats) => Vector128.WidenUpper(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Doubles(V* floats, int half) => (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
     [MethodImpl(Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
     [MethodImpl(Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V AddSigned(V a, V b, V sign) => (a.AsDouble() + b.AsDouble() * sign.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+
+    [MethodImpl(Inline)] private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
 }

@@ -32,6 +32,7 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector256.Min(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector256.Max(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
+    [MethodImpl(Inline)] public static V ShiftLeftEach(V a, V bits) => Avx2.ShiftLeftLogicalVariable(a.AsUInt32(), bits.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
@@ -39,22 +40,23 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Avx2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V index) => Avx.BlendVariable(
-        Avx2.PermuteVar8x32(Vector256.Load(table), index.AsInt32()),
-        Avx2.PermuteVar8x32(Vector256.Load(table + 8), index.AsInt32()),
+    [MethodImpl(Inline)] public static V LookUpWords(float* table, V first, V second, V index) => Avx.BlendVariable(
+        Avx2.PermuteVar8x32(first.AsSingle(), index.AsInt32()),
+        Avx2.PermuteVar8x32(second.AsSingle(), index.AsInt32()),
         (index.AsInt32() << 28).AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector256.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector256.ConvertToSingle(a.AsInt32()).AsByte();
+    [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector256.ConvertToSingle(a.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector256.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector256.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Round(V a) => Vector256.Round(a.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V LowerDoubles(V floats) => Vector256.WidenLower(floats.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V UpperDoubles(V floats) => Vector256.WidenUpper(floats.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Doubles(V* floats, int half) => Avx.ConvertToVector256Double(Vector128.Load((float*)floats + 4 * half)).AsByte();
     [MethodImpl(Inline)] public static V Double(double value) => Vector256.Create(value).AsByte();
     [MethodImpl(Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static V AddSigned(V a, V b, V sign) => Vector256.FusedMultiplyAdd(b.AsDouble(), sign.AsDouble(), a.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector256.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector256.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).AsByte();

@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Randomness;
+
+/// <summary>
+/// Exponential ticks with no table. The upper tail's probability is written 2^-k (1 + r), with 1 + r within a factor
+/// of √2 of 1, and the time is k log 2 - log(1 + r). Shifting the integer by k drops the 1 and leaves r exactly, so
+/// short times keep their relative accuracy too.
+/// </summary>
+internal sealed unsafe class ExponentialInverse(double mean)
+{
+    /// <summary>The longest draw, in means, rounded up.</summary>
+    public const double Longest = 23;
+
+    /// <summary>√2 × 2^32. As a constant it would cost an instruction: the JIT rewrites c - x as -x + c.</summary>
+    private readonly float rootTwo = 6074001000f;
+
+    private readonly float log2 = (float)(0.6931471805599453 * mean), c1 = Term(0, mean), c2 = Term(1, mean), c3 = Term(2, mean),
+        c4 = Term(3, mean), c5 = Term(4, mean), c6 = Term(5, mean), c7 = Term(6, mean);
+
+    /// <summary>-log(1 + r) / r, to 2 parts in a million. Chebyshev's nodes are stretched to take in both ends, so that the pieces join.</summary>
+    private static ReadOnlySpan<double> Series => [-1.000001223, 0.500011052, -0.333111115, 0.249068938, -0.205542752, 0.187293010, -0.117580987];
+
+    /// <summary>Each turn of the loop finishes one vector and reduces the next, which halves the chain that the processor must overlap.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Invert<L, V, TWords>(V* origin, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged where TWords : struct, IWordSource<TWords, V>
+    {
+        var words = TWords.Open(origin);
+        V a0 = L.Float(log2), a1 = L.Float(c1), a2 = L.Float(c2), a3 = L.Float(c3), a4 = L.Float(c4), a5 = L.Float(c5), a6 = L.Float(c6), a7 = L.Float(c7);
+        V top = L.Float(rootTwo);
+        Reduce<L, V>(words.Next(), top, out V k, out V r);
+        for (V* last = floats + count - 1; ; floats++)
+        {
+            V sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(a7, r, a6), r, a5), r, a4);
+            sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(sum, r, a3), r, a2), r, a1);
+            *floats = L.Round(L.MultiplyAdd(sum, r, L.MultiplyFloats(k, a0)));
+            if (floats == last) break;
+            Reduce<L, V>(words.Next(), top, out k, out r);
+        }
+        words.Close(origin);
+    }
+
+    private static float Term(int power, double mean) => (float)(Series[power] * mean);
+
+    [MethodImpl(Jit.Inline)]
+    private static void Reduce<L, V>(V word, V top, out V k, out V r) where L : struct, ILanes<V> where V : unmanaged
+    {
+        V tail = L.Or(L.Xor(word, L.Word(uint.MaxValue)), L.Word(1)), shift = L.ShiftRight(L.SubtractWords(top, L.UnsignedToFloats(tail)), 23);
+        k = L.WordsToFloats(shift);
+        r = L.MultiplyFloats(L.WordsToFloats(L.ShiftLeftEach(tail, shift)), L.Float(1f / (1L << 32)));
+    }
+}
