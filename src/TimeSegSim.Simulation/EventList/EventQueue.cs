@@ -19,7 +19,7 @@ internal sealed class EventQueue
     private const double Never = double.MaxValue;
     private readonly int leaves;
     private double[] tree;
-    private long sinceBase;
+    private long origin, sinceBase;
 
     public EventQueue(int slots)
     {
@@ -29,12 +29,12 @@ internal sealed class EventQueue
     }
 
     /// <summary>In ticks. It may wrap round: only differences are used.</summary>
-    public long Now { get; private set; }
+    public long Now => origin + sinceBase;
 
     public void Reset()
     {
         Array.Fill(tree, Never);
-        (Now, sinceBase) = (0, 0);
+        (origin, sinceBase) = (0, 0);
     }
 
     /// <summary>The slot must be free. Its key can then only lower those above it, and each is updated without waiting for another.</summary>
@@ -42,50 +42,78 @@ internal sealed class EventQueue
     public void Schedule(int slot, long delay)
     {
         ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
-        double key = BitConverter.Int64BitsToDouble((sinceBase + delay) << SlotBits | (uint)slot);
+        double key = Key(slot, delay);
         for (nint node = leaves + slot; node > 0; node >>= 1) Unsafe.Add(ref keys, node) = double.MinNative(Unsafe.Add(ref keys, node), key);
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Cancel(int slot)
-    {
-        ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
-        nint node = leaves + slot;
-        double earliest = Unsafe.Add(ref keys, node) = Never;
-        for (; node > 1; node >>= 1) Unsafe.Add(ref keys, node >> 1) = earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
-    }
+    public void Cancel(int slot) => Set(slot, Never);
+
+    /// <summary>Cancels and schedules in one pass.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Reschedule(int slot, long delay) => Set(slot, Key(slot, delay));
 
     /// <summary>Takes the next event, moves to it and returns its slot or, if it is more than <paramref name="limit"/> ticks away, moves that far and returns -1.</summary>
     [MethodImpl(Jit.Inline)]
     public int Next(long limit)
     {
-        if (sinceBase > RebaseAfter) Rebase();
-        long key = BitConverter.DoubleToInt64Bits(tree[1]), wait = (key >> SlotBits) - sinceBase;
-        int slot = (int)key & (MostSlots - 1);
-        if (wait > limit || slot >= leaves) (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
-        else Cancel(slot);
-        sinceBase += wait;
-        Now += wait;
+        int slot = Reach(limit);
+        if (slot >= 0) Cancel(slot);
         return slot;
+    }
+
+    /// <summary>Like <see cref="Next"/>, but leaves the event for the caller to cancel or reschedule.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int Reach(long limit)
+    {
+        long key = Unsafe.As<double, long>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(tree), 1)), due = key >> SlotBits;
+        if (due - sinceBase > limit || due > RebaseAfter) return ReachDistant(limit);
+        sinceBase = due;
+        return (int)key & (MostSlots - 1);
     }
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteStruct((Now, sinceBase));
+        writer.WriteStruct((origin, sinceBase));
         writer.WriteArray<double>(tree);
     }
 
     public void Restore(BinaryReader reader)
     {
-        (Now, sinceBase) = reader.ReadStruct<(long, long)>();
+        (origin, sinceBase) = reader.ReadStruct<(long, long)>();
         tree = reader.ReadArray<double>();
     }
 
+    [MethodImpl(Jit.Inline)]
+    private double Key(int slot, long delay) => BitConverter.Int64BitsToDouble((delay << SlotBits) + (sinceBase << SlotBits | (uint)slot));
+
+    [MethodImpl(Jit.Inline)]
+    private void Set(int slot, double earliest)
+    {
+        ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
+        nuint node = (uint)(leaves + slot);
+        for (; node > 1; node >>= 1)
+        {
+            Unsafe.Add(ref keys, node) = earliest;
+            earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
+        }
+        Unsafe.Add(ref keys, 1) = earliest;
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
+    private int ReachDistant(long limit)
+    {
+        if (sinceBase > RebaseAfter) Rebase();
+        long key = BitConverter.DoubleToInt64Bits(tree[1]), wait = (key >> SlotBits) - sinceBase;
+        bool isDue = wait <= limit && tree[1] != Never;
+        sinceBase += isDue ? wait : Math.Min(limit, RebaseAfter);
+        return isDue ? (int)key & (MostSlots - 1) : -1;
+    }
+
     private void Rebase()
     {
         for (int node = 1; node < tree.Length; node++)
             if (tree[node] != Never) tree[node] = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(tree[node]) - (sinceBase << SlotBits));
-        sinceBase = 0;
+        (origin, sinceBase) = (Now, 0);
     }
 }

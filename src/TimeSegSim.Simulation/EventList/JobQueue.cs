@@ -28,6 +28,14 @@ internal struct JobQueue()
         return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)(head++ & (ring.Length - 1)));
     }
 
+    /// <summary>Pops if <paramref name="when"/> is all ones. If it is zero, a new job takes that one's part, with no branch.</summary>
+    [MethodImpl(Jit.Inline)]
+    public long PopOr(long entered, int when)
+    {
+        Count += when;
+        return entered ^ ((entered ^ Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)(head++ & (ring.Length - 1)))) & when);
+    }
+
     public readonly void Write(BinaryWriter writer)
     {
         writer.WriteStruct((head, Count));

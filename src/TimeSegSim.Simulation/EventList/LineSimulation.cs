@@ -9,16 +9,19 @@ namespace TimeSegSim.Simulation.EventList;
 /// A line, event by event: parallel servers, lost arrivals and any starting situation. Simultaneous events go from the
 /// last station to the first, and arrivals after them, so room is made before it is needed. The job blocked longest moves first.
 /// </summary>
-internal sealed class LineSimulation : IEventSimulation
+internal sealed partial class LineSimulation : IEventSimulation
 {
     private const int StepEvents = 2048;
     private readonly Line line;
     private readonly LineSums layout;
     private readonly EventQueue events;
-    private readonly Workstation[] stations;
+    private readonly Workstation[] stations, owners;
+    private readonly Workstation outside = Workstation.Outside();
     private readonly TimeStream? arrivals;
     private readonly TickScale ticks;
+    private readonly bool blocksAfterService;
     private Server[] servers;
+    private int arrived, lost, outages;
 
     /// <param name="streamFor">The times of a purpose at a station, or null if it has none.</param>
     public LineSimulation(Line line, bool hasHistogram, Func<Purpose, int, TimeStream?> streamFor)
@@ -28,6 +31,11 @@ internal sealed class LineSimulation : IEventSimulation
         stations = [.. line.Stations.Select((station, i) => new Workstation(station, Array.FindIndex(servers, s => s.Station == i), purpose => streamFor(purpose, i)))];
         arrivals = streamFor(Purpose.Arrival, 0);
         events = new EventQueue(servers.Length + (arrivals is null ? 0 : 1));
+        owners = [.. servers.Select(server => stations[server.Station])];
+        for (int i = 0; i < stations.Length; i++) (stations[i].Previous, stations[i].Next) = (i > 0 ? stations[i - 1] : outside, i + 1 < stations.Length ? stations[i + 1] : outside);
+        if (arrivals is null) stations[0].IsFed = 0;
+        blocksAfterService = stations.All(station => station.FinishedLimit == station.Servers && station.RawLimit == station.TotalLimit)
+            && (arrivals is not null || stations[0].TotalLimit == stations[0].Servers);
     }
 
     private enum Due
@@ -58,7 +66,7 @@ internal sealed class LineSimulation : IEventSimulation
 
     public void Reset(uint replication)
     {
-        (Clock, Departures) = (0, 0);
+        (Clock, Departures, outages) = (0, 0, 0);
         events.Reset();
         arrivals?.Reset(replication);
         if (arrivals is not null) events.Schedule(servers.Length, arrivals.Next());
@@ -76,51 +84,16 @@ internal sealed class LineSimulation : IEventSimulation
     [MethodImpl(Jit.Hot)]
     public bool Run(Int128 untilTime, long untilDepartures, Int128[] sums)
     {
-        long began = events.Now, flow = 0, departed = 0, wanted = untilDepartures - Departures;
+        long began = events.Now, flow = 0, wanted = untilDepartures - Departures;
         long end = began + (long)Int128.Min(untilTime - Clock, 1L << 61);
-        int slot = 0, arrived = 0, lost = 0;
-        for (int handled = 0; handled < StepEvents && departed < wanted && (slot = events.Next(end - events.Now)) >= 0; handled++)
+        (arrived, lost, outside.Jobs) = (0, 0, default);
+        bool ranOut = blocksAfterService && outages == 0 ? RunAfterService(end, wanted) : RunAnyRule(end, wanted);
+        int departed = outside.Waiting.Count;
+        while (outside.Waiting.Count > 0)
         {
-            if (slot == servers.Length)
-            {
-                arrived++;
-                if (!Arrive()) lost++;
-                continue;
-            }
-            ref var server = ref servers[slot];
-            if (server.Due != Due.Finish)
-            {
-                Interrupt(ref server, slot);
-                continue;
-            }
-            int i = server.Station;
-            var station = stations[i];
-            long now = events.Now;
-            if (station.IsPlain && KeepsWorking(station, i, ref server, slot, now)) continue;
-            station.Engaged.Fall(now);
-            station.Slots[station.Engaged.Count] = slot;
-            if (i == stations.Length - 1)
-            {
-                station.Release(now);
-                departed++;
-                flow += now - server.Entered;
-                if (layout.HasHistogram) sums[layout.Histogram + LineSums.BucketOf(now - server.Entered)]++;
-            }
-            else
-            {
-                station.Finished.Push(server.Entered);
-                Pass(station, i);
-            }
-            Start(station, i);
-
-            // The room that was made travels upstream for as long as it lets a job move.
-            for (bool moved = true; moved && --i >= 0;)
-            {
-                station = stations[i];
-                moved = Pass(station, i);
-                if (moved | station.FinishedLimit == 0) Start(station, i);
-            }
-            if (i < 0) Admit();
+            long time = -outside.Waiting.Pop();
+            flow += time;
+            if (layout.HasHistogram) sums[layout.Histogram + LineSums.BucketOf(time)]++;
         }
         Departures += departed;
         Clock += events.Now - began;
@@ -129,12 +102,12 @@ internal sealed class LineSimulation : IEventSimulation
         sums[LineSums.Arrivals] += arrived;
         sums[LineSums.Lost] += lost;
         AddStationTimes(events.Now - began, sums);
-        return departed >= wanted || (slot < 0 && Clock == untilTime);
+        return departed >= wanted || (ranOut && Clock == untilTime);
     }
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteStruct((Clock, Departures));
+        writer.WriteStruct((Clock, Departures, outages));
         writer.WriteArray<Server>(servers);
         events.Write(writer);
         arrivals?.Write(writer);
@@ -143,7 +116,7 @@ internal sealed class LineSimulation : IEventSimulation
 
     public void Restore(BinaryReader reader)
     {
-        (Clock, Departures) = reader.ReadStruct<(Int128, long)>();
+        (Clock, Departures, outages) = reader.ReadStruct<(Int128, long, int)>();
         servers = reader.ReadArray<Server>();
         events.Restore(reader);
         arrivals?.Restore(reader);
@@ -167,22 +140,47 @@ internal sealed class LineSimulation : IEventSimulation
         }
     }
 
-    /// <summary>
-    /// The commonest event, done in one step: the job goes on, the server takes its next, and no other job can move.
-    /// Returns false, having done nothing, if it is not that simple.
-    /// </summary>
-    [MethodImpl(Jit.Inline)]
-    private bool KeepsWorking(Workstation station, int i, ref Server server, int slot, long now)
+    /// <summary>Handles a step of events, and says whether it ran out of them before the end. Jobs that leave wait outside, as minus their flow times.</summary>
+    [MethodImpl(Jit.Hot)]
+    private bool RunAnyRule(long end, long wanted)
     {
-        if ((uint)(i - 1) >= (uint)(stations.Length - 2) || stations.Length < 3) return false;
-        Workstation before = stations[i - 1], next = stations[i + 1];
-        if (!(station.Waiting.Count > 0 & before.Finished.Count == 0 & before.FinishedLimit > 0 & next.Engaged.Count == next.Servers & next.HasRoom(0))) return false;
-        events.Schedule(slot, station.Service.Next());
-        next.Waiting.Push(server.Entered);
-        next.Jobs.Rise(now);
-        station.Jobs.Fall(now);
-        server.Entered = station.Waiting.Pop();
-        return true;
+        for (int handled = 0; handled < StepEvents && outside.Waiting.Count < wanted; handled++)
+        {
+            int slot = events.Next(end - events.Now);
+            if (slot < 0) return true;
+            if (slot == servers.Length) Arrive();
+            else if (servers[slot].Due != Due.Finish) Interrupt(ref servers[slot], slot);
+            else Finish(servers[slot].Station, slot);
+        }
+        return false;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Finish(int i, int slot)
+    {
+        var station = stations[i];
+        long now = events.Now;
+        station.Disengage(slot, now);
+        if (i == stations.Length - 1)
+        {
+            station.Release(now);
+            outside.Waiting.Push(servers[slot].Entered - now);
+        }
+        else
+        {
+            station.Finished.Push(servers[slot].Entered);
+            Pass(station, i);
+        }
+        Start(station, i);
+
+        // The room that was made travels upstream for as long as it lets a job move.
+        for (bool moved = true; moved && --i >= 0;)
+        {
+            station = stations[i];
+            moved = Pass(station, i);
+            if (moved | station.FinishedLimit == 0) Start(station, i);
+        }
+        if (i < 0) Admit();
     }
 
     /// <summary>Moves finished jobs on while there is room, and says whether any moved.</summary>
@@ -211,13 +209,25 @@ internal sealed class LineSimulation : IEventSimulation
                 ? station.Engaged.Count + station.Finished.Count < station.FinishedLimit
                 : i + 1 == stations.Length || stations[i + 1].HasRoom(station.Engaged.Count - station.Outage);
             if (!allowed) return;
-            int slot = station.Slots[station.Engaged.Count];
-            station.Engaged.Rise(events.Now);
-            ref var server = ref servers[slot];
-            (server.Entered, server.Due) = (station.Waiting.Pop(), Due.Finish);
-            long work = station.Service.Next();
-            events.Schedule(slot, station.FirstFailure is null ? work : Work(ref server, work, station.FirstFailure));
+            Engage(station, station.Waiting.Pop(), events.Now);
         }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Engage(Workstation station, long entered, long now)
+    {
+        int slot = station.Slots[station.Engaged.Count];
+        station.Engaged.Rise(now);
+        ref var server = ref servers[slot];
+        (server.Entered, server.Due) = (entered, Due.Finish);
+        events.Schedule(slot, Service(station, ref server));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static long Service(Workstation station, ref Server server)
+    {
+        long work = station.Service.Next();
+        return station.FirstFailure is null ? work : Work(ref server, work, station.FirstFailure);
     }
 
     /// <summary>The time until the server finishes its work or fails.</summary>
@@ -238,13 +248,13 @@ internal sealed class LineSimulation : IEventSimulation
     }
 
     [MethodImpl(Jit.Hot)]
-    private bool Arrive()
+    private void Arrive()
     {
         if (arrivals is not null) events.Schedule(servers.Length, arrivals.Next());
-        if (!stations[0].HasRoom(0)) return false;
-        stations[0].Receive(events.Now, events.Now);
+        arrived++;
+        if (stations[0].HasRoom(0)) stations[0].Receive(events.Now, events.Now);
+        else lost++;
         Start(stations[0], 0);
-        return true;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -264,16 +274,15 @@ internal sealed class LineSimulation : IEventSimulation
             events.Schedule(slot, Work(ref server, server.WorkLeft, failures));
             return;
         }
-        station.Outage = 0;
-        station.Engaged.Fall(events.Now);
+        (station.Outage, outages) = (0, outages - 1);
+        station.Disengage(slot, events.Now);
         station.Occupied.Fall(events.Now, (station.Jobs.Count - station.Servers) >> 31);
-        station.Slots[station.Engaged.Count] = slot;
         Start(station, server.Station);
     }
 
     private void BeginOutage(Workstation station, long length)
     {
-        station.Outage = 1;
+        (station.Outage, outages) = (1, outages + 1);
         station.Engaged.Rise(0);
         station.Down.Rise(0);
         station.Occupied.Rise(0);

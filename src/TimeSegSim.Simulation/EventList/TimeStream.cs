@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
@@ -12,6 +13,9 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     private int position = length;
     private BlockKey next;
 
+    /// <summary>The time at <see cref="position"/>, fetched early because the next event cannot be found until it is known.</summary>
+    private long upcoming;
+
     public delegate void Refill(BlockKey key, double[] times);
 
     public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) => new(width.Create(new Drawer(sampler, seed, stream)));
@@ -22,7 +26,9 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     public long Next()
     {
         if (position == times.Length) DrawBlock();
-        return double.ConvertToIntegerNative<long>(times[position++]);
+        long time = upcoming;
+        Fetch(++position);
+        return time;
     }
 
     public void Write(BinaryWriter writer) => writer.WriteStruct((next, position));
@@ -31,13 +37,20 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     {
         (next, position) = reader.ReadStruct<(BlockKey, int)>();
         if (next.Block > 0) refill(next with { Block = next.Block - 1 }, times);
+        Fetch(position);
     }
+
+    /// <summary>At the block's end it reads the last time again, which spares a branch.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void Fetch(int at) =>
+        upcoming = double.ConvertToIntegerNative<long>(Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(times), (uint)(at + ((times.Length - 1 - at) >> 31))));
 
     [MethodImpl(Jit.Hot)]
     private void DrawBlock()
     {
         refill(next, times);
         (next, position) = (next with { Block = next.Block + 1 }, 0);
+        Fetch(0);
     }
 
     /// <summary>Sixteen Philox counters give a block; word w of counter c is draw 16w + c at every width.</summary>

@@ -36,8 +36,14 @@ internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, 
     public readonly TimeStream Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
     public readonly TimeStream? FirstFailure = streamFor(Purpose.FirstFailure), LaterFailure = streamFor(Purpose.LaterFailure), Repair = streamFor(Purpose.Repair);
 
-    /// <summary>One server that never fails, and that a finished job blocks.</summary>
-    public readonly bool IsPlain = station is { Servers: 1, Failure: null, Limits.Finished: 1 };
+    /// <summary>Neighbours. Before the first station and after the last stands the <see cref="Outside"/>.</summary>
+    public Workstation Previous = null!, Next = null!;
+
+    /// <summary>All ones if jobs are sent here, and zero at a first station that always has another.</summary>
+    public int IsFed = -1;
+
+    /// <summary>All ones for the <see cref="Outside"/>, and otherwise zero.</summary>
+    public long IsOutside;
 
     public JobQueue Waiting = new(), Finished = new();
 
@@ -51,6 +57,10 @@ internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, 
     public int[] Slots = new int[station.Servers];
 
     private IEnumerable<TimeStream> Streams => new[] { Service, FirstFailure, LaterFailure, Repair }.OfType<TimeStream>();
+
+    /// <summary>Takes every job and serves none, so that the ends of a line need no branches of their own.</summary>
+    public static Workstation Outside() =>
+        new(new Station("", Distribution.Fixed(0), new Limits(Limits.None, 1, Limits.None), Servers: 0), 0, _ => new TimeStream((_, _) => { }, 1)) { IsOutside = -1 };
 
     [MethodImpl(Jit.Inline)]
     public bool HasRoom(int promised) => Jobs.Count + promised < TotalLimit & Jobs.Count - Finished.Count + promised < RawLimit;
@@ -68,6 +78,13 @@ internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, 
     {
         Jobs.Fall(now);
         Occupied.Fall(now, (Jobs.Count + Outage - Servers) >> 31);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void Disengage(int slot, long now)
+    {
+        Engaged.Fall(now);
+        Slots[Engaged.Count] = slot;
     }
 
     public void Reset(uint replication)
