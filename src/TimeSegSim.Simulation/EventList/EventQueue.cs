@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Vectors;
@@ -23,13 +22,20 @@ internal sealed class EventQueue
 
     public EventQueue(int slots)
     {
-        leaves = (int)BitOperations.RoundUpToPowerOf2((uint)slots);
+        // A power of four, because Set climbs two levels at a time.
+        for (leaves = 4; leaves < slots;) leaves *= 4;
         tree = new double[2 * leaves];
         Reset();
     }
 
     /// <summary>In ticks. It may wrap round: only differences are used.</summary>
     public long Now => origin + sinceBase;
+
+    private long Earliest
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Unsafe.As<double, long>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(tree), 1));
+    }
 
     public void Reset()
     {
@@ -57,19 +63,27 @@ internal sealed class EventQueue
     [MethodImpl(Jit.Inline)]
     public int Next(long limit)
     {
-        int slot = Reach(limit);
-        if (slot >= 0) Cancel(slot);
+        if (sinceBase > RebaseAfter) Rebase();
+        long key = Earliest, wait = (key >> SlotBits) - sinceBase;
+        int slot = (int)key & (MostSlots - 1);
+        if (wait > limit || key == BitConverter.DoubleToInt64Bits(Never)) (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
+        else Cancel(slot);
+        sinceBase += wait;
         return slot;
     }
 
-    /// <summary>Like <see cref="Next"/>, but leaves the event for the caller to cancel or reschedule.</summary>
+    /// <summary>A bound for <see cref="Reach"/> that lies at most <paramref name="limit"/> ticks away. It holds until the next call of <see cref="Next"/>.</summary>
+    public long Horizon(long limit) => (Math.Min(sinceBase + limit, RebaseAfter) + 1) << SlotBits;
+
+    /// <summary>Moves to the next event, if it is before the horizon, and leaves it for the caller to cancel or reschedule.</summary>
     [MethodImpl(Jit.Inline)]
-    public int Reach(long limit)
+    public bool Reach(long horizon, out int slot)
     {
-        long key = Unsafe.As<double, long>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(tree), 1)), due = key >> SlotBits;
-        if (due - sinceBase > limit || due > RebaseAfter) return ReachDistant(limit);
-        sinceBase = due;
-        return (int)key & (MostSlots - 1);
+        long key = Earliest;
+        slot = (int)key & (MostSlots - 1);
+        if (key >= horizon) return false;
+        sinceBase = key >> SlotBits;
+        return true;
     }
 
     public void Write(BinaryWriter writer)
@@ -92,24 +106,20 @@ internal sealed class EventQueue
     {
         ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
         nuint node = (uint)(leaves + slot);
-        for (; node > 1; node >>= 1)
+        do
         {
             Unsafe.Add(ref keys, node) = earliest;
             earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
+            node >>= 1;
+            Unsafe.Add(ref keys, node) = earliest;
+            earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
+            node >>= 1;
         }
+        while (node > 1);
         Unsafe.Add(ref keys, 1) = earliest;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int ReachDistant(long limit)
-    {
-        if (sinceBase > RebaseAfter) Rebase();
-        long key = BitConverter.DoubleToInt64Bits(tree[1]), wait = (key >> SlotBits) - sinceBase;
-        bool isDue = wait <= limit && tree[1] != Never;
-        sinceBase += isDue ? wait : Math.Min(limit, RebaseAfter);
-        return isDue ? (int)key & (MostSlots - 1) : -1;
-    }
-
     private void Rebase()
     {
         for (int node = 1; node < tree.Length; node++)

@@ -11,44 +11,69 @@ internal sealed partial class LineSimulation
     [MethodImpl(Jit.Hot)]
     private bool RunAfterService(long end, long wanted)
     {
-        var queue = events;
-        for (int budget = StepEvents; budget > 0 && outside.Waiting.Count < wanted; budget--)
+        // An event lets at most one job leave, so a burst of this length need not watch the departures.
+        for (int left = StepEvents, burst; left > 0 && outside.Waiting.Count < wanted; left -= burst)
         {
-            int slot = queue.Reach(end - queue.Now);
-            if ((uint)slot >= (uint)servers.Length || servers[slot].Due != Due.Finish)
+            burst = (int)Math.Min(left, wanted - outside.Waiting.Count);
+            if (!RunBurst(events.Horizon(end - events.Now), burst) && RunAnyRule(end, wanted, 1)) return true;
+        }
+        return false;
+    }
+
+    /// <summary>Handles so many events, or returns false at the horizon.</summary>
+    [MethodImpl(Jit.Hot)]
+    private bool RunBurst(long horizon, int count)
+    {
+        for (; count > 0; count--)
+        {
+            if (!events.Reach(horizon, out int slot)) return false;
+            var all = servers;
+            if ((uint)slot >= (uint)all.Length || all[slot].Due != Due.Finish)
             {
-                if (slot < 0) return true;
-                queue.Cancel(slot);
-                if (slot == servers.Length) Arrive();
-                else Interrupt(ref servers[slot], slot);
+                ArriveOrInterrupt(slot);
                 continue;
             }
-            ref var server = ref servers[slot];
-            Workstation station = Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(owners), (uint)slot), next = station.Next;
-            long now = queue.Now, entered = server.Entered;
-            if (next.Jobs.Count >= next.TotalLimit)
+            ref var server = ref all[slot];
+            var station = Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(owners), (uint)slot);
+            long entered = server.Entered;
+            if (station.Next.Jobs.Count >= station.Next.TotalLimit)
             {
-                queue.Cancel(slot);
-                station.Disengage(slot, now);
+                Rest(station, slot);
                 station.Finished.Push(entered);
                 continue;
             }
             if (station.Waiting.Count > ~station.IsFed)
             {
-                queue.Reschedule(slot, Service(station, ref server));
-                server.Entered = station.Waiting.PopOr(now, station.IsFed);
+                server.Entered = station.Waiting.PopOr(events.Now, station.IsFed);
+                long work = Service(station, ref server);
+                events.Reschedule(slot, work);
             }
             else
             {
-                queue.Cancel(slot);
-                station.Disengage(slot, now);
-                station.Occupied.Fall(now);
+                Rest(station, slot);
+                station.Occupied.Fall(events.Now);
             }
+            long now = events.Now;
             station.Jobs.Fall(now, station.IsFed);
-            Deliver(next, entered - (now & next.IsOutside), now);
-            if (station.Previous.Finished.Count > 0) Unblock(station, now);
+            Deliver(station.Next, entered - (now & station.Next.IsOutside), now);
+            if (station.Previous.Finished.Count > 0) Unblock(station, events.Now);
         }
-        return false;
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void ArriveOrInterrupt(int slot)
+    {
+        events.Cancel(slot);
+        if (slot == servers.Length) Arrive();
+        else Interrupt(ref servers[slot], slot);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Rest(Workstation station, int slot)
+    {
+        events.Cancel(slot);
+        station.Disengage(slot, events.Now);
     }
 
     /// <summary>The room that was made at a station travels upstream for as long as it lets a job move.</summary>
@@ -70,15 +95,15 @@ internal sealed partial class LineSimulation
     [MethodImpl(Jit.Inline)]
     private void Deliver(Workstation station, long entered, long now)
     {
-        if (station.Jobs.Count >= station.Servers)
-        {
-            station.Waiting.Push(entered);
-        }
-        else
-        {
-            station.Occupied.Rise(now);
-            Engage(station, entered, now);
-        }
         station.Jobs.Rise(now);
+        if (station.Jobs.Count > station.Servers) station.Waiting.Push(entered);
+        else Wake(station, entered, now);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Wake(Workstation station, long entered, long now)
+    {
+        station.Occupied.Rise(now);
+        Engage(station, entered, now);
     }
 }

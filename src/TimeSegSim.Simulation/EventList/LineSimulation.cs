@@ -87,7 +87,7 @@ internal sealed partial class LineSimulation : IEventSimulation
         long began = events.Now, flow = 0, wanted = untilDepartures - Departures;
         long end = began + (long)Int128.Min(untilTime - Clock, 1L << 61);
         (arrived, lost, outside.Jobs) = (0, 0, default);
-        bool ranOut = blocksAfterService && outages == 0 ? RunAfterService(end, wanted) : RunAnyRule(end, wanted);
+        bool ranOut = blocksAfterService && outages == 0 ? RunAfterService(end, wanted) : RunAnyRule(end, wanted, StepEvents);
         int departed = outside.Waiting.Count;
         while (outside.Waiting.Count > 0)
         {
@@ -140,11 +140,11 @@ internal sealed partial class LineSimulation : IEventSimulation
         }
     }
 
-    /// <summary>Handles a step of events, and says whether it ran out of them before the end. Jobs that leave wait outside, as minus their flow times.</summary>
+    /// <summary>Handles so many events, and says whether it ran out of them before the end. Jobs that leave wait outside, as minus their flow times.</summary>
     [MethodImpl(Jit.Hot)]
-    private bool RunAnyRule(long end, long wanted)
+    private bool RunAnyRule(long end, long wanted, int count)
     {
-        for (int handled = 0; handled < StepEvents && outside.Waiting.Count < wanted; handled++)
+        for (int handled = 0; handled < count && outside.Waiting.Count < wanted; handled++)
         {
             int slot = events.Next(end - events.Now);
             if (slot < 0) return true;
@@ -220,7 +220,8 @@ internal sealed partial class LineSimulation : IEventSimulation
         station.Engaged.Rise(now);
         ref var server = ref servers[slot];
         (server.Entered, server.Due) = (entered, Due.Finish);
-        events.Schedule(slot, Service(station, ref server));
+        long work = Service(station, ref server);
+        events.Schedule(slot, work);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -1,31 +1,30 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.EventList;
 
-/// <summary>One station's times for one purpose, handed out singly but drawn 64 at a time on the vector path.</summary>
+/// <summary>One station's times for one purpose, handed out singly but drawn 128 at a time on the vector path.</summary>
 internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStream.BlockLength)
 {
-    private const int BlockLength = 64;
+    private const int BlockLength = 128, Spent = -1;
     private readonly double[] times = new double[length];
     private int position = length;
     private BlockKey next;
 
     /// <summary>The time at <see cref="position"/>, fetched early because the next event cannot be found until it is known.</summary>
-    private long upcoming;
+    private long upcoming = Spent;
 
     public delegate void Refill(BlockKey key, double[] times);
 
     public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) => new(width.Create(new Drawer(sampler, seed, stream)));
 
-    public void Reset(uint replication) => (next, position) = (new BlockKey(replication, 0), times.Length);
+    public void Reset(uint replication) => (next, position, upcoming) = (new BlockKey(replication, 0), times.Length, Spent);
 
     [MethodImpl(Jit.Inline)]
     public long Next()
     {
-        if (position == times.Length) DrawBlock();
+        if (upcoming == Spent) DrawBlock();
         long time = upcoming;
         Fetch(++position);
         return time;
@@ -40,10 +39,12 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
         Fetch(position);
     }
 
-    /// <summary>At the block's end it reads the last time again, which spares a branch.</summary>
     [MethodImpl(Jit.Inline)]
-    private void Fetch(int at) =>
-        upcoming = double.ConvertToIntegerNative<long>(Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(times), (uint)(at + ((times.Length - 1 - at) >> 31))));
+    private void Fetch(int at)
+    {
+        double[] block = times;
+        upcoming = (uint)at < (uint)block.Length ? double.ConvertToIntegerNative<long>(block[at]) : Spent;
+    }
 
     [MethodImpl(Jit.Hot)]
     private void DrawBlock()
@@ -53,19 +54,20 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
         Fetch(0);
     }
 
-    /// <summary>Sixteen Philox counters give a block; word w of counter c is draw 16w + c at every width.</summary>
+    /// <summary>32 Philox counters give a block; word w of counter c is draw 32w + c at every width.</summary>
     private sealed unsafe class Drawer(TimeSampler sampler, ulong seed, uint stream) : IPerWidth<Refill>
     {
-        private static ReadOnlySpan<uint> Counters => [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        private const int CounterCount = BlockLength / 4;
+        private static readonly uint[] Counters = [.. Enumerable.Range(0, CounterCount).Select(counter => (uint)counter)];
 
         public Refill Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => Draw<L, V>;
 
-        [MethodImpl(Jit.Hot)]
+        [MethodImpl(Jit.Hot), SkipLocalsInit]
         private void Draw<L, V>(BlockKey key, double[] times) where L : struct, ILanes<V> where V : unmanaged
         {
-            int parts = 16 * sizeof(uint) / sizeof(V);
-            V* counter = stackalloc V[4], words = stackalloc V[16 * sizeof(uint) / sizeof(V) * 4];
-            var first = Philox.Counter(key with { Block = 16 * key.Block }, stream);
+            int parts = CounterCount * sizeof(uint) / sizeof(V);
+            V* counter = stackalloc V[4], words = stackalloc V[BlockLength * sizeof(uint) / sizeof(V)];
+            var first = Philox.Counter(key with { Block = CounterCount * key.Block }, stream);
             fixed (uint* counters = Counters)
             fixed (double* output = times)
             {
