@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Vectors;
@@ -6,25 +7,22 @@ namespace TimeSegSim.Simulation.EventList;
 
 /// <summary>
 /// At most one future event for each slot, in a tournament tree. An event's key is its time with the slot's number in
-/// the low bits, so simultaneous events go in slot order. Keys are stored as the doubles with the same bits, which order
-/// alike and have a minimum that needs no branch.
+/// the low bits, so simultaneous events go in slot order.
 /// </summary>
 internal sealed class EventQueue
 {
     public const int MostSlots = 1 << SlotBits;
 
-    private const int SlotBits = 12;
-    private const long RebaseAfter = 1L << 49;
-    private const double Never = double.MaxValue;
+    private const int SlotBits = 12, FewestLeaves = 16;
+    private const long RebaseAfter = 1L << 49, Never = long.MaxValue;
     private readonly int leaves;
-    private double[] tree;
+    private long[] tree;
     private long origin, sinceBase;
 
     public EventQueue(int slots)
     {
-        // A power of four, because Set climbs two levels at a time.
-        for (leaves = 4; leaves < slots;) leaves *= 4;
-        tree = new double[2 * leaves];
+        leaves = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(slots, FewestLeaves));
+        tree = new long[2 * leaves];
         Reset();
     }
 
@@ -34,7 +32,7 @@ internal sealed class EventQueue
     private long Earliest
     {
         [MethodImpl(Jit.Inline)]
-        get => Unsafe.As<double, long>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(tree), 1));
+        get => Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(tree), 1);
     }
 
     public void Reset()
@@ -47,9 +45,9 @@ internal sealed class EventQueue
     [MethodImpl(Jit.Inline)]
     public void Schedule(int slot, long delay)
     {
-        ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
-        double key = Key(slot, delay);
-        for (nint node = leaves + slot; node > 0; node >>= 1) Unsafe.Add(ref keys, node) = double.MinNative(Unsafe.Add(ref keys, node), key);
+        ref long keys = ref MemoryMarshal.GetArrayDataReference(tree);
+        long key = Key(slot, delay);
+        for (nint node = leaves + slot; node > 0; node >>= 1) Unsafe.Add(ref keys, node) = Earlier(Unsafe.Add(ref keys, node), key);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -66,7 +64,7 @@ internal sealed class EventQueue
         if (sinceBase > RebaseAfter) Rebase();
         long key = Earliest, wait = (key >> SlotBits) - sinceBase;
         int slot = (int)key & (MostSlots - 1);
-        if (wait > limit || key == BitConverter.DoubleToInt64Bits(Never)) (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
+        if (wait > limit || key == Never) (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
         else Cancel(slot);
         sinceBase += wait;
         return slot;
@@ -89,41 +87,65 @@ internal sealed class EventQueue
     public void Write(BinaryWriter writer)
     {
         writer.WriteStruct((origin, sinceBase));
-        writer.WriteArray<double>(tree);
+        writer.WriteArray<long>(tree);
     }
 
     public void Restore(BinaryReader reader)
     {
         (origin, sinceBase) = reader.ReadStruct<(long, long)>();
-        tree = reader.ReadArray<double>();
+        tree = reader.ReadArray<long>();
+    }
+
+    /// <summary>The JIT would use a branch for a minimum inside a loop, and here half of them would be mispredicted.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static long Earlier(long a, long b) => b + ((a - b) & ((a - b) >> 63));
+
+    /// <summary>
+    /// The last four levels, in a method with no loop, so that each minimum is a conditional move. The rivals are
+    /// compared among themselves first, because the key is the last thing to be known.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private static void SetTop(ref long keys, nuint node, long key)
+    {
+        long rival = Unsafe.Add(ref keys, node ^ 1);
+        Unsafe.Add(ref keys, node) = key;
+        Climb(ref keys, node >> 1, key, ref rival);
+        Climb(ref keys, node >> 2, key, ref rival);
+        Climb(ref keys, node >> 3, key, ref rival);
+        if (rival < key) key = rival;
+        Unsafe.Add(ref keys, 1) = key;
     }
 
     [MethodImpl(Jit.Inline)]
-    private double Key(int slot, long delay) => BitConverter.Int64BitsToDouble((delay << SlotBits) + (sinceBase << SlotBits | (uint)slot));
+    private static void Climb(ref long keys, nuint node, long key, ref long rival)
+    {
+        long sibling = Unsafe.Add(ref keys, node ^ 1);
+        if (rival < key) key = rival;
+        Unsafe.Add(ref keys, node) = key;
+        if (sibling < rival) rival = sibling;
+    }
 
     [MethodImpl(Jit.Inline)]
-    private void Set(int slot, double earliest)
+    private long Key(int slot, long delay) => (delay << SlotBits) + (sinceBase << SlotBits | (uint)slot);
+
+    [MethodImpl(Jit.Inline)]
+    private void Set(int slot, long key)
     {
-        ref double keys = ref MemoryMarshal.GetArrayDataReference(tree);
+        ref long keys = ref MemoryMarshal.GetArrayDataReference(tree);
         nuint node = (uint)(leaves + slot);
-        do
+        for (; node >= 2 * FewestLeaves; node >>= 1)
         {
-            Unsafe.Add(ref keys, node) = earliest;
-            earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
-            node >>= 1;
-            Unsafe.Add(ref keys, node) = earliest;
-            earliest = double.MinNative(earliest, Unsafe.Add(ref keys, node ^ 1));
-            node >>= 1;
+            Unsafe.Add(ref keys, node) = key;
+            key = Earlier(key, Unsafe.Add(ref keys, node ^ 1));
         }
-        while (node > 1);
-        Unsafe.Add(ref keys, 1) = earliest;
+        SetTop(ref keys, node, key);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Rebase()
     {
         for (int node = 1; node < tree.Length; node++)
-            if (tree[node] != Never) tree[node] = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(tree[node]) - (sinceBase << SlotBits));
+            if (tree[node] != Never) tree[node] -= sinceBase << SlotBits;
         (origin, sinceBase) = (Now, 0);
     }
 }
