@@ -8,7 +8,7 @@ namespace TimeSegSim.Simulation.EventList;
 internal struct JobQueue()
 {
     private long[] ring = new long[4];
-    private int head;
+    private uint head, mask = 3;
 
     public int Count { get; private set; }
 
@@ -17,15 +17,15 @@ internal struct JobQueue()
     [MethodImpl(Jit.Inline)]
     public void Push(long entered)
     {
-        if (Count == ring.Length) Grow();
-        Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)((head + Count++) & (ring.Length - 1))) = entered;
+        At(head + (uint)Count) = entered;
+        if (++Count > (int)mask) Grow();
     }
 
     [MethodImpl(Jit.Inline)]
     public long Pop()
     {
         Count--;
-        return Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)(head++ & (ring.Length - 1)));
+        return At(head++);
     }
 
     /// <summary>Pops if <paramref name="when"/> is all ones. If it is zero, a new job takes that one's part, with no branch.</summary>
@@ -33,25 +33,30 @@ internal struct JobQueue()
     public long PopOr(long entered, int when)
     {
         Count += when;
-        return entered ^ ((entered ^ Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), (uint)(head++ & (ring.Length - 1)))) & when);
+        return entered ^ ((entered ^ At(head++)) & when);
     }
 
     public readonly void Write(BinaryWriter writer)
     {
-        writer.WriteStruct((head, Count));
+        writer.WriteStruct((head, mask, Count));
         writer.WriteArray<long>(ring);
     }
 
     public void Restore(BinaryReader reader)
     {
-        (head, Count) = reader.ReadStruct<(int, int)>();
+        (head, mask, Count) = reader.ReadStruct<(uint, uint, int)>();
         ring = reader.ReadArray<long>();
     }
 
+    [MethodImpl(Jit.Inline)]
+    private readonly ref long At(uint position) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ring), position & mask);
+
+    /// <summary>Called as soon as the ring is full, so that a push always finds room.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Grow()
     {
         if (Count >= QueueOverflowException.Most) throw new QueueOverflowException();
         ring = [.. ring, .. ring];
+        mask = 2 * mask + 1;
     }
 }

@@ -35,28 +35,27 @@ internal sealed partial class LineSimulation
             }
             ref var server = ref all[slot];
             var station = Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(owners), (uint)slot);
-            long entered = server.Entered;
+            long entered = server.Entered, now = events.Now;
             if (station.Next.Jobs.Count >= station.Next.TotalLimit)
             {
-                Rest(station, slot);
+                Rest(station, slot, now);
                 station.Finished.Push(entered);
                 continue;
             }
             if (station.Waiting.Count > ~station.IsFed)
             {
-                server.Entered = station.Waiting.PopOr(events.Now, station.IsFed);
                 long work = Service(station, ref server);
                 events.Reschedule(slot, work);
+                server.Entered = station.Waiting.PopOr(now, station.IsFed);
             }
             else
             {
-                Rest(station, slot);
-                station.Occupied.Fall(events.Now);
+                Rest(station, slot, now);
+                station.Occupied.Fall(now);
             }
-            long now = events.Now;
             station.Jobs.Fall(now, station.IsFed);
             Deliver(station.Next, entered - (now & station.Next.IsOutside), now);
-            if (station.Previous.Finished.Count > 0) Unblock(station, events.Now);
+            if (station.Previous.Finished.Count > 0) Unblock(station, now);
         }
         return true;
     }
@@ -70,10 +69,10 @@ internal sealed partial class LineSimulation
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Rest(Workstation station, int slot)
+    private void Rest(Workstation station, int slot, long now)
     {
         events.Cancel(slot);
-        station.Disengage(slot, events.Now);
+        station.Disengage(slot, now);
     }
 
     /// <summary>The room that was made at a station travels upstream for as long as it lets a job move.</summary>

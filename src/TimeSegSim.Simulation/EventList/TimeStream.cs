@@ -4,10 +4,10 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.EventList;
 
-/// <summary>One station's times for one purpose, handed out singly but drawn 128 at a time on the vector path.</summary>
+/// <summary>One station's times for one purpose, handed out singly but drawn 256 at a time on the vector path.</summary>
 internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStream.BlockLength)
 {
-    private const int BlockLength = 128, Spent = -1;
+    private const int BlockLength = 256, Spent = -1;
     private readonly double[] times = new double[length];
     private int position = length;
     private BlockKey next;
@@ -54,33 +54,35 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
         Fetch(0);
     }
 
-    /// <summary>32 Philox counters give a block; word w of counter c is draw 32w + c at every width.</summary>
+    /// <summary>Sixteen Philox counters seed as many generators; word w of generator g is draw 16w + g at every width.</summary>
     private sealed unsafe class Drawer(TimeSampler sampler, ulong seed, uint stream) : IPerWidth<Refill>
     {
-        private const int CounterCount = BlockLength / 4;
-        private static readonly uint[] Counters = [.. Enumerable.Range(0, CounterCount).Select(counter => (uint)counter)];
+        private static ReadOnlySpan<uint> Counters => [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
         public Refill Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => Draw<L, V>;
 
         [MethodImpl(Jit.Hot), SkipLocalsInit]
         private void Draw<L, V>(BlockKey key, double[] times) where L : struct, ILanes<V> where V : unmanaged
         {
-            int parts = CounterCount * sizeof(uint) / sizeof(V);
-            V* counter = stackalloc V[4], words = stackalloc V[BlockLength * sizeof(uint) / sizeof(V)];
-            var first = Philox.Counter(key with { Block = CounterCount * key.Block }, stream);
+            const int Line = 64;
+            int parts = 16 * sizeof(uint) / sizeof(V);
+            byte* stack = stackalloc byte[5 * Line + BlockLength * sizeof(uint)];
+            V* state = (V*)(((nint)stack + Line - 1) & -Line), words = state + 4;
+            var first = Philox.Counter(key with { Block = 16 * key.Block }, stream);
             fixed (uint* counters = Counters)
             fixed (double* output = times)
             {
                 for (int part = 0; part < parts; part++)
                 {
-                    counter[0] = L.Or(L.Word(first.A), ((V*)counters)[part]);
-                    counter[1] = L.Word(first.B);
-                    counter[2] = L.Word(first.C);
-                    counter[3] = L.Word(first.D);
-                    Philox.Encrypt<L, V>(counter, seed);
-                    for (int word = 0; word < 4; word++) words[word * parts + part] = counter[word];
+                    state[0] = L.Or(L.Word(first.A), ((V*)counters)[part]);
+                    state[1] = L.Word(first.B);
+                    state[2] = L.Word(first.C);
+                    state[3] = L.Word(first.D);
+                    Philox.Encrypt<L, V>(state, seed);
+                    var generator = FreshWords<L, V>.Open(state);
+                    for (int word = 0; word < BlockLength / 16; word++) words[word * parts + part] = generator.Next();
                 }
-                sampler.Transform<L, V>(words, (V*)output, 4 * parts);
+                sampler.Transform<L, V>(words, (V*)output, BlockLength / 16 * parts);
             }
         }
     }
