@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
 using TimeSegSim.Studies.Jobs;
 
 namespace TimeSegSim.Cli;
@@ -21,17 +23,11 @@ internal static class Flags
 
     public static CheckedJob ReadJob(ParseResult given) => new Job(JobFiles.Load(given.GetRequiredValue(Job), given.GetValue(Set) ?? [], given.GetValue(FrozenData))).Check();
 
-    public static Option<int?> Count(string name, int most, string description) => new(name)
-    {
-        Description = description,
-        HelpName = "N",
-        CustomParser = result =>
-        {
-            if (double.TryParse(result.Tokens[0].Value, out double count) && Allowed.Count(1, most).Holds(count)) return (int)count;
-            result.AddError($"{name} must be {Allowed.Count(1, most).Words}, not '{result.Tokens[0].Value}'.");
-            return null;
-        },
-    };
+    public static Option<int?> Count(string name, int most, string description) =>
+        new(name) { Description = description, HelpName = "N", CustomParser = result => (int?)Parse(result, name, Allowed.Count(1, most)) };
+
+    public static Option<double?> Number(string name, string helpName, Allowed allowed, string description) =>
+        new(name) { Description = description, HelpName = helpName, CustomParser = result => Parse(result, name, allowed) };
 
     /// <summary>In seconds.</summary>
     public static Option<double?> Duration(string name, string description) => new(name)
@@ -42,9 +38,16 @@ internal static class Flags
         {
             string text = result.Tokens[0].Value;
             double unit = text.EndsWith('h') ? 3600 : text.EndsWith('m') ? 60 : text.EndsWith('s') ? 1 : 0;
-            if (unit > 0 && double.TryParse(text[..^1], System.Globalization.NumberStyles.Float, null, out double value) && value is >= 0 and < 1e9) return value * unit;
+            if (unit > 0 && double.TryParse(text[..^1], NumberStyles.Float, null, out double value) && value is >= 0 and < 1e9) return value * unit;
             result.AddError($"{name} must be a time with its unit, such as 90s, 15m or 2h, not '{text}'.");
             return null;
         },
     };
+
+    private static double? Parse(ArgumentResult result, string name, Allowed allowed)
+    {
+        if (double.TryParse(result.Tokens[0].Value, NumberStyles.Float, null, out double value) && allowed.Holds(value)) return value;
+        result.AddError($"{name} must be {allowed.Words}, not '{result.Tokens[0].Value}'.");
+        return null;
+    }
 }

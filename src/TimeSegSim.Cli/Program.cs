@@ -10,7 +10,7 @@ internal static class Program
         var root = new RootCommand("Simulates production lines in parallel. Start with: timesegsim new simulate, then timesegsim run simulate.toml.")
         {
             RunCommand.Create(), CheckCommand.Create(), NewCommand.Create(), SubmitCommand.Create(), StatusCommand.Create(),
-            SpeedupCommand.Create(), ReportCommand.Create(), DoctorCommand.Create(),
+            SpeedupCommand.Create(), ReportCommand.Create(), AnalyzeCommand.Create(), DoctorCommand.Create(),
         };
 
         // A job's name may begin with @, and we handle signals ourselves.

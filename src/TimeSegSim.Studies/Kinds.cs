@@ -1,9 +1,17 @@
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Studies.Analyze;
+using TimeSegSim.Studies.Compare;
 using TimeSegSim.Studies.Coupling;
+using TimeSegSim.Studies.Experiment;
 using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Networks;
+using TimeSegSim.Studies.Optimize;
+using TimeSegSim.Studies.Petri;
 using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Scheduling;
 using TimeSegSim.Studies.Simulate;
+using TimeSegSim.Studies.Solve;
 using TimeSegSim.Studies.Speedup;
 
 namespace TimeSegSim.Studies;
@@ -47,6 +55,14 @@ internal static class Kinds
         new("simulate", "throughput, flow time and station shares of a line", SimulateStudy.Read, SimulatePage.Show, ["throughput", "flow_time", "wip", "lost"]),
         new("coupling", "how long bounding paths take to meet", CouplingStudy.Read, CouplingPage.Show, ["coupling_time", "upper_coupling_time", "segment_length_99"],
             CouplingGrowth.Fit, CouplingGrowth.Show),
+        new("solve", "the exact steady state of a Markovian line", SolveStudy.Read, SolveStudy.Show, ["throughput", "flow_time", "wip", "lost"]),
+        new("schedule", "makespan, critical path and linear program for given times", ScheduleStudy.Read, SchedulePage.Show, ["makespan", "reversed_makespan", "throughput"]),
+        new("compare", "whether changes to a line are better or worse", CompareStudy.Read, CompareStudy.Show, ["differences."]),
+        new("experiment", "which factors matter: effects, ANOVA and metamodels", ExperimentStudy.Read, ExperimentPage.Show, ["responses.grand_mean"]),
+        new("optimize", "the best design, such as where buffer places should go", OptimizeStudy.Read, OptimizePage.Show, ["best.value", "best.gain"],
+            MethodComparison.Conclude, MethodComparison.Show),
+        new("network", "a job shop with disturbances and vehicles, verified by Petri nets", NetworkStudy.Read, NetworkPage.Show, ["stations.utilization", "parts.flow_time"]),
+        new("petri", "invariants and steady flows of a timed Petri net", PetriStudy.Read, PetriPage.Show, ["resources.utilization"]),
     ];
 
     public static Kind? Find(string name) => All.FirstOrDefault(kind => kind.Name == name);
@@ -54,6 +70,7 @@ internal static class Kinds
     /// <summary>How to draw a stored result: a job's, or that of a command that takes no job.</summary>
     public static Action<JsonNode, Page> ShowerOf(string name) => name switch
     {
+        "analyze" => OutsideData.Show,
         "speedup" => SpeedupPage.Show,
         _ => Find(name)?.Show ?? throw new InvalidDataException($"its kind is '{name}'"),
     };

@@ -43,6 +43,7 @@ internal sealed class Session
     private readonly byte[] route = [];
     private readonly double progressFrom, progressTo = 1;
     private Session? newest;
+    private bool mayPause = true;
 
     /// <param name="workers">Null for a work item, which does its own items in turn.</param>
     public Session(Work work, IWorkers? workers, IHost host, byte[] snapshot, int localThreads = 1)
@@ -95,7 +96,10 @@ internal sealed class Session
     }
 
     /// <summary>Says that all kept state is consistent and that a step has been made. It may throw <see cref="PausedException"/>.</summary>
-    public void Pulse(Pausing pausing = Pausing.Freely) => Host.Pulse(root, pausing);
+    public void Pulse(Pausing pausing = Pausing.Freely)
+    {
+        if (mayPause) Host.Pulse(root, pausing);
+    }
 
     public void Progress(double share) => Host.Progress(Scaled(Math.Clamp(share, 0, 1)));
 
@@ -132,6 +136,9 @@ internal sealed class Session
 
     /// <summary>A session in which a work item runs here, with this session's workers under it.</summary>
     public Session ForItem(byte[] snapshot, double from, double to) => new(this, snapshot, [], from, to);
+
+    /// <summary>A session for a step in the middle of which the state around it is not fit to keep.</summary>
+    public Session Unpausable() => new(this, [], route, 0, 0) { mayPause = false };
 
     public byte[] Snapshot()
     {

@@ -77,7 +77,7 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
 
     private sealed class Slice(StopSignal stop, Order order, double length) : IHost
     {
-        private const int ReluctantSlices = 100;
+        private const int ReluctantSlices = 50;
         private readonly Stopwatch clock = Stopwatch.StartNew();
 
         public StopSignal Stop => stop;

@@ -37,6 +37,9 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
     /// <summary>The same law with a scale of 1. Erlang and exponential laws are gamma laws.</summary>
     public Shape Shape => new(Family is Family.Exponential or Family.Erlang ? Family.Gamma : Family, Cv, Min / Scale, Max / Scale);
 
+    public Distribution Times(double factor) =>
+        this with { Scale = Scale * factor, Min = Min * factor, Max = Max * factor, Mode = Mode * factor, Values = [.. Values.Select(value => value * factor)] };
+
     public static Distribution Fixed(double time) => new(Family.Fixed, time, 0);
 
     public static Distribution Exponential(double mean) => new(Family.Exponential, mean, 1);

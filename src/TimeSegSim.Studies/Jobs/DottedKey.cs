@@ -22,6 +22,21 @@ internal static class DottedKey
         ? new Setting(key, TomlFile.ParseValue(value, new Place($"--set {Problems.Excerpt(text)}")))
         : throw new BadInputException(new Place($"--set {Problems.Excerpt(text)}"), "write it as key=value, such as --set line.buffer=5.");
 
+    /// <summary>The value that a key has now, or null. A station's key falls back on the line's.</summary>
+    public static Node? Find(TableNode job, string key, JobFiles files)
+    {
+        // Setting a marker shows where the key leads, by the one set of rules.
+        var marker = new FlagNode(default, true);
+        static IEnumerable<(string Step, Node Node)> Children(Node? node) =>
+            node is TableNode table ? table.Entries.Select(entry => (entry.Key, entry.Value)) : (node as ListNode)?.Items.Select((item, i) => ($"{i}", item)) ?? [];
+        string[]? PathIn(Node node) => ReferenceEquals(node, marker) ? [] : Children(node).Select(child => PathIn(child.Node) is { } rest ? (string[])[child.Step, .. rest] : null).FirstOrDefault(path => path is not null);
+        Node? Follow(string[] path) => path.Aggregate((Node?)job, (node, step) =>
+            Children(node is not null && ReferenceEquals(node, (job["line"] as TableNode)?["stations"]) ? StationTable.Expand(node, files) : node).FirstOrDefault(child => child.Step == step).Node);
+
+        string[] steps = PathIn(Apply(job, [new Setting(key, marker)], files)) ?? [];
+        return Follow(steps) ?? (steps is ["line", "stations", _, .. var inside] ? Follow(["line", .. inside]) : null);
+    }
+
     /// <summary>The node at <paramref name="path"/>, with the <paramref name="rest"/> of the key set inside it.</summary>
     private static Node Set(Node? node, string path, string rest, Setting setting, JobFiles files)
     {

@@ -3,7 +3,7 @@ using TimeSegSim.Studies.Results;
 namespace TimeSegSim.Studies.Jobs;
 
 /// <summary>The numbers that a key allows, and how to say so.</summary>
-internal sealed record Allowed(double Least, double Most, string Words, bool Whole = false)
+internal sealed record Allowed(double Least, double Most, string Words, bool Whole = false, bool AllowsTiny = false)
 {
     public static Allowed Positive { get; } = new(1e-15, 1e18, "a number above 0 (from 1e-15 to 1e18)");
 
@@ -13,7 +13,7 @@ internal sealed record Allowed(double Least, double Most, string Words, bool Who
 
     public static Allowed Count(long least, long most) => new(least, most, $"a whole number from {least:N0} to {most:N0}", Whole: true);
 
-    public bool Holds(double value) => value >= Least && value <= Most && (!Whole || value == Math.Floor(value)) && (value == 0 || Math.Abs(value) >= 1e-15);
+    public bool Holds(double value) => value >= Least && value <= Most && (!Whole || value == Math.Floor(value)) && (value == 0 || AllowsTiny || Math.Abs(value) >= 1e-15);
 }
 
 /// <summary>

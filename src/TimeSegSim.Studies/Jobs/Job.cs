@@ -55,7 +55,7 @@ internal sealed class Job
     }
 
     public IStudy StudyAt(int point, JsonObject? resolved = null, List<string>? warnings = null) =>
-        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved) { IsSwept = Points > 1 }.Read(Kind.Read, warnings);
+        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved) { IsSwept = Points > 1, IsCheck = warnings is not null }.Read(Kind.Read, warnings);
 
     /// <summary>Reads every point, and with them every data file, before any runs.</summary>
     public CheckedJob Check()
@@ -70,7 +70,8 @@ internal sealed class Job
         {
             try
             {
-                var study = StudyAt(point, point == 0 ? resolved : null, warnings.Count < 1000 ? warnings : null);
+                var study = StudyAt(point, point == 0 ? resolved : null, warnings);
+                if (warnings.Count > 1000) warnings = [.. warnings.Distinct().Take(10)];
                 (first, work) = (first ?? study, work + study.Size);
             }
             catch (BadInputException problem)

@@ -3,7 +3,7 @@ namespace TimeSegSim.Studies.Jobs;
 /// <summary>One point of a job being read: what every kind needs, and a way to read variants of it.</summary>
 internal sealed class Reading
 {
-    private static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
+    public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
     private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
 
     public Reading(TableNode root, JobFiles files, JsonObject? resolved)
@@ -31,6 +31,9 @@ internal sealed class Reading
     /// <summary>Points of a sweep leave out the data behind their charts, which would swell the results.</summary>
     public bool IsSwept { get; init; }
 
+    /// <summary>Whether this is the reading before any work, at which slow checks are worth making.</summary>
+    public bool IsCheck { get; init; }
+
     public static string Describe(IEnumerable<Setting> settings) => string.Join(", ", settings.Select(setting => $"{Problems.Excerpt(setting.Key)} = {setting.Value.Shown}"));
 
     /// <summary>Runs a reader and refuses whatever it found wrong or did not ask for.</summary>
@@ -42,6 +45,12 @@ internal sealed class Reading
         return value;
     }
 
-    /// <summary>The job with some values changed and a kind's own table taken out.</summary>
-    public Reading Variant(string ownTable, IEnumerable<Setting> settings) => new(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, null) { IsSwept = true };
+    /// <summary>The job with some values changed, for a kind that has read its own table and leaves the rest to its variants.</summary>
+    /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
+    public Reading Variant(string ownTable, IEnumerable<Setting> settings, bool isRecorded = false)
+    {
+        var variant = new Reading(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, isRecorded ? Top.Resolved : null);
+        _ = variant.Top[ownTable];
+        return variant;
+    }
 }

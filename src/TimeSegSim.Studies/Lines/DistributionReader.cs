@@ -53,6 +53,7 @@ internal static class DistributionReader
         if (max < min) law.Error("max", $"must be at least min, {min}.");
         var read = family switch
         {
+            Family.Uniform when min is null && max is null && (law.Has("mean") || law.Has("rate")) => UniformFromMoments(law),
             Family.Uniform or Family.Triangular => Bounded(law, family, min, max),
             Family.Empirical => Empirical(law, files, min ?? 0, max ?? double.PositiveInfinity),
             _ => FromMoments(law, family),
@@ -88,6 +89,14 @@ internal static class DistributionReader
         double spread = cv ?? sd / scale ?? 1;
         if (spread is > 10 or (> 0 and < 0.001)) law.Error(cv is null ? "sd" : "cv", $"makes the spread {spread:G3} times the mean. It may be 0, or from 0.001 to 10 times.");
         return spread == 0 ? Distribution.Fixed(scale) : new Distribution(family, scale, spread);
+    }
+
+    private static Distribution? UniformFromMoments(Fields law)
+    {
+        if (FromMoments(law, Family.Uniform) is not { } moments) return null;
+        double reach = Math.Sqrt(3) * moments.Cv * moments.Scale;
+        if (reach > moments.Scale) law.Error("cv", "would make some times negative. A uniform law's spread is at most 0.577 times its mean.");
+        return Distribution.Uniform(moments.Scale - reach, moments.Scale + reach);
     }
 
     private static Distribution? Bounded(Fields law, Family family, double? min, double? max)

@@ -1,5 +1,7 @@
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Recursion;
 using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Reports;
 
 namespace TimeSegSim.Studies.Lines;
 
@@ -17,14 +19,32 @@ internal readonly record struct Precision(double Value, bool IsRelative)
 internal sealed record RunPlan(bool InJobs, double? Length, double? Warmup, long? Replications, Precision? Precision, double Cap, IReadOnlyList<double> Percentiles, bool IsStationary)
 {
     public const long MostReplications = 1_000_000_000;
-    public const double MostSteps = 1e16;
+    private const double MostSteps = 1e16;
     private const int Pilot = 30;
     private static readonly Allowed Percents = new(0.001, 99.999, "a percentage between 0 and 100, such as 95");
     private static readonly Allowed Shares = new(1e-7, 0.5, "a share of the mean from 1e-7 to 0.5, such as 0.01 for 1%");
 
     public Window Window => new(InJobs, Warmup ?? 0, Length ?? 0);
 
+    /// <summary>A run to a precision is first looked at after so many jobs.</summary>
+    public double FirstLook => Math.Ceiling((Warmup ?? 0) + Math.Min(Cap / 2, Math.Clamp(Precision is { IsRelative: true } p ? 0.5 / (p.Value * p.Value) : 0, 20_000, 1e7)));
+
     public string Unit => InJobs ? "jobs" : "time units";
+
+    /// <summary>About how many jobs one replication, or the first look at a long run, has at a given throughput.</summary>
+    public double Jobs(double throughput) => Length is not { } length ? FirstLook : InJobs ? length : length * throughput;
+
+    public int BlockJobs(double throughput) => RecursionModel.BlockJobsFor(Jobs(throughput) * (1 - Window.Warmup / (Length ?? FirstLook)));
+
+    /// <summary>Refuses a run that would never end.</summary>
+    public void CheckSize(double stepsInEach, Fields run)
+    {
+        if (stepsInEach * (Replications ?? 1) is not <= MostSteps and var steps)
+            run.Error(InJobs ? "jobs" : "horizon", $"would take about {steps:0.#e0} steps, and the limit is {MostSteps:0e0}. Shorten the run, or check the units.");
+    }
+
+    public string Describe() => (Replications is { } count ? $"{(Precision is null ? "" : "At least ")}{count:N0} replications" : "One long run")
+        + (Length is { } length ? $" of {Figures.Count(length)} {Unit}" : $" of at least {FirstLook:N0} jobs, until it is precise enough,");
 
     /// <param name="replications">For kinds that always replicate, the number when the job gives none.</param>
     public static RunPlan Read(Fields run, long? replications = null)

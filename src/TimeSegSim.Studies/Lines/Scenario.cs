@@ -14,11 +14,7 @@ namespace TimeSegSim.Studies.Lines;
 /// <param name="IsForced">Whether the job named the engine.</param>
 internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, bool IsForced, ulong Seed) : IReplicated
 {
-    /// <summary>A run to a precision is first looked at after so many jobs.</summary>
-    public double FirstLook => Math.Ceiling((Plan.Warmup ?? 0) + Math.Min(Plan.Cap / 2, Math.Clamp(Plan.Precision is { IsRelative: true } p ? 0.5 / (p.Value * p.Value) : 0, 20_000, 1e7)));
-
-    /// <summary>About how many jobs one replication, or the first look at a long run, has.</summary>
-    public double Jobs => Plan.Length is not { } length ? FirstLook : Plan.InJobs ? length : length * Line.Capacity;
+    private double Jobs => Plan.Jobs(Line.Capacity);
 
     /// <summary>Potential events or completions in one replication. A queue that grows costs its feeders' work too.</summary>
     public double Steps => Engine == Engine.PotentialEvents
@@ -41,7 +37,10 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
     {
         var line = LineReader.Read(job);
         var run = job.Top.Sub("run");
-        var plan = RunPlan.Read(run, replications);
+
+        // A run from a given situation asks what happens next, not what happens in the long run.
+        bool isWhatIf = !line.StartsEmpty && !run.Has("warmup") && !run.Has("precision") && !run.Has("half_width");
+        var plan = RunPlan.Read(run, replications ?? (isWhatIf ? 1 : null));
         var asked = (Engine)run.Choice("engine", Engines.Names);
         if (job.Problems.Count > 0) return new Scenario(line, plan, Engine.EventList, false, job.Seed);
 
@@ -55,8 +54,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
                 + "Make it faster or limit that buffer; or study a fixed period, with run.replications.");
         }
         var scenario = new Scenario(line, plan, engine, asked != Engine.Auto, job.Seed);
-        if (!(scenario.Steps * (plan.Replications ?? 1) <= RunPlan.MostSteps))
-            run.Error(plan.InJobs ? "jobs" : "horizon", $"would take about {scenario.Steps * (plan.Replications ?? 1):0.#e0} steps, and the limit is {RunPlan.MostSteps:0e0}. Shorten the run, or check the units.");
+        plan.CheckSize(scenario.Steps, run);
         return scenario;
     }
 
@@ -70,7 +68,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
 
     public LineSimulation EventList(VectorWidth width) => LineSimulation.Of(Line, Seed, HasHistogram, width);
 
-    public int BlockJobs => RecursionModel.BlockJobsFor(Plan.Length is { } length ? Jobs * (1 - Plan.Window.Warmup / length) : Jobs - Plan.Window.Warmup);
+    public int BlockJobs => Plan.BlockJobs(Line.Capacity);
 
     public LineMeasures Measures() => Engine == Engine.PotentialEvents
         ? new(Line, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
@@ -83,6 +81,8 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
         Engine.Recursion => new RecursionReplicator(Recursion(), Plan.Window, width),
         _ => new EventListReplicator(EventList(width), Plan.Window, Line.Ticks),
     }, Measures().Evaluate);
+
+    public IReplicated WithSeed(ulong seed) => this with { Seed = seed };
 
     public IEnumerable<string> MeasureNames() => LineMeasures.LineNames
         .Concat(Line.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}")))

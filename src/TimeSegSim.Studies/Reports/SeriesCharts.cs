@@ -3,10 +3,29 @@ using TimeSegSim.Studies.Results;
 
 namespace TimeSegSim.Studies.Reports;
 
-/// <summary>The moving-average plot and the correlogram of one long series, ours or another simulator's.</summary>
+/// <summary>The batching, the moving-average plot and the correlogram of one long series, ours or another simulator's.</summary>
 internal static class SeriesCharts
 {
     private const int MostPoints = 256;
+
+    /// <summary>What was run and what is advised. Lengths include the warm-up.</summary>
+    public static JsonObject Account(string unit, double length, double warmup, Batching batching)
+    {
+        double stretch = (length - warmup) / batching.Count;
+        return new JsonObject
+        {
+            ["unit"] = unit,
+            ["length"] = Json.Number(length),
+            ["warmup"] = Json.Number(warmup),
+            ["batches"] = batching.Batches,
+            ["batch_length"] = Json.Number((length - warmup) / batching.Batches),
+            ["correlation_lag"] = Json.Number(batching.Lag * stretch),
+            ["advised_batch_length"] = Json.Number(batching.AdvisedBatch * stretch),
+            ["advised_length"] = Json.Number(warmup + batching.AdvisedLength * stretch),
+            ["batches_look_independent"] = batching.LookIndependent,
+            ["too_short"] = batching.IsTooShort,
+        };
+    }
 
     public static JsonObject Data(Series series, double from, double to, Batching batching, double stretch)
     {

@@ -29,7 +29,7 @@ internal sealed class SummaryCsv(Stream file)
         foreach (var field in table.EnumerateObject())
         {
             if (field.NameEquals("details"u8) || field.NameEquals("mean"u8) || field.NameEquals("low"u8) || field.NameEquals("high"u8) || field.NameEquals("percent"u8)) continue;
-            if (isTop && (field.NameEquals("params"u8) || field.NameEquals("run"u8))) continue;
+            if (isTop && (field.NameEquals("params"u8) || field.NameEquals("run"u8) || field.NameEquals("critical_path"u8))) continue;
             WriteValue(field.Value, item, path + field.Name);
         }
     }

@@ -4,6 +4,7 @@ using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Simulation.EventList;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
+using TimeSegSim.Studies.Lines;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -15,11 +16,18 @@ internal interface IReplicated
     /// <summary>A rough time for one replication, from the job alone. It sizes work items.</summary>
     double Seconds { get; }
 
+    RunPlan Plan { get; }
+
+    /// <summary>Events or completions in one replication, roughly.</summary>
+    double Steps { get; }
+
     int GroupSize { get; }
 
     int MeasureCount { get; }
 
     (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width);
+
+    IReplicated WithSeed(ulong seed);
 
     IEnumerable<string> MeasureNames();
 
@@ -76,14 +84,14 @@ internal static class Replications
         }
     }
 
-    /// <summary>One measure of each replication of a batch.</summary>
-    public static double[] Observe(IReplicated model, int measure, Batch batch, Session session, VectorWidth width)
+    /// <summary>Some measures of a batch: the first measure of each replication, then the second, and so on.</summary>
+    public static double[] Observe(IReplicated model, IReadOnlyList<int> measures, Batch batch, Session session, VectorWidth width)
     {
         double[] values = Run(model, batch, session, width);
-        double[] observed = [.. Enumerable.Range(0, batch.Count).Select(i => values[i * (values.Length / batch.Count) + measure])];
-        return Array.TrueForAll(observed, double.IsFinite)
-            ? observed
-            : throw new RunFailedException($"a replication has no {model.MeasureNames().ElementAt(measure)}, because nothing finished in its measured time. Make the run longer.");
+        int stride = values.Length / batch.Count;
+        return [.. measures.SelectMany(measure => Enumerable.Range(0, batch.Count).Select(i => values[i * stride + measure] is var value && double.IsFinite(value)
+            ? value
+            : throw new RunFailedException($"a replication has no {model.MeasureNames().ElementAt(measure)}, because nothing finished in its measured time. Make the run longer.")))];
     }
 
     public static byte[] Bytes(double[] values) => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();

@@ -11,16 +11,7 @@ namespace TimeSegSim.Studies.Simulate;
 
 internal sealed class SimulateStudy(Scenario scenario, double confidence, bool withCharts) : IStudy
 {
-    public string Plan
-    {
-        get
-        {
-            var plan = scenario.Plan;
-            string length = plan.Length is { } given ? $"of {Figures.Count(given)} {plan.Unit}" : $"of at least {Figures.Count(scenario.FirstLook)} jobs, until it is precise enough,";
-            string runs = plan.Replications is { } count ? $"{(plan.Precision is null ? "" : "At least ")}{Figures.Count(count)} replications" : "One long run";
-            return $"{runs} {length} of a line of {scenario.Line.Length} stations, on the {scenario.Engine.Name()} engine.";
-        }
-    }
+    public string Plan => $"{scenario.Plan.Describe()} of a line of {scenario.Line.Length} stations, on the {scenario.Engine.Name()} engine.";
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
@@ -29,7 +20,7 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
     public JsonObject Run(Session session, Context context)
     {
         var replicated = scenario.Plan.Replications is null ? null : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, confidence);
-        var (estimates, account, warnings) = replicated?.Run(session) ?? new LongRun(scenario, confidence, withCharts).Run(session, context);
+        var (estimates, account, warnings) = replicated?.Run(session) ?? RunLong(session, context);
         var measures = scenario.Measures();
         estimates = [.. estimates.Select(measures.Bounded)];
         var point = LineResult.Of(scenario.Line, estimates);
@@ -53,6 +44,14 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
         ? Round.Work(request, Track.Of(scenario, context.Width).Model, context.Width)
         : ReplicatedRun.Work(scenario, request, session, context.Width);
 
+    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) => new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, confidence, withCharts)
+    {
+        StartsEmpty = scenario.Line.StartsEmpty,
+        OpenQueues = scenario.Line.Stations.Index().Where(station => station.Item.Limits.Total == Limits.None).Select(station => (station.Item.Name, LineMeasures.Of(station.Index, LineSums.Jobs))),
+    }.Run(scenario.Engine == Engine.EventList
+        ? new EventPath(scenario.EventList(context.Width), scenario.Plan.InJobs, scenario.BlockJobs, scenario.Line.Ticks)
+        : new SegmentedPath(Track.Of(scenario, context.Width), context), session);
+
     /// <summary>
     /// Each station's busy share against the throughput times its mean service time. The two differ by the work that
     /// is in the line at the ends of the run, and are allowed that and their intervals.
@@ -61,7 +60,7 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
     {
         var (throughput, plan) = (estimates[LineMeasures.Throughput], scenario.Plan);
         if (!throughput.HasInterval || throughput.Mean == 0 || isTooShort || Engines.Overload(scenario.Line) is not null) return null;
-        double jobs = plan.Length is not { } length ? scenario.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
+        double jobs = plan.Length is not { } length ? plan.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
         double edge = (3 * estimates[LineMeasures.Wip].Mean + scenario.Line.Length + scenario.Line.Stations.Sum(station => station.InitialJobs)) / jobs, widen = 5 / Critical.Normal(confidence);
         if (edge > 0.05) return null;
         var checks = scenario.Line.Stations.Select((station, i) =>

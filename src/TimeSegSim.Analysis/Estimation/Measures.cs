@@ -1,0 +1,71 @@
+namespace TimeSegSim.Analysis.Estimation;
+
+/// <summary>Turns an engine's integer sums into numbered measures. Most are ratios of two sums, and the first three are the same for every model.</summary>
+internal abstract class Measures(double tick)
+{
+    public const int Throughput = 0, FlowTime = 1, Wip = 2;
+
+    /// <summary>The length of one unit of the sums' time.</summary>
+    public double Tick => tick;
+
+    public virtual int Count => Ratios;
+
+    protected abstract int Ratios { get; }
+
+    /// <summary>One replication's values. A measure that does not exist, such as a flow time with no departure, is NaN.</summary>
+    public virtual void Evaluate(Int128[] sums, Span<double> values)
+    {
+        Span<double> bottoms = Ratios <= 256 ? stackalloc double[Ratios] : new double[Ratios];
+        Split(sums, values, bottoms);
+        for (int i = 0; i < bottoms.Length; i++) values[i] = bottoms[i] > 0 ? values[i] / bottoms[i] : double.NaN;
+    }
+
+    /// <summary>Every ratio, along a run.</summary>
+    public Series[] Along(IReadOnlyList<Int128[]> bins)
+    {
+        Series[] series = [.. Enumerable.Range(0, Ratios).Select(_ => new Series(new double[bins.Count], new double[bins.Count]))];
+        double[] tops = new double[series.Length], bottoms = new double[series.Length];
+        for (int bin = 0; bin < bins.Count; bin++)
+        {
+            Split(bins[bin], tops, bottoms);
+            for (int i = 0; i < series.Length; i++) (series[i].Top[bin], series[i].Bottom[bin]) = (tops[i], bottoms[i]);
+        }
+        return series;
+    }
+
+    /// <summary>The estimates of one long run. With no batches they are point values.</summary>
+    public Estimate[] Estimates(IReadOnlyList<Int128[]> bins, int batchCount, double confidence)
+    {
+        var batches = Merge(bins, Math.Max(1, batchCount));
+        var total = Merge(batches, 1)[0];
+        double[] means = new double[Count];
+        Evaluate(total, means);
+
+        // Work in process adds up stations with their own denominators, so the whole run's value is not quite the batches' ratio.
+        var estimates = Along(batches).Select(series => BatchMeans.Interval(series, confidence))
+            .Select((estimate, i) => new Estimate(means[i], means[i] + (estimate.Low - estimate.Mean), means[i] + (estimate.High - estimate.Mean)));
+        return [.. estimates.Concat(Others(batches, total, confidence)).Select(Bounded)];
+    }
+
+    /// <summary>Keeps an interval to what the measure can be.</summary>
+    public abstract Estimate Bounded(Estimate estimate, int measure);
+
+    protected static double Real(Int128 sum) => sum == (long)sum ? (long)sum : (double)sum;
+
+    /// <summary>Each ratio's numerator and denominator.</summary>
+    protected abstract void Split(Int128[] sums, Span<double> tops, Span<double> bottoms);
+
+    /// <summary>The measures after the ratios.</summary>
+    protected virtual IEnumerable<Estimate> Others(List<Int128[]> batches, Int128[] total, double confidence) => [];
+
+    private static List<Int128[]> Merge(IReadOnlyList<Int128[]> bins, int count)
+    {
+        List<Int128[]> merged = [.. Enumerable.Range(0, count).Select(_ => new Int128[bins[0].Length])];
+        for (int bin = 0; bin < bins.Count; bin++)
+        {
+            Int128[] into = merged[bin * count / bins.Count], from = bins[bin];
+            for (int column = 0; column < into.Length; column++) into[column] += from[column];
+        }
+        return merged;
+    }
+}

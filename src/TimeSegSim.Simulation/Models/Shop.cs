@@ -1,0 +1,40 @@
+namespace TimeSegSim.Simulation.Models;
+
+/// <summary>A failure or set-up. Each server has its own stream of them, in calendar time; one that finds it down waits its turn.</summary>
+/// <param name="Discards">Version A discards the part that it interrupts; version B has its work done again.</param>
+internal sealed record Disturbance(string Name, Distribution Gap, Distribution Duration, bool Discards);
+
+/// <summary>A vehicle's segment. Travel[a][b] is the loaded time between two of its stops.</summary>
+/// <param name="EmptyFactor">Empty travel takes this many times as long.</param>
+internal sealed record Segment(IReadOnlyList<string> Stops, double[][] Travel, int Staging, double EmptyFactor);
+
+/// <summary>A station, or a vehicle if it has a segment.</summary>
+/// <param name="Redraws">Whether repeated work takes a fresh time, in place of the same time again.</param>
+internal sealed record Resource(string Name, int Servers, bool ShortestFirst, IReadOnlyList<Disturbance> Disturbances, bool Redraws, Segment? Segment = null);
+
+/// <summary>A visit to a station, or a loaded trip between two of a vehicle's stops.</summary>
+internal sealed record Operation(int Resource, Distribution Time, int From = 0, int To = 0);
+
+internal sealed record Part(string Name, Distribution Arrivals, IReadOnlyList<Operation> Route);
+
+/// <summary>An open network with fixed routes and unlimited queues. Stations come before vehicles.</summary>
+internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Part> Parts)
+{
+    public TickScale Ticks => TickScale.Resolving(Parts.SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / 100))
+        .Concat(Resources.SelectMany(resource => resource.Disturbances).Select(disturbance => Math.Max(disturbance.Gap.Mean, disturbance.Duration.Mean) / 1000)).Max());
+
+    /// <summary>Future events that can be pending at once.</summary>
+    public int EventSlots => Resources.Sum(resource => resource.Servers * (1 + resource.Disturbances.Count)) + Parts.Count;
+}
+
+/// <summary>Where a shop's integer sums go. The first three columns are those of <see cref="LineSums"/>.</summary>
+internal readonly record struct ShopSums(int Resources, int Parts)
+{
+    public const int Busy = 0, Empty = 1, Down = 2, Jobs = 3, Finished = 0, Flow = 1, Discarded = 2;
+
+    public int Columns => OfPart(Parts);
+
+    public static int OfResource(int resource) => 3 + 4 * resource;
+
+    public int OfPart(int part) => OfResource(Resources) + 3 * part;
+}

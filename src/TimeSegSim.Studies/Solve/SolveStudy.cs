@@ -1,0 +1,96 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.MarkovChains;
+using TimeSegSim.Cluster;
+using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Lines;
+using TimeSegSim.Studies.Reports;
+using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Running;
+
+namespace TimeSegSim.Studies.Solve;
+
+/// <summary>A line's steady state from its Markov chain.</summary>
+internal sealed class SolveStudy(Line line, double states) : IStudy
+{
+    private const string Instead = "Use kind = \"simulate\", with a length under [run].";
+
+    /// <summary>A chain this large takes most of a gigabyte, so a sweep's threads take turns at such chains.</summary>
+    private const int LargeChain = 500_000;
+
+    private static readonly SemaphoreSlim LargeChains = new((int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 1024));
+
+    public string Plan => $"The Markov chain of a line of {line.Length} stations, with {Figures.Count(states)} states.";
+
+    public double Size => states;
+
+    public static IStudy Read(Reading job)
+    {
+        var line = LineReader.Read(job);
+
+        // So that one file serves both kinds.
+        if (job.Top.Has("run")) job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
+        job.Problems.StopIfAny();
+        double states = 0;
+        if (LineChain.Obstacle(line) is { } reason) job.Top.Error("line", $"cannot be solved as a Markov chain: {reason}. {Instead}");
+        else if ((states = new LineChain(line).Count()) > LineChain.MostStates) job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
+        return new SolveStudy(line, states);
+    }
+
+    public static void Show(JsonNode point, Page page)
+    {
+        LinePage.Show(point, "exact; low and high show only numerical error", page);
+        page.Say($"Solved exactly, from a Markov chain of {Figures.Count(point["states"])} states.", brief: true);
+        var buffered = point["stations"].Items().Where(station => station["buffer_distribution"].AsNumbers().Length > 1).Take(7).ToList();
+        if (buffered.Count == 0) return;
+        page.Figure("Each buffer's distribution.", () => Charts.Lines(new Scale("Jobs waiting"), new Scale("Probability"), [.. buffered.Select(station =>
+        {
+            double[] law = station["buffer_distribution"].AsNumbers();
+            int[] shown = [.. Enumerable.Range(0, law.Length).Where(jobs => jobs % (1 + law.Length / 300) == 0 || jobs == law.Length - 1)];
+            return Curve.Of($"before {station["name"].AsText()}", shown.Select(jobs => (double)jobs), shown.Select(jobs => law[jobs]), Stroke.LineAndMarks);
+        })]));
+    }
+
+    public JsonObject Run(Session session, Context context)
+    {
+        if (states > LargeChain) LargeChains.Wait();
+        try
+        {
+            return Solve(session);
+        }
+        finally
+        {
+            if (states > LargeChain) LargeChains.Release();
+        }
+    }
+
+    private JsonObject Solve(Session session)
+    {
+        var model = new LineChain(line);
+        var (codes, chain) = model.Build();
+        var solver = new StationarySolver(chain);
+        using var kept = session.Keep("solver", solver.Write, solver.Restore);
+        for (solver.Pass(); !solver.IsDone; solver.Pass())
+        {
+            session.Progress(solver.Progress);
+            session.Pulse(Pausing.Reluctantly);
+        }
+        var (measures, jobs) = model.Measure(codes, solver.Law);
+
+        // Every station must pass the same flow, which checks the law apart from how it was found.
+        double[] flows = model.Throughputs(measures);
+        double imbalance = (flows.Max() - flows.Min()) / flows[^1];
+        if (!solver.HasConverged || !(imbalance < 1e-8)) throw new RunFailedException($"the chain of {Figures.Count(codes.Length)} states did not converge, so no number is given. {Instead}");
+
+        double relative = Math.Max(imbalance, solver.Error);
+        var point = LineResult.Of(line, [.. measures.Select((value, i) => Estimate.Around(value, (i == LineMeasures.FlowTime ? 2 : 1) * relative * value))]);
+        foreach (var (station, law, servers) in point["stations"].Items().Zip(jobs, line.Stations.Select(station => station.Servers)))
+        {
+            station["jobs_distribution"] = Json.Numbers(law);
+            station["buffer_distribution"] = Json.Numbers(law.Skip(servers + 1).Prepend(law.Take(servers + 1).Sum()));
+        }
+        point["states"] = codes.Length;
+        return point;
+    }
+}
