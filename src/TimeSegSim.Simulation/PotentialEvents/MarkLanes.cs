@@ -51,62 +51,76 @@ internal sealed unsafe class MarkLanes<L, V> where L : struct, ILanes<V> where V
     }
 
     /// <summary>Draws up to <see cref="Chunk"/> events, a multiple of four.</summary>
+    [MethodImpl(Jit.Hot)]
     public void Draw(int events)
     {
-        for (int group = 0; group < 4; group++)
-        {
-            ulong tied = table.Columns == 16 ? Classify<No>(group, events) : Classify<Yes>(group, events);
-            if (tied != 0) BreakTies(group, tied);
-        }
+        ulong tied = 0;
+        for (int group = 0; group < 4; group += 2) tied |= table.Columns == 16 ? Classify<No>(group, events) : Classify<Yes>(group, events);
+        if (tied != 0) BreakTies(tied);
         Transpose(events);
         drawn += events;
     }
 
-    /// <summary>Leaves four successive marks in each word, and returns a bit for each vector that holds a tie.</summary>
+    /// <summary>
+    /// Leaves four successive marks in each word, and returns a bit for each vector that may hold a tie. It takes two
+    /// groups together, because one generator's steps would wait for each other.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private ulong Classify<TManyColumns>(int group, int events) where TManyColumns : struct, IFlag
     {
-        V* state = generators + 4 * group, marks = Marks, parts = tables, lows = random, gaps = ties;
-        V a = state[0], b = state[1], c = state[2], d = state[3];
-        V columns = L.Byte((byte)(table.Columns - 1)), firstHigh = parts[0], firstLow = parts[1], firstAlias = parts[2];
-        int partCount = table.Columns / 16;
+        V* state = generators + 4 * group, marks = Marks, parts = tables;
+        var first = FreshWords<L, V>.Open(state);
+        var second = FreshWords<L, V>.Open(state + 4);
+        V columns = L.Byte((byte)(table.Columns - 1)), cutHigh = parts[0], cutLow = parts[1], alias = parts[2];
         ulong tied = 0;
-        for (int at = group; at < events; at += 4)
+        for (nint at = group; at < events; at += 4)
         {
-            V low = Xoshiro.Next<L, V>(ref a, ref b, ref c, ref d), high = Xoshiro.Next<L, V>(ref a, ref b, ref c, ref d);
-            V column = L.And(low, columns), index = TManyColumns.IsSet ? L.And(low, L.Byte(15)) : column;
-            V cutHigh = L.LookUpBytes(firstHigh, index), cutLow = L.LookUpBytes(firstLow, index), alias = L.LookUpBytes(firstAlias, index);
-            for (int part = 1; TManyColumns.IsSet && part < partCount; part++)
-            {
-                V here = L.Or(index, L.Byte((byte)(16 * part)));
-                cutHigh = L.IfEqualBytes(column, here, L.LookUpBytes(parts[3 * part], index), cutHigh);
-                cutLow = L.IfEqualBytes(column, here, L.LookUpBytes(parts[3 * part + 1], index), cutLow);
-                alias = L.IfEqualBytes(column, here, L.LookUpBytes(parts[3 * part + 2], index), alias);
-            }
-            V shortfall = L.IfEqualBytes(cutHigh, high, L.Excess(cutLow, low), L.Excess(cutHigh, high));
-            marks[at] = L.IfEqualBytes(shortfall, default, alias, column);
-            V gap = L.Or(L.Xor(cutHigh, high), L.Xor(cutLow, low));
-            if (L.ZeroBytes(gap) == 0) continue;
-            lows[at] = column;
-            gaps[at] = gap;
-            tied |= 1UL << at;
+            V low = first.Next(), high = first.Next(), column = L.And(low, columns);
+            marks[at] = Mark<TManyColumns>(low, high, column, cutHigh, cutLow, alias, out V gap);
+            V nextLow = second.Next(), nextHigh = second.Next(), nextColumn = L.And(nextLow, columns);
+            marks[at + 1] = Mark<TManyColumns>(nextLow, nextHigh, nextColumn, cutHigh, cutLow, alias, out V nextGap);
+            if (L.ZeroBytes(L.MinBytes(gap, nextGap)) == 0) continue;
+            random[at] = column;
+            random[at + 1] = nextColumn;
+            ties[at] = gap;
+            ties[at + 1] = nextGap;
+            tied |= 3UL << (int)at;
         }
-        state[0] = a;
-        state[1] = b;
-        state[2] = c;
-        state[3] = d;
+        first.Close(state);
+        second.Close(state + 4);
         return tied;
     }
 
+    /// <summary>The cuts and aliases given are those of the first 16 columns. The gap is zero where the draw equals its cut.</summary>
+    [MethodImpl(Jit.Inline)]
+    private V Mark<TManyColumns>(V low, V high, V column, V firstHigh, V firstLow, V firstAlias, out V gap) where TManyColumns : struct, IFlag
+    {
+        V index = TManyColumns.IsSet ? L.And(low, L.Byte(15)) : column;
+        V cutHigh = L.LookUpBytes(firstHigh, index), cutLow = L.LookUpBytes(firstLow, index), alias = L.LookUpBytes(firstAlias, index);
+        if (TManyColumns.IsSet)
+        {
+            V here = index;
+            for (V* part = tables + 3, end = tables + 3 * (table.Columns >> 4); part < end; part += 3)
+            {
+                here = L.AddBytes(here, L.Byte(16));
+                cutHigh = L.IfEqualBytes(column, here, L.LookUpBytes(part[0], index), cutHigh);
+                cutLow = L.IfEqualBytes(column, here, L.LookUpBytes(part[1], index), cutLow);
+                alias = L.IfEqualBytes(column, here, L.LookUpBytes(part[2], index), alias);
+            }
+        }
+        gap = L.Or(L.Xor(cutHigh, high), L.Xor(cutLow, low));
+        return L.IfEqualBytes(L.IfEqualBytes(cutHigh, high, L.Excess(cutLow, low), L.Excess(cutHigh, high)), default, alias, column);
+    }
+
     [MethodImpl(Jit.Hot)]
-    private void BreakTies(int group, ulong tied)
+    private void BreakTies(ulong tied)
     {
         for (; tied != 0; tied &= tied - 1)
         {
             int at = BitOperations.TrailingZeroCount(tied);
             for (ulong bytes = L.ZeroBytes(ties[at]); bytes != 0; bytes &= bytes - 1)
             {
-                int position = BitOperations.TrailingZeroCount(bytes), lane = (position & ~3) + group;
+                int position = BitOperations.TrailingZeroCount(bytes), lane = (position & ~3) + (at & 3);
                 long eventNumber = drawn - seededAt[lane] + (at & ~3) + (position & 3);
                 ((byte*)(Marks + at))[position] = (byte)table.BreakTie(((byte*)(random + at))[position], origins[lane], eventNumber);
             }

@@ -15,7 +15,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
     /// <summary>A block's duration in the unit of <see cref="LineSums.Time"/>.</summary>
     public const long BlockTicks = 1 << 20;
 
-    private const int MostBlockEvents = 32768, LeastBlockEvents = 32, BlocksWanted = 512;
+    private const int MostBlockEvents = 65536, TransientBlockEvents = 2048, LeastBlockEvents = 32, BlocksWanted = 512;
     private readonly PoissonTable warmupEvents, measuredEvents;
 
     /// <param name="terminating">Replications need no blocks to batch, but every state of their transient counts.</param>
@@ -24,7 +24,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
         (Line, Seed) = (new MarkovLine(line), seed);
         double events = measured * Line.TotalRate;
         bool everyState = terminating && warmup == 0;
-        double blockEvents = everyState ? MostBlockEvents / 16 : Math.Clamp(terminating ? events : events / BlocksWanted, LeastBlockEvents, MostBlockEvents);
+        double blockEvents = everyState ? TransientBlockEvents : Math.Clamp(terminating ? events : events / BlocksWanted, LeastBlockEvents, MostBlockEvents);
         MeasuredBlocks = (long)Math.Ceiling(events / blockEvents - 1e-9) is > 0 and var blocks ? blocks : 1;
         WarmupBlocks = (long)Math.Ceiling(warmup * Line.TotalRate / blockEvents);
         BlockDuration = measured / MeasuredBlocks;

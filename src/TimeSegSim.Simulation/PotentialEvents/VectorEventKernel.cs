@@ -19,7 +19,8 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     private readonly MarkLanes<L, V> marks;
     private readonly ByteLine<L, V> line;
     private readonly int gaps;
-    private readonly V* levels, offsets, narrowCounts, wideCounts, departures, events;
+    private readonly bool hasOffsets;
+    private readonly V* levels, offsets, narrowCounts, levelPairs, wideCounts, departures, events;
     private readonly int* mostOffset;
     private readonly long[] sums;
 
@@ -31,11 +32,13 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
         levels = arena.Take<V>(gaps);
         offsets = arena.Take<V>(4 * gaps);
         narrowCounts = arena.Take<V>(2 * (gaps + 1));
+        levelPairs = arena.Take<V>(2 * gaps);
         wideCounts = arena.Take<V>(4 * Counters * (gaps + 1) + 4);
         departures = wideCounts + 4 * Counters * (gaps + 1);
         events = arena.Take<V>(4);
         mostOffset = arena.Take<int>(gaps);
         for (int i = 0; i < gaps; i++) mostOffset[i] = Math.Max(0, model.Line.Most(i) - Top);
+        for (int i = 0; i < gaps; i++) hasOffsets |= mostOffset[i] > 0;
     }
 
     public int Lanes => sizeof(V);
@@ -125,18 +128,25 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     private void Sample(V active)
     {
         V blocked = default, counted = L.And(active, L.Byte(1)), holds = L.Byte(model.Line.BlocksAfterService ? (byte)1 : (byte)0);
+        V evenBytes = L.Word(0x00FF00FF);
         for (int i = gaps; i > 0; i--)
         {
             V before = levels[i - 1], starved = L.Excess(L.Excess(counted, before), L.And(blocked, holds));
             narrowCounts[2 * i + BlockedCounter] = L.AddBytes(narrowCounts[2 * i + BlockedCounter], L.Excess(L.And(blocked, counted), starved));
             narrowCounts[2 * i + StarvedCounter] = L.AddBytes(narrowCounts[2 * i + StarvedCounter], starved);
-            V* levelSum = wideCounts + 4 * (Counters * i + LevelCounter);
-            Wide.Add<L, V>(levelSum, L.And(before, active));
+            V* pairs = levelPairs + 2 * (i - 1);
+            V level = L.And(before, active);
+            pairs[0] = L.AddWords(pairs[0], L.And(level, evenBytes));
+            pairs[1] = L.AddWords(pairs[1], L.And(L.ShiftRight(level, 8), evenBytes));
             blocked = line.Blocked(i - 1, before, blocked);
-            if (mostOffset[i - 1] > 0) Recentre(i - 1, levelSum, active);
         }
         narrowCounts[BlockedCounter] = L.AddBytes(narrowCounts[BlockedCounter], L.And(blocked, counted));
+        for (int i = 0; hasOffsets && i < gaps; i++)
+            if (mostOffset[i] > 0) Recentre(i, LevelSum(i), active);
     }
+
+    [MethodImpl(Jit.Inline)]
+    private V* LevelSum(int gap) => wideCounts + 4 * (Counters * (gap + 1) + LevelCounter);
 
     [MethodImpl(Jit.Hot)]
     private void Recentre(int i, V* levelSum, V active)
@@ -159,6 +169,15 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
         {
             Wide.Add<L, V>(wideCounts + 4 * (Counters * (i / 2) + i % 2), narrowCounts[i]);
             narrowCounts[i] = default;
+        }
+
+        // Between flushes, levels are summed in the halves of words.
+        for (int i = 0; i < 2 * gaps; i++)
+        {
+            V* sum = LevelSum(i / 2) + i % 2;
+            sum[0] = L.AddWords(sum[0], L.And(levelPairs[i], L.Word(0xFFFF)));
+            sum[2] = L.AddWords(sum[2], L.ShiftRight(levelPairs[i], 16));
+            levelPairs[i] = default;
         }
     }
 }

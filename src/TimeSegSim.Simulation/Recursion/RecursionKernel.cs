@@ -66,8 +66,9 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         bool hasHistogram = model.Layout.HasHistogram;
         draws.BeginBlock(keys);
         tally.Open();
-        for (int done = 0, jobs = Math.Min(Chunk, model.BlockJobs); done < model.BlockJobs; done += jobs)
+        for (int done = 0; done < model.BlockJobs; done += Chunk)
         {
+            int jobs = Math.Min(Chunk, model.BlockJobs - done);
             Run(jobs, clipped: false);
             if (hasHistogram) tally.CountDepartures(jobs);
         }
@@ -114,8 +115,9 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     [MethodImpl(Jit.Hot)]
     private bool MeasureTime(int lanes)
     {
-        for (int done = 0, jobs = Math.Min(Chunk, model.BlockJobs); done < model.BlockJobs; done += jobs)
+        for (int done = 0; done < model.BlockJobs; done += Chunk)
         {
+            int jobs = Math.Min(Chunk, model.BlockJobs - done);
             Run(jobs, clipped: true);
             tally.CountDeparturesInWindow(jobs);
             if (AllEnteredAfter(To, lanes)) return true;

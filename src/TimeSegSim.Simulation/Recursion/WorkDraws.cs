@@ -11,7 +11,8 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </summary>
 internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V : unmanaged
 {
-    public const int Chunk = 32;
+    /// <summary>Jobs drawn at a time. Anything from 16 to 32 is about as fast, and no result depends on it.</summary>
+    public const int Chunk = 22;
 
     private readonly RecursionModel model;
     private readonly Source[] sources;
