@@ -9,7 +9,7 @@ namespace TimeSegSim.Simulation.Randomness;
 /// </summary>
 internal sealed unsafe class QuantileTable
 {
-    public const int Pieces = 64, Terms = 8;
+    public const int Pieces = 64, CommonPieces = 32, Terms = 8;
 
     /// <summary>The biased exponent of a float that holds the first halving's probability times 2^32.</summary>
     public const int TopExponent = 127 + 30;
@@ -25,11 +25,11 @@ internal sealed unsafe class QuantileTable
     ];
 
     /// <summary>Pinned, with room to start on a cache line.</summary>
-    private readonly float[] memory = GC.AllocateArray<float>(Start(2 * Pieces) + 16, pinned: true);
+    private readonly float[] memory = GC.AllocateArray<float>((Pieces + CommonPieces) * Terms + 16, pinned: true);
 
     private QuantileTable(Shape shape)
     {
-        fixed (float* first = memory) Coefficients = (float*)(((nint)first + 63) & ~63);
+        fixed (float* first = memory) ByPiece = (float*)(((nint)first + 63) & ~63);
         var quantile = shape.Quantiles();
         for (int side = 0; side < 2; side++)
         {
@@ -39,24 +39,25 @@ internal sealed unsafe class QuantileTable
                 double[] terms = Interpolate([.. Nodes.Select(node => quantile((1.5 + node) * width, side == 1))]);
                 for (int power = 0; power < Terms; power++)
                 {
-                    foreach (int length in new[] { 16, 32, Pieces }.Where(length => 2 * halving < length))
-                        Coefficients[Start(length) + power * length + (2 * (TopExponent - halving) + side) % length] = (float)terms[power];
+                    int piece = 2 * (TopExponent - halving) + side;
+                    ByPiece[piece % Pieces * Terms + Place[power]] = (float)terms[power];
+                    if (2 * halving < CommonPieces) ByPower[power * CommonPieces + piece % CommonPieces] = (float)terms[power];
                     if (power % 2 == 0) Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
                 }
             }
         }
     }
 
-    /// <summary>
-    /// Three tables: of the 16 and the 32 commonest pieces, which fit registers, and of all. Each goes by power and then
-    /// by piece, and a piece is at twice its exponent, plus 1 for the upper tail, modulo the table's length.
-    /// </summary>
-    public float* Coefficients { get; }
+    /// <summary>Every piece, as a row for <c>ILanes.Polynomials</c>. A piece is at twice its exponent, plus 1 for the upper tail, modulo their number.</summary>
+    public float* ByPiece { get; }
+
+    /// <summary>The commonest pieces again, by power and then by piece.</summary>
+    public float* ByPower => ByPiece + Pieces * Terms;
 
     public double Mean { get; }
 
-    /// <summary>Where the table of so many pieces starts.</summary>
-    public static int Start(int length) => Terms * (length - 16);
+    /// <summary>Where each power stands in a row.</summary>
+    private static ReadOnlySpan<byte> Place => [0, 2, 1, 3, 4, 6, 5, 7];
 
     public static QuantileTable For(Shape shape)
     {

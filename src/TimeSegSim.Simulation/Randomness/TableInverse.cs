@@ -1,33 +1,67 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using TimeSegSim.Simulation.Vectors;
+using Floats = System.Runtime.Intrinsics.Vector512<float>;
+using Register = System.Runtime.Intrinsics.Vector512<byte>;
 
 namespace TimeSegSim.Simulation.Randomness;
 
 /// <summary>Ticks from a <see cref="QuantileTable"/>, scaled and then held between two bounds.</summary>
 internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, float min, float max)
 {
-    /// <summary>Each turn of the loop evaluates one vector and locates the next, which halves the chain that the processor must overlap.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void Invert<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    private const int Batch = 32;
+
+    /// <summary>The bits of the largest float in the first halving. A tail just under 1/2 would round to beyond it.</summary>
+    private const uint LargestTail = ((QuantileTable.TopExponent + 1) << 23) - 1;
+
+    /// <summary>Locates a batch of draws, and then has each lane read its own piece.</summary>
+    [MethodImpl(Jit.Hot), SkipLocalsInit]
+    public void Invert<L, V, TWords>(V* origin, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged where TWords : struct, IWordSource<TWords, V>
     {
-        float* table = quantiles.Coefficients + QuantileTable.Start(L.TableLength);
-        Row<L, V> c0 = new(table, 0), c1 = new(table, 1), c2 = new(table, 2), c3 = new(table, 3), c4 = new(table, 4), c5 = new(table, 5), c6 = new(table, 6), c7 = new(table, 7);
-        V factor = L.Float(scale), least = L.Float(min), most = L.Float(max), rarest = L.Word(int.MaxValue);
-        Locate<L, V>(words[0], out V piece, out V x, ref rarest);
-        for (V* word = words, output = floats, end = words + count; ; output++)
+        var words = TWords.Open(origin);
+        V* offsets = stackalloc V[Batch];
+        for (; count > 0; count -= Batch, floats += Batch)
         {
-            V square = L.MultiplyFloats(x, x);
-            V odd = L.MultiplyAdd(c7[piece], square, c5[piece]), even = L.MultiplyAdd(c6[piece], square, c4[piece]);
-            odd = L.MultiplyAdd(odd, square, c3[piece]);
-            even = L.MultiplyAdd(even, square, c2[piece]);
-            odd = L.MultiplyAdd(odd, square, c1[piece]);
-            even = L.MultiplyAdd(even, square, c0[piece]);
-            *output = TimeSampler.WholeTicks<L, V>(L.MultiplyFloats(L.MultiplyAdd(odd, x, even), factor), least, most);
-            if (++word == end) break;
-            Locate<L, V>(*word, out piece, out x, ref rarest);
+            nint length = Math.Min(count, Batch);
+            for (nint i = 0; i < length; i++)
+            {
+                V word = words.Next(), upper = L.SignMask(word), bits = L.MinWords(L.WordsToFloats(Tail<L, V>(word)), L.Word(LargestTail));
+                offsets[i] = L.Or(L.And(L.ShiftRight(bits, 19), L.Word(62 * QuantileTable.Terms)), L.And(upper, L.Word(QuantileTable.Terms)));
+                floats[i] = Argument<L, V>(bits);
+            }
+            float* rows = quantiles.ByPiece;
+            V factor = L.Float(scale), least = L.Float(min), most = L.Float(max);
+            for (V* x = floats, offset = offsets, end = floats + length; x < end; x++, offset++)
+                *x = TimeSampler.WholeTicks<L, V>(L.MultiplyFloats(L.Polynomials(rows, (uint*)offset, (float*)x), factor), least, most);
         }
-        if (L.GreaterWords(LeastCommon<L, V>(), rarest) != 0) MendRare<L, V>(words, (float*)floats, count);
+        words.Close(origin);
+        GC.KeepAlive(this);
+    }
+
+    /// <summary>
+    /// The same values by a short cut that only AVX-512 has the registers for: they hold the 32 commonest pieces. Each
+    /// turn of the loop evaluates one vector and locates the next, which halves the chain that the processor must overlap.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    public void InvertInRegisters(Register* words, Register* floats, int count)
+    {
+        var table = (Floats*)quantiles.ByPower;
+        Row c0 = new(table, 0), c1 = new(table, 1), c2 = new(table, 2), c3 = new(table, 3), c4 = new(table, 4), c5 = new(table, 5), c6 = new(table, 6), c7 = new(table, 7);
+        Floats factor = Vector512.Create(scale);
+        Register least = Lanes512.Float(min), most = Lanes512.Float(max), rarest = Lanes512.Word(int.MaxValue);
+        Locate(words[0], out var piece, out Floats x, ref rarest);
+        for (Register* word = words, output = floats, end = words + count; ; output++)
+        {
+            Floats square = x * x;
+            Floats low = Avx512F.FusedMultiplyAdd(Avx512F.FusedMultiplyAdd(c3[piece], x, c2[piece]), square, Avx512F.FusedMultiplyAdd(c1[piece], x, c0[piece]));
+            Floats high = Avx512F.FusedMultiplyAdd(Avx512F.FusedMultiplyAdd(c7[piece], x, c6[piece]), square, Avx512F.FusedMultiplyAdd(c5[piece], x, c4[piece]));
+            *output = TimeSampler.WholeTicks<Lanes512, Register>((Avx512F.FusedMultiplyAdd(high, square * square, low) * factor).AsByte(), least, most);
+            if (++word == end) break;
+            Locate(*word, out piece, out x, ref rarest);
+        }
+        for (int i = IsRare(rarest) ? 0 : count; i < count; i++)
+            if (IsRare(Commonness(Tail<Lanes512, Register>(words[i])))) Invert<Lanes512, Register, GivenWords<Register>>(words + i, floats + i, 1);
         GC.KeepAlive(this);
     }
 
@@ -35,72 +69,36 @@ internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, 
     [MethodImpl(Jit.Inline)]
     private static V Tail<L, V>(V word) where L : struct, ILanes<V> where V : unmanaged => L.Or(L.Xor(word, L.SignMask(word)), L.Word(1));
 
+    /// <summary>The mantissa less 1.5.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static V Argument<L, V>(V bits) where L : struct, ILanes<V> where V : unmanaged => L.AddFloats(L.Or(L.And(bits, L.Word(0x7FFFFF)), L.Float(1)), L.Float(-1.5f));
+
     /// <summary>With 64 added, the tails that round up to 1/2 as floats wrap below zero and count as rare.</summary>
     [MethodImpl(Jit.Inline)]
-    private static V Commonness<L, V>(V tail) where L : struct, ILanes<V> where V : unmanaged => L.AddWords(tail, L.Word(64));
+    private static Register Commonness(Register tail) => Lanes512.AddWords(tail, Lanes512.Word(64));
 
     [MethodImpl(Jit.Inline)]
-    private static V LeastCommon<L, V>() where L : struct, ILanes<V> where V : unmanaged => L.Word((1u << (31 - L.TableLength / 2)) + 64);
+    private static bool IsRare(Register commonness) => Vector512.LessThanAny(commonness.AsInt32(), Vector512.Create((1 << (31 - QuantileTable.CommonPieces / 2)) + 64));
 
     [MethodImpl(Jit.Inline)]
-    private static void Locate<L, V>(V word, out V piece, out V x, ref V rarest) where L : struct, ILanes<V> where V : unmanaged
+    private static void Locate(Register word, out Vector512<int> piece, out Floats x, ref Register rarest)
     {
-        V tail = Tail<L, V>(word), bits = L.WordsToFloats(tail);
-        rarest = L.MinWords(rarest, Commonness<L, V>(tail));
-        piece = L.Select(L.Word(1), L.SignMask(word), L.ShiftRight(bits, 22));
-        x = L.AddFloats(L.Select(L.Word(0x7FFFFF), bits, L.Float(1)), L.Float(-1.5f));
+        Register tail = Tail<Lanes512, Register>(word), bits = Lanes512.WordsToFloats(tail);
+        rarest = Lanes512.MinWords(rarest, Commonness(tail));
+        piece = Lanes512.Select(Lanes512.Word(1), Lanes512.SignMask(word), Lanes512.ShiftRight(bits, 22)).AsInt32();
+        x = Argument<Lanes512, Register>(bits).AsSingle();
     }
 
-    /// <summary>A few draws lie beyond the pieces that fit the registers.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void MendRare<L, V>(V* words, float* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    /// <summary>One power's coefficients in the commonest pieces.</summary>
+    [method: MethodImpl(Jit.Inline)]
+    private readonly struct Row(Floats* table, int power)
     {
-        int lanes = sizeof(V) / sizeof(int);
-        float* table = quantiles.Coefficients + QuantileTable.Start(QuantileTable.Pieces);
-        for (int first = 0; first < count; first += 64 / lanes)
-        {
-            ulong rare = 0;
-            for (int i = Math.Min(count, first + 64 / lanes) - 1; i >= first; i--)
-                rare = rare << lanes | L.GreaterWords(LeastCommon<L, V>(), Commonness<L, V>(Tail<L, V>(words[i])));
-            for (; rare != 0; rare &= rare - 1)
-            {
-                int at = first * lanes + BitOperations.TrailingZeroCount(rare);
-                floats[at] = FromWholeTable(((int*)words)[at], table);
-            }
-        }
-    }
+        private readonly Floats first = table[2 * power], second = table[2 * power + 1];
 
-    /// <summary>The same arithmetic for one draw. Which draws come here depends on the width, and their values must not.</summary>
-    [MethodImpl(Jit.Inline)]
-    private float FromWholeTable(int word, float* table)
-    {
-        const int Row = QuantileTable.Pieces;
-        int upper = word >> 31, tail = Math.Min(BitConverter.SingleToInt32Bits(word ^ upper | 1), ((QuantileTable.TopExponent + 1) << 23) - 1);
-        float* terms = table + ((2 * (tail >> 23) - upper) & (Row - 1));
-        float x = BitConverter.Int32BitsToSingle(tail & 0x7FFFFF | 0x3F800000) - 1.5f, square = x * x, odd = terms[7 * Row], even = terms[6 * Row];
-        for (int power = 4; power >= 0; power -= 2)
-            (odd, even) = (MathF.FusedMultiplyAdd(odd, square, terms[(power + 1) * Row]), MathF.FusedMultiplyAdd(even, square, terms[power * Row]));
-        return MathF.Round(float.MinNative(float.MaxNative(MathF.FusedMultiplyAdd(odd, x, even) * scale, min), max));
-    }
-
-    /// <summary>One power's coefficients, loaded before the loop so that they stay in registers where there are enough.</summary>
-    private readonly struct Row<L, V> where L : struct, ILanes<V> where V : unmanaged
-    {
-        private readonly float* table;
-        private readonly V first, second;
-
-        [MethodImpl(Jit.Inline)]
-        public Row(float* rows, int power)
-        {
-            table = rows + power * L.TableLength;
-            first = ((V*)table)[0];
-            second = ((V*)table)[1];
-        }
-
-        public V this[V piece]
+        public Floats this[Vector512<int> piece]
         {
             [MethodImpl(Jit.Inline)]
-            get => L.LookUpWords(table, first, second, piece);
+            get => Avx512F.PermuteVar16x32x2(first, piece, second);
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
 
@@ -76,6 +77,11 @@ internal sealed unsafe class TimeSampler
             exponential.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
             return;
         }
+        if (table is not null && sizeof(V) < sizeof(Vector512<byte>))
+        {
+            table.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
+            return;
+        }
         Xoshiro.Fill<L, V>(generator, words, count);
         ToFloats<L, V>(words, floats, count);
     }
@@ -95,8 +101,9 @@ internal sealed unsafe class TimeSampler
     [MethodImpl(Jit.Inline)]
     private void ToFloats<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
     {
-        if (table is not null) table.Invert<L, V>(words, floats, count);
-        else FromTriangle<L, V>(words, floats, count);
+        if (table is null) FromTriangle<L, V>(words, floats, count);
+        else if (sizeof(V) == sizeof(Vector512<byte>)) table.InvertInRegisters((Vector512<byte>*)words, (Vector512<byte>*)floats, count);
+        else table.Invert<L, V, GivenWords<V>>(words, floats, count);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -34,8 +34,19 @@ internal unsafe struct Xoshiro(FourWords state)
     public static V Next<L, V>(ref V a, ref V b, ref V c, ref V d) where L : struct, ILanes<V> where V : unmanaged
     {
         V result = L.AddWords(L.RotateLeft(L.AddWords(a, d), 7), a);
-        V mixed = L.Xor(d, b), nextB = L.Xor(L.Xor(b, c), a);
-        c = L.Xor(L.Xor(L.ShiftLeft(b, 9), c), a);
+        V mixed = L.Xor(d, b), nextB;
+        if (sizeof(V) == 64)
+        {
+            // AVX-512 takes three operands in one instruction, so sharing c ^ a would cost one more.
+            nextB = L.Xor(L.Xor(b, c), a);
+            c = L.Xor(L.Xor(L.ShiftLeft(b, 9), c), a);
+        }
+        else
+        {
+            c = L.Xor(c, a);
+            nextB = L.Xor(b, c);
+            c = L.Xor(L.ShiftLeft(b, 9), c);
+        }
         a = L.Xor(a, mixed);
         b = nextB;
         d = L.RotateLeft(mixed, 11);

@@ -40,16 +40,10 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V ShiftRight(V a, [ConstantExpected] byte bits);
     static abstract V RotateLeft(V a, [ConstantExpected] byte bits);
     static abstract V SignMask(V a);
-    /// <summary>One bit for each signed word of a that is above b's.</summary>
-    static abstract ulong GreaterWords(V a, V b);
     /// <summary>The 64-bit products of words 0, 2, 4 and so on.</summary>
     static abstract V MultiplyEvenWords(V a, V b);
     static abstract V OddWordsDown(V a);
     static abstract V EvenWordsUp(V a);
-    /// <summary>The length of the tables that <see cref="LookUpWords"/> reads quickly.</summary>
-    static abstract int TableLength { get; }
-    /// <summary>Reads a table by each word, modulo the table's length. The caller has loaded its first two vectors.</summary>
-    static abstract V LookUpWords(float* table, V first, V second, V index);
 
     // Floats
     static abstract V Float(float value);
@@ -58,6 +52,11 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V AddFloats(V a, V b);
     static abstract V MultiplyFloats(V a, V b);
     static abstract V MultiplyAdd(V a, V b, V c);
+    /// <summary>
+    /// Each lane's own polynomial at its own x, by Estrin's scheme with fused steps. Its coefficients are the eight
+    /// floats at its offset, for the powers 0, 2, 1, 3, 4, 6, 5 and 7.
+    /// </summary>
+    static abstract V Polynomials(float* rows, uint* offsets, float* x);
     static abstract V SquareRoot(V a);
     static abstract V Round(V a);
     /// <summary>Widens half 0 or 1 of a vector of floats.</summary>

@@ -12,8 +12,6 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    public static int TableLength => 32;
-
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
@@ -39,14 +37,11 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
-    [MethodImpl(Inline)] public static ulong GreaterWords(V a, V b) => Vector128.GreaterThan(a.AsInt32(), b.AsInt32()).ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
         ? Sse2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte()
         : ((a.AsUInt64() & Vector128.Create(0xFFFFFFFFUL)) * (b.AsUInt64() & Vector128.Create(0xFFFFFFFFUL))).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V first, V second, V index) => Vector128.Create(
-        table[index[0] & 31], table[index[4] & 31], table[index[8] & 31], table[index[12] & 31]).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector128.ConvertToSingle(a.AsUInt32()).AsByte();
@@ -63,6 +58,22 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+
+    [MethodImpl(Inline)]
+    public static V Polynomials(float* rows, uint* offsets, float* x)
+    {
+        Vector128<float> all = Vector128.Load(x), square = all * all;
+        return Vector128.FusedMultiplyAdd(Cubics(rows + 4, offsets, all, square), square * square, Cubics(rows, offsets, all, square)).AsByte();
+    }
+
+    [MethodImpl(Inline)]
+    private static Vector128<float> Cubics(float* rows, uint* offsets, Vector128<float> x, Vector128<float> square)
+    {
+        float* a = rows + offsets[0], b = rows + offsets[1], c = rows + offsets[2], d = rows + offsets[3];
+        var low = Vector128.FusedMultiplyAdd(Vector128.Create(a[2], b[2], c[2], d[2]), x, Vector128.Create(a[0], b[0], c[0], d[0]));
+        var high = Vector128.FusedMultiplyAdd(Vector128.Create(a[3], b[3], c[3], d[3]), x, Vector128.Create(a[1], b[1], c[1], d[1]));
+        return Vector128.FusedMultiplyAdd(high, square, low);
+    }
 
     [MethodImpl(Inline)] private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
 }

@@ -11,8 +11,6 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    public static int TableLength => 16;
-
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
@@ -36,14 +34,9 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
-    [MethodImpl(Inline)] public static ulong GreaterWords(V a, V b) => Vector256.GreaterThan(a.AsInt32(), b.AsInt32()).ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Avx2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V first, V second, V index) => Avx.BlendVariable(
-        Avx2.PermuteVar8x32(first.AsSingle(), index.AsInt32()),
-        Avx2.PermuteVar8x32(second.AsSingle(), index.AsInt32()),
-        (index.AsInt32() << 28).AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector256.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector256.ConvertToSingle(a.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector256.ConvertToSingle(a.AsUInt32()).AsByte();
@@ -60,4 +53,27 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector256.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector256.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+
+    /// <summary>Transposes the rows in three steps, and halves them at each by one level of the scheme.</summary>
+    [MethodImpl(Inline)]
+    public static V Polynomials(float* rows, uint* offsets, float* x)
+    {
+        Vector256<float> first = FourRows(rows, offsets, x), second = FourRows(rows, offsets + 4, x + 4), all = Vector256.Load(x), square = all * all;
+        return Vector256.FusedMultiplyAdd(Avx.Permute2x128(first, second, 0x31), square * square, Avx.Permute2x128(first, second, 0x20)).AsByte();
+    }
+
+    [MethodImpl(Inline)]
+    private static Vector256<float> FourRows(float* rows, uint* offsets, float* x)
+    {
+        Vector256<double> first = TwoRows(rows, offsets, x).AsDouble(), second = TwoRows(rows, offsets + 2, x + 2).AsDouble();
+        var four = Avx.BroadcastVector128ToVector256(x);
+        return Vector256.FusedMultiplyAdd(Avx.UnpackHigh(first, second).AsSingle(), four * four, Avx.UnpackLow(first, second).AsSingle());
+    }
+
+    [MethodImpl(Inline)]
+    private static Vector256<float> TwoRows(float* rows, uint* offsets, float* x)
+    {
+        Vector256<float> first = Vector256.Load(rows + offsets[0]), second = Vector256.Load(rows + offsets[1]);
+        return Vector256.FusedMultiplyAdd(Avx.UnpackHigh(first, second), Avx.BroadcastScalarToVector256((double*)x).AsSingle(), Avx.UnpackLow(first, second));
+    }
 }

@@ -11,8 +11,6 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    public static int TableLength => 32;
-
     [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
     [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
     [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
@@ -36,17 +34,17 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => Avx512F.RotateLeft(a.AsUInt32(), bits).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
-    [MethodImpl(Inline)] public static ulong GreaterWords(V a, V b) => Vector512.GreaterThan(a.AsInt32(), b.AsInt32()).ExtractMostSignificantBits();
     [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Avx512F.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V LookUpWords(float* table, V first, V second, V index) => Avx512F.PermuteVar16x32x2(first.AsSingle(), index.AsInt32(), second.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Float(float value) => Vector512.Create(value).AsByte();
     [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector512.ConvertToSingle(a.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector512.ConvertToSingle(a.AsUInt32()).AsByte();
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector512.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+    [MethodImpl(Inline)] public static V Polynomials(float* rows, uint* offsets, float* x) =>
+        Vector512.Create(Lanes256.Polynomials(rows, offsets, x), Lanes256.Polynomials(rows, offsets + 8, x + 8));
     [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector512.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Round(V a) => Vector512.Round(a.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Doubles(V* floats, int half) => Avx512F.ConvertToVector512Double(Vector256.Load((float*)floats + 8 * half)).AsByte();
