@@ -45,7 +45,7 @@ internal static class Engines
 
         // Measured nanoseconds for each job. A potential event costs a step of every station, and fast stations waste most of theirs.
         double events = line.Stations.Sum(station => station.Capacity) / line.Capacity;
-        double potential = events * Math.Min(0.06 + 0.012 * line.Length, 8), rival = line.Length * (other == Engine.Recursion ? 0.4 : 25);
+        double potential = events * Math.Min(0.08 + (0.013 + 0.0001 * line.Length) * line.Length, 9), rival = line.Length * (other == Engine.Recursion ? 0.35 : 16);
         bool suits = plan.Replications is null || other == Engine.EventList;
         return suits && line.Length > 1 && potential < rival ? Engine.PotentialEvents : other;
     }
