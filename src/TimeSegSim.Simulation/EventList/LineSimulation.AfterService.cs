@@ -24,18 +24,19 @@ internal sealed partial class LineSimulation
     [MethodImpl(Jit.Hot)]
     private bool RunBurst(long horizon, int count)
     {
+        var (queue, all) = (events, servers);
+        ref var firstOwner = ref MemoryMarshal.GetArrayDataReference(owners);
         for (; count > 0; count--)
         {
-            if (!events.Reach(horizon, out int slot)) return false;
-            var all = servers;
+            if (!queue.Reach(horizon, out int slot)) return false;
             if ((uint)slot >= (uint)all.Length || all[slot].Due != Due.Finish)
             {
                 ArriveOrInterrupt(slot);
                 continue;
             }
             ref var server = ref all[slot];
-            var station = Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(owners), (uint)slot);
-            long entered = server.Entered, now = events.Now;
+            var station = Unsafe.Add(ref firstOwner, (uint)slot);
+            long entered = server.Entered, now = queue.Now;
             if (station.Next.Jobs.Count >= station.Next.TotalLimit)
             {
                 Rest(station, slot, now);
@@ -45,7 +46,7 @@ internal sealed partial class LineSimulation
             if (station.Waiting.Count > ~station.IsFed)
             {
                 long work = Service(station, ref server);
-                events.Reschedule(slot, work);
+                queue.Reschedule(slot, work);
                 server.Entered = station.Waiting.PopOr(now, station.IsFed);
             }
             else

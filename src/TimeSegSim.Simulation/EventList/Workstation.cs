@@ -9,15 +9,24 @@ namespace TimeSegSim.Simulation.EventList;
 internal struct Level
 {
     private long area;
+    private int count;
 
-    public int Count { get; private set; }
+    public readonly int Count => count;
 
     /// <param name="when">All ones to make the change, or zero not to, which spares the caller a branch.</param>
     [MethodImpl(Jit.Inline)]
-    public void Rise(long now, int when = -1) => (area, Count) = (area - (now & when), Count - when);
+    public void Rise(long now, int when = -1)
+    {
+        area -= now & when;
+        count -= when;
+    }
 
     [MethodImpl(Jit.Inline)]
-    public void Fall(long now, int when = -1) => (area, Count) = (area + (now & when), Count + when);
+    public void Fall(long now, int when = -1)
+    {
+        area += now & when;
+        count += when;
+    }
 
     /// <summary>The integral since it was last taken.</summary>
     [MethodImpl(Jit.Inline)]
