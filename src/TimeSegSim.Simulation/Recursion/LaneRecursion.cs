@@ -14,7 +14,7 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </code>
 /// Ticks are held in doubles, where they are exact up to 2^53 and every instruction set has a maximum.
 /// </summary>
-internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILanes<V> where V : unmanaged
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
     private readonly Blocking blocking;
@@ -24,11 +24,15 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
     /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
     private readonly int lookahead;
 
+    /// <summary>Whether <see cref="RunTelescoped"/> repays its work for each run. Finite buffers keep times small enough for its sums to be exact.</summary>
+    private readonly bool telescopes;
+
     public LaneRecursion(Line line, WorkDraws<L, V> draws, Arena arena)
     {
         (blocking, Length) = (line.Blocking, line.Length);
         int slack = line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(Chunk).Min();
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
+        telescopes = lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
         Stages = arena.Take<Stage<V>>(Length);
         signs = arena.Take<V>(2);
         signs[0] = L.Double(1);
@@ -94,6 +98,7 @@ internal sealed unsafe class LaneRecursion<L, V> where L : struct, ILanes<V> whe
             arrivals[Job + j][1] = upper = L.Add(upper, gaps[2 * j + 1]);
         }
         if (clipped) RunRule<Yes>(jobs);
+        else if (telescopes) RunTelescoped(jobs);
         else RunRule<No>(jobs);
         Job += jobs;
         Entry[0] = Entered(Job - 1, 0);

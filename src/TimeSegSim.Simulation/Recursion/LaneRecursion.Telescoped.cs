@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Recursion;
+
+// Manufacturing blocking with no window to clip to, where a long run spends its time. A job's leave time is the next
+// job's "before" and the next station's "arrive", so a run of jobs adds up plain times and takes the differences once.
+internal sealed unsafe partial class LaneRecursion<L, V>
+{
+    [MethodImpl(Jit.Hot)]
+    private void RunTelescoped(int count)
+    {
+        V plus = signs[0];
+        for (nint done = 0; done < count; done += lookahead)
+        {
+            nint from = History<V>.Offset(Job + done), to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
+            V lowerLeft = default, upperLeft = default;
+            for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
+            {
+                if (stage->IsNarrow) Telescope<Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                else Telescope<No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
+            }
+
+            // No station has summed the first one's arrivals.
+            var entering = Stages->Arrive;
+            V* jobs = Stages->Sums + Stage<V>.Jobs;
+            V lower = jobs[0], upper = jobs[1];
+            for (nint at = from; at < to; at += History<V>.Offset(1))
+            {
+                lower = L.Subtract(lower, entering.At(at)[0]);
+                upper = L.Subtract(upper, entering.At(at)[1]);
+            }
+            jobs[0] = lower;
+            jobs[1] = upper;
+        }
+    }
+
+    /// <summary>Takes the sums of the leave times at the station before, and replaces them with this one's.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Telescope<TNarrow>(Stage<V>* stage, nint at, nint end, V* work, V plus, ref V lowerLeft, ref V upperLeft) where TNarrow : struct, IFlag
+    {
+        Precedent<V> arriving = stage->Arrive, rooms = stage->TotalRoom;
+        History<V> leaving = stage->Leave;
+        V* sums = stage->Sums, leave = leaving.At(at - History<V>.Offset(1));
+        V lower = leave[0], lowerStarved = L.Subtract(sums[Stage<V>.Starved], lower), lowerWorked = sums[Stage<V>.Worked];
+        V upper = leave[1], upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper), upperWorked = sums[Stage<V>.Worked + 1];
+        V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft), upperJobs = L.Subtract(sums[Stage<V>.Jobs + 1], upperLeft);
+        lowerLeft = upperLeft = default;
+        do
+        {
+            V* arrive = arriving.At(at), room = rooms.At(at);
+            Step(arrive[0], room[0], TNarrow.IsSet ? L.Doubles(work, 0) : work[0], plus, ref lower, ref lowerStarved, ref lowerLeft, ref lowerWorked);
+            Step(arrive[1], room[1], TNarrow.IsSet ? L.Doubles(work, 1) : work[1], plus, ref upper, ref upperStarved, ref upperLeft, ref upperWorked);
+            leave = leaving.At(at);
+            leave[0] = lower;
+            leave[1] = upper;
+            work += TNarrow.IsSet ? 1 : 2;
+            at += History<V>.Offset(1);
+        }
+        while (at < end);
+        sums[Stage<V>.Starved] = L.Add(L.Subtract(lowerStarved, lowerLeft), lower);
+        sums[Stage<V>.Starved + 1] = L.Add(L.Subtract(upperStarved, upperLeft), upper);
+        sums[Stage<V>.Jobs] = L.Add(lowerJobs, lowerLeft);
+        sums[Stage<V>.Jobs + 1] = L.Add(upperJobs, upperLeft);
+        sums[Stage<V>.Worked] = lowerWorked;
+        sums[Stage<V>.Worked + 1] = upperWorked;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Step(V arrive, V room, V work, V plus, ref V left, ref V starts, ref V leaves, ref V worked)
+    {
+        V start = L.Max(arrive, left);
+        left = L.Max(L.Add(start, work), room);
+        starts = L.AddSigned(starts, start, plus);
+        leaves = L.AddSigned(leaves, left, plus);
+        worked = L.AddSigned(worked, work, plus);
+    }
+}
