@@ -9,7 +9,7 @@ namespace TimeSegSim.Analysis.MarkovChains;
 /// A chain's stationary law: by elimination where the band is narrow enough, and otherwise by aggregation cycles with
 /// Anderson's acceleration. It goes in passes that depend only on the law so far, so it can stop and resume between them.
 /// </summary>
-internal sealed class StationarySolver(Chain chain, int mostPasses = 60)
+internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, int mostPasses = 60)
 {
     private const double Tolerance = 2e-13, MostEliminationWork = 4e9, MostEliminationCells = 6e7;
     private const int History = 12, CyclesInPass = 24;
@@ -32,7 +32,7 @@ internal sealed class StationarySolver(Chain chain, int mostPasses = 60)
         if (passes++ == 0)
         {
             double band = chain.Bandwidth;
-            if (chain.States * band * band <= MostEliminationWork && chain.States * (2 * band + 1) <= MostEliminationCells)
+            if (mayEliminate && chain.States * band * band <= MostEliminationWork && chain.States * (2 * band + 1) <= MostEliminationCells)
             {
                 (Law, change) = (chain.Eliminate((int)band), 0);
                 return;
@@ -53,7 +53,11 @@ internal sealed class StationarySolver(Chain chain, int mostPasses = 60)
         writer.WriteArray<double>(Law);
     }
 
-    public void Restore(BinaryReader reader) => ((passes, change), Law) = (reader.ReadStruct<(int, double)>(), reader.ReadArray<double>());
+    public void Restore(BinaryReader reader)
+    {
+        (passes, change) = reader.ReadStruct<(int, double)>();
+        Law = reader.ReadArray<double>();
+    }
 
     [MethodImpl(Jit.Hot)]
     private static double Dot(float[] a, float[] b)

@@ -107,7 +107,8 @@ internal sealed class ShopSimulation : IEventSimulation
 
     public void Restore(BinaryReader reader)
     {
-        ((Clock, Departures, joined), servers, levels) = (reader.ReadStruct<(Int128, long, long)>(), reader.ReadArray<Server>(), reader.ReadArray<Level>());
+        (Clock, Departures, joined) = reader.ReadStruct<(Int128, long, long)>();
+        (servers, levels) = (reader.ReadArray<Server>(), reader.ReadArray<Level>());
         events.Restore(reader);
         streams.ForEach(stream => stream.Restore(reader));
         for (int i = 0; i < queues.Length; i++) queues[i] = new(reader.ReadArray<(Job, (long, long))>());

@@ -47,7 +47,11 @@ internal sealed class DepartureReplicator(PotentialEventModel model, Window wind
         ledger.Write(writer);
     }
 
-    public void Restore(BinaryReader reader) => ((key, departed), state, ledger) = (reader.ReadStruct<(BlockKey, long)>(), reader.ReadArray<long>(), Ledger.Read(reader));
+    public void Restore(BinaryReader reader)
+    {
+        (key, departed) = reader.ReadStruct<(BlockKey, long)>();
+        (state, ledger) = (reader.ReadArray<long>(), Ledger.Read(reader));
+    }
 
     public void Dispose() => kernel.Dispose();
 }

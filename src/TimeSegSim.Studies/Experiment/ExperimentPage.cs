@@ -17,7 +17,7 @@ internal static class ExperimentPage
             var effects = response["effects"].Items().OrderByDescending(effect => tests[effect["name"].AsText()]["sum_of_squares"].AsNumber()).ToList();
             var real = effects.Where(effect => !(tests[effect["name"].AsText()]["p"].AsNumber() > 1 - point["confidence"].AsNumber())).ToList();
             string finding = real.Count == 0 ? $"No factor has a clear effect on the {measure}, whose mean is {Figures.Interval(response["grand_mean"])}."
-                : $"The {measure} depends most on {real[0]["name"].AsText()}, whose effect is {Figures.Interval(real[0])} on a mean of {Figures.Interval(response["grand_mean"])}.";
+                : $"The {measure} depends most on {real[0]["name"].AsText()}. Its effect, from first level to last, is {Figures.Interval(real[0])} on a mean of {Figures.Interval(response["grand_mean"])}.";
             if (page.Answer == "") page.Answer = finding;
             page.Heading($"The {measure}");
             if (page.Answer != finding) page.Say(finding, brief: true);

@@ -47,9 +47,9 @@ internal static class Figures
     }
 
     /// <summary>A result key as words.</summary>
-    public static string Words(string key) => key == "wip" ? "work in process" : key == "lost" ? "share of arrivals lost" : key.StartsWith("stations", StringComparison.Ordinal) ? key : key.Replace('_', ' ');
+    public static string Words(string key) => key == "wip" ? "work in process" : key == "lost" ? "share of arrivals lost" : key.Contains('.') ? key : key.Replace('_', ' ');
 
-    public static string Duration(double seconds) => seconds < 100 ? $"{seconds:0.0#} s" : seconds < 6000 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.#} h";
+    public static string Duration(double seconds) => seconds < 10 ? $"{seconds:0.0#} s" : seconds < 100 ? $"{seconds:0} s" : seconds < 6000 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.#} h";
 
     private static string Rounded(double value, Estimate scale) => scale.HalfWidth > 1e-9 * Math.Abs(scale.Mean) && Math.Log10(scale.HalfWidth) is > -11 and < 12 and var magnitude
         ? value.ToString($"N{Math.Max(0, 1 - (int)Math.Floor(magnitude))}")

@@ -40,7 +40,12 @@ internal sealed class ReplicatedRun(IReplicated model, RunPlan plan, int target,
             writer.WriteStruct((stageStart, done, end));
             writer.WriteArray<Moments>(moments);
             writer.WriteArray<double>([.. kept]);
-        }, reader => ((stageStart, done, end), moments, kept) = (reader.ReadStruct<(long, long, long)>(), reader.ReadArray<Moments>(), [.. reader.ReadArray<double>()]));
+        }, reader =>
+        {
+            (stageStart, done, end) = reader.ReadStruct<(long, long, long)>();
+            moments = reader.ReadArray<Moments>();
+            kept = [.. reader.ReadArray<double>()];
+        });
 
         for (; ; (stageStart, end) = (end, (long)Math.Min(plan.Cap, Math.Max(end + 1, Needed()))))
         {
