@@ -11,7 +11,7 @@ namespace TimeSegSim.Analysis.MarkovChains;
 /// </summary>
 internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, int mostPasses = 60)
 {
-    private const double Tolerance = 2e-13, MostEliminationWork = 4e9, MostEliminationCells = 6e7;
+    private const double Tolerance = 2e-13, MostEliminationWork = 1e8, MostEliminationCells = 6e7;
     private const int History = 12, CyclesInPass = 24;
     private int passes;
     private double change = 1;

@@ -32,6 +32,7 @@ internal static class NewCommand
                 return;
             }
             if (Path.Exists(path)) throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
+            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))) throw new BadInputException(new Place(path), "there is no such folder. Make it first.");
             AtomicFile.WriteText(path, file => file.Write(Kinds.Resource(name)));
 
             // Someone who redirects the output expects the job in it.

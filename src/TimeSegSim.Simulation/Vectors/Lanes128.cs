@@ -31,13 +31,15 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector128.Min(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector128.Max(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
-    [MethodImpl(Inline)] public static V ShiftLeftEach(V a, V bits) => AdvSimd.IsSupported
+    [MethodImpl(Inline)]
+    public static V ShiftLeftEach(V a, V bits) => AdvSimd.IsSupported
         ? AdvSimd.ShiftLogical(a.AsUInt32(), bits.AsInt32()).AsByte()
         : Vector128.Create(Shifted(a, bits, 0), Shifted(a, bits, 1), Shifted(a, bits, 2), Shifted(a, bits, 3)).AsByte();
     [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
     [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
     [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
-    [MethodImpl(Inline)] public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
+    [MethodImpl(Inline)]
+    public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
         ? Sse2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte()
         : ((a.AsUInt64() & Vector128.Create(0xFFFFFFFFUL)) * (b.AsUInt64() & Vector128.Create(0xFFFFFFFFUL))).AsByte();
     [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();

@@ -43,7 +43,8 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector512.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V Polynomials(float* rows, uint* offsets, float* x) =>
+    [MethodImpl(Inline)]
+    public static V Polynomials(float* rows, uint* offsets, float* x) =>
         Vector512.Create(Lanes256.Polynomials(rows, offsets, x), Lanes256.Polynomials(rows, offsets + 8, x + 8));
     [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector512.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Inline)] public static V Round(V a) => Vector512.Round(a.AsSingle()).AsByte();

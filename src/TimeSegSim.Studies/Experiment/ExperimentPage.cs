@@ -17,12 +17,12 @@ internal static class ExperimentPage
             var effects = response["effects"].Items().OrderByDescending(effect => tests[effect["name"].AsText()]["sum_of_squares"].AsNumber()).ToList();
             var real = effects.Where(effect => !(tests[effect["name"].AsText()]["p"].AsNumber() > 1 - point["confidence"].AsNumber())).ToList();
             string finding = real.Count == 0 ? $"No factor has a clear effect on the {measure}, whose mean is {Figures.Interval(response["grand_mean"])}."
-                : $"The {measure} depends most on {real[0]["name"].AsText()}. Its effect, from first level to last, is {Figures.Interval(real[0])} on a mean of {Figures.Interval(response["grand_mean"])}.";
+                : $"Of all terms, {real[0]["name"].AsText()} explains the most variation in the {measure}. Its effect, from first level to last, is {Figures.Interval(real[0])} on a mean of {Figures.Interval(response["grand_mean"])}.";
             if (page.Answer == "") page.Answer = finding;
             page.Heading($"The {measure}");
             if (page.Answer != finding) page.Say(finding, brief: true);
             bool hasAliases = effects.Any(effect => effect["aliases"].Items().Count > 0);
-            page.Table($"Effects on the {measure}, from each factor's first level to its last ({Figures.Level(point["confidence"])} intervals)", ["term", "effect", "low", "high", "p", .. hasAliases ? ["aliased with"] : Array.Empty<string>()],
+            page.Table($"Effects on the {measure}, from each factor's first level to its last, by variation explained ({Figures.Level(point["confidence"])} intervals)", ["term", "effect", "low", "high", "p", .. hasAliases ? ["aliased with"] : Array.Empty<string>()],
                 effects.Select(effect => (string[])
                 [
                     effect["name"].AsText(), .. Figures.Ends(effect), Figures.Number(tests[effect["name"].AsText()]["p"], 2),

@@ -15,7 +15,9 @@ internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
         List<Axis> axes = [];
         foreach (var (name, values) in node is TableNode ? DottedKey.Flatten("", node, table => table["from"] is not null || table["to"] is not null || table["step"] is not null) : [])
         {
-            if (axes.Any(axis => axis.Key == name)) parent.Problems.Add(values.Place, $"{Problems.Excerpt(name)} is given twice. Keep one.");
+            int last = name.LastIndexOf('.') + 1;
+            if (axes.Any(axis => axis.Key == name || (axis.Key.StartsWith(name[..last], StringComparison.Ordinal) && TableNode.AreRivals(axis.Key[last..], name[last..]))))
+                parent.Problems.Add(values.Place, $"{Problems.Excerpt(name)} is given twice, under this name or another. Keep one.");
             else if (values is ListNode { Items.Count: > 0 } list) axes.Add(new Axis(name, list.Items));
             else if (values is not TableNode range) parent.Problems.Add(values.Place, $"{Problems.Excerpt(name)} needs a list of at least one value, such as [2, 4, 8], or a range, {{ from = 1, to = 9, step = 2 }}.");
             else if (Range(new Fields(range, $"{name}.", parent.Problems, null)) is { } steps) axes.Add(new Axis(name, steps));

@@ -61,6 +61,11 @@ internal static class DottedKey
         if (node is not (null or TableNode or FlagNode { Value: false }))
             throw new BadInputException(place, $"{Problems.Excerpt(setting.Key)}: {path} is {node.Shown}, which has no key '{Problems.Excerpt(head)}'. Set {path} itself.");
         var table = node as TableNode ?? new TableNode(place, [], Inherits: true);
+        if (rest is "dist" or "blocking") table = table with { IsSwitched = true };
+
+        // A uniform law's ends would become another law's truncation.
+        static bool IsBounded(Node? dist) => dist is TextNode { Value: "uniform" or "triangular" };
+        if (rest == "dist" && IsBounded(table["dist"]) && !IsBounded(setting.Value)) table = table.Without("min", "mode", "max");
         return table.With(head, Inner(table[head], head));
     }
 }

@@ -88,7 +88,7 @@ internal sealed class Fields
     public double? Check(Node node, string key, Allowed allowed)
     {
         if (node is NumberNode number && allowed.Holds(number.Value)) return number.Value + 0.0;
-        string hint = node is TextNode text && double.TryParse(text.Value, out _) ? " Write the number without quotes." : "";
+        string hint = node is TextNode { Place.Line: > 0 } text && double.TryParse(text.Value, out _) ? " Write the number without quotes." : "";
         Problems.Add(node.Place, $"{Path}{key} must be {allowed.Words}, not {node.Shown}.{hint}");
         return null;
     }
@@ -173,7 +173,7 @@ internal sealed class Fields
     {
         foreach (var (key, node) in Table.Entries)
         {
-            if (asked.Contains(key) || Inherited.Contains(key)) continue;
+            if (asked.Contains(key) || Inherited.Contains(key) || (Table.IsSwitched && Table["dist"] is not null && key is ("cv" or "sd" or "k" or "mode"))) continue;
             Problems.Add(node.Place, $"'{Problems.Excerpt(key)}' is not a key of {(Path == "" ? "this file" : Path[..^1])}. {Spelling.Suggest(key, asked)}");
         }
     }

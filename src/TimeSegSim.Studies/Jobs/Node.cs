@@ -48,6 +48,9 @@ internal sealed record TableNode(Place Place, IReadOnlyList<KeyValuePair<string,
     /// <summary>Two ways to say one thing: setting either drops the other.</summary>
     private static readonly (string, string)[] Rivals = [("mean", "rate"), ("cv", "sd"), ("mttr", "repair"), ("horizon", "jobs"), ("precision", "half_width"), ("maximize", "minimize")];
 
+    /// <summary>Whether a dotted key has changed its <c>dist</c> or <c>blocking</c>, so that keys of the old choice may be left over.</summary>
+    public bool IsSwitched { get; init; }
+
     public Node? this[string key]
     {
         get

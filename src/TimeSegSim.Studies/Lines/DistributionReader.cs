@@ -77,6 +77,10 @@ internal static class DistributionReader
         double? mean = law.Number("mean", family == Family.Fixed ? Allowed.NotNegative : Allowed.Positive), rate = law.Number("rate", Allowed.Positive);
         if (law.Has("mean") == law.Has("rate")) law.Error("mean", law.Has("rate") ? "and rate are both given. Keep one: the rate is 1 / mean." : "is missing. Give the mean time, or its rate.");
         double scale = mean ?? 1 / rate ?? 1;
+
+        // A spreadsheet's cv column is often filled in for every row.
+        if (family <= Family.Exponential && law["cv"] is { } given && !law.Inherited.Contains("cv") && !law.Table.IsSwitched && (given as NumberNode)?.Value != (family == Family.Fixed ? 0 : 1))
+            law.Error("cv", $"is always {(family == Family.Fixed ? 0 : 1)} for this distribution. Leave it out, or use gamma or lognormal.");
         if (family == Family.Fixed) return Distribution.Fixed(scale);
         if (family == Family.Exponential) return Distribution.Exponential(scale);
         if (family == Family.Erlang)

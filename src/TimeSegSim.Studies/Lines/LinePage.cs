@@ -15,7 +15,8 @@ internal static class LinePage
         var stations = point["stations"].Items();
         string bottleneck = point["bottleneck"].AsText();
         string where = stations.Count == 1 ? "" : point["bottleneck_is_clear"].IsTrue() ? $" Its bottleneck is {bottleneck}." : " No one station stands out as its bottleneck.";
-        page.Answer = $"The line puts out {Figures.Interval(point["throughput"])} jobs per unit of time, and a job takes {Figures.Interval(point["flow_time"])} to pass through.{where}";
+        string stay = double.IsNaN(point["flow_time"].AsNumber()) ? "no job finished" : $"a job takes {Figures.Interval(point["flow_time"])} to pass through";
+        page.Answer = $"The line puts out {Figures.Interval(point["throughput"])} jobs per unit of time, and {stay}.{where}";
         page.Table($"The line ({intervals})", ["measure", "mean", "low", "high"], LineMeasures.LineNames.Where(key => point[key] is not null)
             .Select(key => (Figures.Words(key), point[key])).Concat(point["flow_time_percentiles"].Items().Select(entry => ($"flow time, percentile {entry["percent"].AsText()}", (JsonNode?)entry)))
             .Select(measure => (string[])[measure.Item1, .. Figures.Ends(measure.Item2)]), brief: true);

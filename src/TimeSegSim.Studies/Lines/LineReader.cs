@@ -52,7 +52,29 @@ internal sealed class LineReader
         if (stations.Sum(station => station.Servers) >= EventQueue.MostSlots) line.Error("stations", $"have more than the limit of {EventQueue.MostSlots - 1:N0} servers in all.");
         if (needsService && line.Problems.Count == 0 && !hasArrivals && stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None).All(station => station.Service.Mean == 0))
             line.Error("stations", "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals.");
-        return new Line(stations, blocking, arrivals);
+        var read = new Line(stations, blocking, arrivals);
+        if (line.Problems.Count == 0) Warn(read, tables);
+        return read;
+    }
+
+    /// <summary>Of defaults that no station takes, which would make a sweep of them flat, and of times too short for the ticks.</summary>
+    private void Warn(Line read, List<Fields> tables)
+    {
+        foreach (var (key, node) in line.Table.Entries.Where(entry => Defaults.Contains(entry.Key)))
+        {
+            var own = tables.Skip(key == "buffer" ? 1 : 0).Select(station => station.Table[key]).ToList();
+            bool Overrides(Node? mine, string part) => mine is TableNode table
+                ? (table["dist"] is not null && !table.Inherits) || part == "" || table.Entries.Any(entry => entry.Key == part || TableNode.AreRivals(entry.Key, part))
+                : mine is not null;
+            foreach (var (part, value) in (node as TableNode)?.Entries ?? [new("", node)])
+            {
+                if (own.Count > 0 && own.TrueForAll(mine => Overrides(mine, part)))
+                    line.Problems.Warnings.Add($"{value.Place}: line.{$"{key}.{part}".TrimEnd('.')} changes nothing, because every station has its own. Set a station's, as in line.stations.2.{key}.");
+            }
+        }
+        double tick = 1 / read.Ticks.PerUnit;
+        if (needsService && read.Stations.FirstOrDefault(station => station.Service.Mean > 0 && station.Service.Mean < 100 * tick) is { } quick)
+            line.Problems.Warnings.Add($"{line.Table.Place}: simulated times are rounded to {tick:G3}, which is coarse for the service at {quick.Name}. Check that all times are in one unit.");
     }
 
     private Station ReadStation(Fields station, string name, int index, bool defaultsAreSound)
@@ -81,9 +103,12 @@ internal sealed class LineReader
         bool isFirst = index == 0, usesBuffers = blocking is Blocking.Manufacturing or Blocking.Communication;
         int? buffer = Buffer(isFirst || !usesBuffers ? station : source("buffer"));
         if (isFirst && !hasArrivals && buffer > 0) station.Error("buffer", "has no use: without line.arrivals the first station is never starved and has no waiting places. Remove it.");
-        if (!isFirst && !usesBuffers && station.Has("buffer")) station.Error("buffer", $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
-        if (blocking != Blocking.Kanban && source("cards").Has("cards")) source("cards").Error("cards", "needs line.blocking = \"kanban\".");
-        if (blocking != Blocking.General && source("limits").Has("limits")) source("limits").Error("limits", "needs line.blocking = \"general\".");
+
+        // A job that switches between rules needs the keys of each.
+        bool isStrict = !line.Table.IsSwitched;
+        if (!isFirst && !usesBuffers && isStrict && station.Has("buffer")) station.Error("buffer", $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
+        if (blocking != Blocking.Kanban && source("cards").Has("cards") && isStrict) source("cards").Error("cards", "needs line.blocking = \"kanban\".");
+        if (blocking != Blocking.General && source("limits").Has("limits") && isStrict) source("limits").Error("limits", "needs line.blocking = \"general\".");
         if (usesBuffers && !isFirst && !source("buffer").Has("buffer")) station.Error("buffer", "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all.");
 
         var limits = Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers);

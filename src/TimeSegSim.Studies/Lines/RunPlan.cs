@@ -62,6 +62,7 @@ internal sealed record RunPlan(bool InJobs, double? Length, double? Warmup, long
         if (hasPrecision && replications < 2) run.Error("replications", "is the pilot's size when a precision is asked for, so it must be 2 or more.");
         bool inJobs = !run.Has("horizon"), stationary = run.Choice("start", "empty", "stationary") == 1;
         double cap = !hasPrecision ? 0 : replications is null ? run.Number("max_jobs", Allowed.Count(1000, (long)1e15), 1e10) : run.Number("max_replications", Allowed.Count(2, MostReplications), 1e7);
+        if (hasPrecision && replications > cap) replications = (long)cap;
         double? warmup = ReadWarmup(run, inJobs, replications is not null, stationary);
         if (warmup >= (horizon ?? jobs ?? (hasPrecision ? cap / 2 : null))) run.Error("warmup", "must be shorter than the run, whose length includes it.");
         Precision? precision = relative is { } share ? new(share, true) : absolute is { } width ? new(width, false) : null;

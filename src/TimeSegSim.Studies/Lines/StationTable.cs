@@ -45,6 +45,7 @@ internal static class StationTable
                 else if (text.ToLowerInvariant() is "inf" or "\u221E") cells.Add((keys[column], new NumberNode(place, double.PositiveInfinity)));
                 else if (problems.Try(() => new NumberNode(place, table.Number(r, c, Allowed.NotNegative))) is { } number) cells.Add((keys[column], number));
             }
+            if (cells.Exists(cell => cell is ("mtbf", NumberNode { Value: 0 })) && !cells.Exists(cell => cell is ("mttr", NumberNode { Value: > 0 }))) cells.RemoveAll(cell => Homes[cell.Key] == "failure");
             TableNode Of(IEnumerable<(string Key, Node Value)> entries) => new(place, [.. entries.Select(cell => KeyValuePair.Create(cell.Key, cell.Value))], Inherits: true);
             stations.Add(Of(cells.GroupBy(cell => Homes[cell.Key]).SelectMany(home => home.Key == "" ? home.ToList() : [(home.Key, (Node)Of(home))])));
         }

@@ -16,7 +16,7 @@ internal static class NetworkPage
         int differing = resources.Count(resource => resource["verdict"].AsText() == Differs);
         string verdict = differing > 0 ? $"{differing} of {resources.Count} resources differ from their Petri-net predictions."
             : resources.All(resource => resource["verdict"].AsText() == Agrees) ? "Every resource agrees with its Petri-net prediction." : "There are no intervals to judge the predictions by.";
-        page.Answer = $"Parts take {Figures.Interval(point["flow_time"])} to pass through, and the busiest resource is {busiest[0]["name"].AsText()}, at {Figures.Percent(busiest[0]["utilization"].AsNumber())}. {verdict}";
+        page.Answer = $"{(double.IsNaN(point["flow_time"].AsNumber()) ? "No part finished" : $"Parts take {Figures.Interval(point["flow_time"])} to pass through")}, and the busiest resource is {busiest[0]["name"].AsText()}, at {Figures.Percent(busiest[0]["utilization"].AsNumber())}. {verdict}";
         page.Table($"Utilisation ({Figures.Level(point["run"]?["confidence"])} intervals; ≈ marks an approximate prediction)", ["resource", "simulated", "predicted", "difference", "verdict"], resources.Select(resource => new[]
         {
             resource["name"].AsText(), Figures.Interval(resource["utilization"]), $"{(resource["approximate"].IsTrue() ? "≈ " : "")}{resource["predicted_utilization"].AsNumber():F4}",

@@ -44,6 +44,7 @@ internal sealed class NetworkStudy(NetworkModel model, double confidence, bool w
             $"{resource["name"].AsText()} differs from its prediction by more than chance and the approximations allow: {Figures.Interval(resource["utilization"])} against {Figures.Number(resource["predicted_utilization"])}. "
                 + "Either the run is far from steady, or the simulation is not the model described."));
 
+        if (double.IsNaN(estimates[Measures.FlowTime].Mean)) warnings.Add("No part finished in the measured time, so there is no flow time, and the verdicts mean little. Make the run longer.");
         var point = Json.Table(LineMeasures.LineNames.Take(Measures.Wip + 1).Select((name, i) => (name, (JsonNode?)Json.Of(estimates[i]))));
         point["stations"] = Json.List(resources.Where((_, i) => shop.Resources[i].Segment is null));
         point["vehicles"] = Json.List(resources.Where((_, i) => shop.Resources[i].Segment is not null));

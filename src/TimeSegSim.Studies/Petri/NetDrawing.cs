@@ -40,7 +40,7 @@ internal static class NetDrawing
 
         foreach (int node in inputs.Concat(Enumerable.Range(0, labels.Length)).Where(node => !at.ContainsKey(node))) Lay(node, 0);
         var diagram = new Diagram();
-        foreach (var (from, to, weight) in arcs) diagram.Arrow(at[from], at[to], shared.Contains(from) || shared.Contains(to) ? 0 : 1, weight == 1 ? "" : $"{weight}");
+        foreach (var (from, to, weight) in arcs) diagram.Arrow(at[from], at[to], shared.Contains(from) || shared.Contains(to) ? 2 : 1, weight == 1 ? "" : $"{weight}");
         foreach (var (node, (x, y)) in at)
         {
             if (node < tokens.Length) diagram.Circle(x, y, tokens[node] == 0 ? "" : tokens[node] == 1 ? "●" : $"{tokens[node]}", labels[node], tokens[node] > 0);

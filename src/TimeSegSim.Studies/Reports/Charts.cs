@@ -112,7 +112,7 @@ internal static class Charts
 
     private static string Svg(PlotModel plot, int height)
     {
-        string svg = SvgExporter.ExportToString(plot, Width, height, false);
+        string svg = SvgExporter.ExportToString(plot, Width, height, false, new RoomyText());
         return $"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\">{svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]}";
     }
 }

@@ -24,7 +24,7 @@ internal sealed class Diagram
             Radius / Math.Max(1, double.Hypot(middle.X - end.X, middle.Y - end.Y)) is var share ? (end.X + (middle.X - end.X) * share, end.Y + (middle.Y - end.Y) * share) : end;
         var (start, tip) = (Near(from), Near(to));
         string colour = weight == 2 ? Charts.Colours[1] : weight == 1 ? "#444" : "#ccc";
-        arrows.Append($"<path d=\"M{start.X:0.#} {start.Y:0.#}Q{middle.X:0.#} {middle.Y:0.#} {tip.X:0.#} {tip.Y:0.#}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{(weight == 2 ? 2.5 : 1)}\"/>");
+        arrows.Append($"<path d=\"M{start.X:0.#} {start.Y:0.#}Q{middle.X:0.#} {middle.Y:0.#} {tip.X:0.#} {tip.Y:0.#}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{(weight == 2 ? 1.6 : 1)}\"/>");
         arrows.Append($"<path d=\"M0 0L-8 3.5V-3.5Z\" fill=\"{colour}\" transform=\"translate({tip.X:0.#},{tip.Y:0.#}) rotate({double.RadiansToDegrees(Math.Atan2(to.Y - middle.Y, to.X - middle.X)):0})\"/>");
         if (label != "") shapes.Append($"<text x=\"{middle.X + 6:0.#}\" y=\"{middle.Y - 4:0.#}\" font-weight=\"bold\">{Html.Text(label)}</text>");
     }

@@ -53,5 +53,5 @@ internal static class Figures
 
     private static string Rounded(double value, Estimate scale) => scale.HalfWidth > 1e-9 * Math.Abs(scale.Mean) && Math.Log10(scale.HalfWidth) is > -11 and < 12 and var magnitude
         ? value.ToString($"N{Math.Max(0, 1 - (int)Math.Floor(magnitude))}")
-        : Number(value, scale.HasInterval ? 9 : 6);
+        : Number(value, scale.HalfWidth <= 1e-9 * Math.Abs(scale.Mean) ? 9 : 6);
 }

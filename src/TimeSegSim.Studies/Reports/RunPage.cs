@@ -24,7 +24,7 @@ internal static class RunPage
         var shifts = run["timeline"].Items().Where(shift => shift["rank"].AsNumber() < MostRanks).ToList();
         if (shifts.Count == 0 || run["segments"].AsNumber() <= 1) return;
         string[] phases = ["lead_in", "coupled", "rerun"];
-        page.Figure("What each rank did in each round, as a mean over its threads. Gaps are waits for other ranks.", () => Charts.Bars(
+        page.Figure("What each rank did in each round, as a mean over its threads. Gaps are set-up, stitching and waits for other ranks.", () => Charts.Bars(
             "Seconds", "Rank", [.. Enumerable.Range(0, 1 + shifts.Max(shift => (int)shift["rank"].AsNumber())).Select(rank => $"{rank}")], ["coupled", "re-run", "lead-in"],
             shifts.SelectMany(shift => phases.Select((phase, i) =>
             {

@@ -55,6 +55,7 @@ internal static class SeriesCharts
             ["Lag by which correlation has died", Figures.Count(run["correlation_lag"]), ""],
             ["Batches pass the test of independence", run["batches_look_independent"].IsTrue() ? "yes" : "no", ""],
         ]);
+        page.Say("A lag cannot be seen below the length of one stretch of the run, so for a long run the advice errs on the long side.");
         if (run["details"] is not { } data) return;
         double[] at = data["at"].AsNumbers();
         page.Figure($"The {measure} along the run. The automatic warm-up drops a start that would bias the mean, and otherwise nothing.", () => Charts.Lines(
@@ -63,6 +64,6 @@ internal static class SeriesCharts
             run["warmup"].AsNumber() > 0 ? (run["warmup"].AsNumber(), "end of warm-up") : null));
         if (data["lags"].AsNumbers() is not { Length: > 1 } lags) return;
         page.Figure("Correlogram. A batch should be ten times as long as the lag at which correlation dies.", () => Charts.Lines(
-            new Scale($"Lag ({unit})"), new Scale("correlation"), [Curve.Of("", lags, data["correlations"].AsNumbers(), Stroke.LineAndMarks)], (run["correlation_lag"].AsNumber(), "correlation has died")));
+            new Scale($"Lag ({unit})"), new Scale("correlation"), [Curve.Of("", lags.Prepend(0), data["correlations"].AsNumbers().Prepend(1), Stroke.LineAndMarks)], (run["correlation_lag"].AsNumber(), "correlation has died")));
     }
 }

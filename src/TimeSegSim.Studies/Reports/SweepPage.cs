@@ -6,7 +6,7 @@ namespace TimeSegSim.Studies.Reports;
 /// <summary>Each headline measure against each swept key. Its size does not grow with the sweep.</summary>
 internal sealed class SweepPage
 {
-    private const int MostCurves = 7, MostPositions = 100, MostRows = 60, MostKeys = 4;
+    private const int MostCurves = 7, MostPositions = 100, MostRows = 40, MostKeys = 4;
     private readonly List<string> keys = [];
     private readonly List<(string[] Params, Estimate[] Values)> rows = [];
     private readonly List<string> measures = [];

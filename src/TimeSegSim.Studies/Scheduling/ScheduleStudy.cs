@@ -107,6 +107,7 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         if (given is null)
         {
             (point["replications"], point["mean_makespan"], point["throughput"]) = (replications, Json.Of(moments[0].Interval(settings.Confidence)), Json.Of(moments[1].Interval(settings.Confidence)));
+            point["bottleneck"] = times.StationNames[Enumerable.Range(0, line.Length).MaxBy(i => moments[2 + i].Mean)];
             foreach (var (i, station) in point["stations"].Items().Index()) station["throughput_derivative"] = Json.Of(moments[2 + i].Interval(settings.Confidence));
         }
         if (!settings.IsSwept) point["details"] = SchedulePage.Data(schedule, times, path, makespanOnly);

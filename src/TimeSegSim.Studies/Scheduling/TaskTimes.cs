@@ -32,8 +32,8 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             throw new BadInputException(table.HeaderPlace, $"the header row has {columns.Length} columns of times ({found}), but the line has {names.Length} stations. Give one column for each; others may be 'job' and 'arrival'.");
         bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
         if (areNamed || names.All(name => table.Find(name) is not null)) columns = [.. names.Select(table.Require)];
-        else if (columns.Select((column, i) => NumberStyle.LooksLikeNumber(table.Columns[column]) && table.Columns[column] != $"{i + 1}").Any(isTime => isTime))
-            throw new BadInputException(table.HeaderPlace, "the first row holds numbers, not a header. Put a row of station names above the times.");
+        else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
+            throw new BadInputException(table.HeaderPlace, "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times.");
         if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks) throw new BadInputException(table.HeaderPlace, $"there are {table.Rows:N0} jobs below this header. A schedule has from 1 job to {MostTasks:N0} tasks.");
 
         double[] times = new double[table.Rows * columns.Length], arrivals = arrival is { } at ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))] : [];

@@ -49,7 +49,8 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
             Series[] watched = [along[Measures.Wip], along[Measures.Throughput]];
             int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, StartsEmpty)) : 0;
             var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
-            if (NextLength(length, BatchMeans.Interval(along[target].From(cut).Batched(Math.Max(1, batching.Batches)), confidence), batching) is { } next)
+            bool isHopeless = length > 100 * plan.FirstLook && Growing(along) is not null;
+            if (!isHopeless && NextLength(length, BatchMeans.Interval(along[target].From(cut).Batched(Math.Max(1, batching.Batches)), confidence), batching) is { } next)
             {
                 length = next;
                 continue;
@@ -84,14 +85,16 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
     private List<string> Warnings(double advised, Batching batching, Estimate[] estimates, Series[] along)
     {
         List<string> warnings = [];
-        string? growing = OpenQueues.FirstOrDefault(queue => Grows(along[queue.Measure])).Name;
+        string? growing = Growing(along);
         string advice = $"Use run.{(plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(advised)} or more, or run.replications.";
         if (growing is not null) warnings.Add($"The queue before {growing} grew throughout the run. The line seems to have no steady state, and then these figures depend on the run's length.");
         else if (batching.Batches == 0) warnings.Add($"The run is too short to be cut into {BatchMeans.Fewest} batches, so its figures are single values with no interval. {advice}");
         else if (batching.IsTooShort) warnings.Add($"The run is too short for its intervals to be trusted: its batches are still correlated. {advice}");
-        if (plan.Precision is not null && !IsTight(estimates[target])) warnings.Add($"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.");
+        if (growing is null && plan.Precision is not null && !IsTight(estimates[target])) warnings.Add($"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.");
         return warnings;
     }
+
+    private string? Growing(Series[] along) => OpenQueues.FirstOrDefault(queue => Grows(along[queue.Measure])).Name;
 
     private static bool Grows(Series jobs)
     {

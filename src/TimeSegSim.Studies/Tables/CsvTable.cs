@@ -8,6 +8,7 @@ internal sealed class CsvTable
 {
     public const int MostBytes = 512 << 20;
     private const int RowsSniffed = 50;
+    private static readonly string[] Summaries = ["total", "totals", "grand_total", "subtotal", "sum", "average", "avg", "mean", "median", "stdev", "summe", "gesamt", "mittelwert"];
     private readonly Grid grid;
     private readonly NumberStyle style;
     private readonly int header;
@@ -39,6 +40,8 @@ internal sealed class CsvTable
         {
             if (grid.Width(header + 1 + row) > Columns.Count)
                 throw new BadInputException(PlaceOf(row), $"this row has {grid.Width(header + 1 + row)} cells, but the header has {Columns.Count}. With decimal commas, separate cells by semicolons.");
+            if (row >= Rows - Summaries.Length && Summaries.Contains(Key(Cell(row, 0).TrimEnd(':').ToString())))
+                throw new BadInputException(PlaceOf(row), $"the row '{Cell(row, 0)}' looks like a summary of the others, and would be counted as data. Remove it, or rename it if it is data.");
         }
     }
 

@@ -41,6 +41,8 @@ internal static class TextFile
             [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
+        if (encoding.IsSingleByte && Encoding.UTF8.GetString(bytes) is var mixed && mixed.Count(c => c is > '\x7F' and not '\uFFFD') >= mixed.AsSpan().Count('\uFFFD'))
+            throw new BadInputException(new Place(name, 1 + mixed.AsSpan(0, mixed.IndexOf('\uFFFD')).Count('\n')), "this line is not UTF-8, though the rest of the file is. Retype it, and save the file as UTF-8.");
         string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\x1A', '\0');
         if (text.Contains('\0')) throw new BadInputException(new Place(name, 1), "this is not a text file. Save it as UTF-8.");
         return text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');

@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Installs what the tests need, lints, and runs them. Arguments go to 'dotnet test', and then linting is left out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# A command that the tests use, and the Debian packages that bring it.
+needs=(
+  "shellcheck:shellcheck" "glpsol:glpk-utils" "dot:graphviz" "chromium:chromium" "git:git" "ip:iproute2"
+  "mpirun.mpich:mpich" "mpirun.openmpi:openmpi-bin libopenmpi-dev"
+  "slurmctld:slurmctld" "slurmd:slurmd" "sbatch:slurm-client" "munged:munge"
+)
+export PATH=$PATH:/usr/sbin:/sbin
+missing=()
+for need in "${needs[@]}"; do
+  read -ra packages <<<"${need#*:}"
+  command -v "${need%%:*}" >/dev/null || missing+=("${packages[@]}")
+done
+if [ "${#missing[@]}" -gt 0 ] && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
+  echo "Installing ${missing[*]}..."
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+elif [ "${#missing[@]}" -gt 0 ]; then
+  echo "Some tests will be skipped. To run them: sudo apt-get install ${missing[*]}"
+fi
+
+echo "Building with the analyzers..."
+dotnet build TimeSegSim.sln --configuration Release --verbosity quiet -p:RestoreLockedMode=true
+lint=0
+if [ $# = 0 ]; then
+  echo "Linting..."
+  dotnet format TimeSegSim.sln --verify-no-changes --no-restore || lint=1
+  if command -v shellcheck >/dev/null; then
+    shellcheck build.sh .ci/run tests/*.sh benchmarks/*.sh || lint=1
+  elif [ "${CI:-}" = true ]; then
+    lint=1
+  fi
+fi
+
+results=artifacts/test-results
+rm -rf "$results"
+status=0
+dotnet test tests/TimeSegSim.Tests --configuration Release --no-build --results-directory "$results" --logger "trx;LogFileName=tests.trx" "$@" || status=$?
+count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
+grep -o "Skipped because [^<]*" "$results/tests.trx" | sort -u || true
+[ "$lint" = 0 ] || echo "Linting failed: see above."
+skipped=$(count NotExecuted)
+echo "$(count Passed) passed, $(count Failed) failed$([ "$skipped" = 0 ] || echo ", $skipped skipped")"
+exit $((status || lint))
