@@ -5,7 +5,7 @@ namespace TimeSegSim.Tests.Program;
 internal sealed partial class CommandLineTests
 {
     /// <summary>Sequential, so that it lasts some seconds and has many rounds.</summary>
-    private static readonly string Slow = InProcess.Line(4, 2, "[run]\njobs = 1.5e7\nengine = \"event-list\"");
+    private static readonly string Slow = InProcess.Line(4, 2, "[run]\njobs = 6e7\nengine = \"event-list\"");
 
     [TestCase(0, "--help")]
     [TestCase(0, "--version")]

@@ -39,7 +39,7 @@ internal sealed class MpiTests
     {
         Shell.Need(Mpich);
         using var scratch = new Scratch();
-        scratch.Write("job.toml", InProcess.Line(4, 2, "[run]\njobs = 1e5\nreplications = 200\nengine = \"event-list\""));
+        scratch.Write("job.toml", InProcess.Line(4, 2, "[run]\njobs = 1e5\nreplications = 700\nengine = \"event-list\""));
         using var run = new Shell(scratch.Folder, [.. Mpich, "-n", "3", Shell.Program, "run", "job.toml", "--out", "out", "--checkpoint-every", "0s"]);
         Shell.Await(() => File.Exists(scratch["out/checkpoint.bin"]), "a checkpoint");
         Shell.Signal(Shell.Ranks(run.Id)[^1], "KILL");

@@ -5,7 +5,7 @@ namespace TimeSegSim.Tests.Program;
 /// <summary>Against a real SLURM of two nodes, in a network namespace of its own.</summary>
 internal sealed class SlurmTests : IDisposable
 {
-    private const string Slow = "[run]\njobs = 1e5\nreplications = 400\nengine = \"event-list\"";
+    private const string Slow = "[run]\njobs = 1e5\nreplications = 1500\nengine = \"event-list\"";
     private readonly Scratch scratch = new();
     private Process? cluster;
 
@@ -48,8 +48,7 @@ internal sealed class SlurmTests : IDisposable
         var stoppedAt = File.GetLastWriteTimeUtc(scratch["slow/checkpoint.bin"]);
         OnCluster("scontrol", "update", $"JobId={id}", "StartTime=now");
         Shell.Await(() => File.GetLastWriteTimeUtc(scratch["slow/checkpoint.bin"]) > stoppedAt, "the second start");
-        string[] listed = OnCluster("env", "SLURMD_NODENAME=n2", "scontrol", "listpids", id).Output.Split('\n')[1..];
-        Shell.Signal(listed.Select(row => row.Split(' ')[0]).Where(pid => pid != "" && File.ReadAllText($"/proc/{pid}/comm").Trim() == "timesegsim").Select(int.Parse).First(), "KILL");
+        Shell.Signal(RanksWritingTo(scratch["slow"])[^1], "KILL");
         AwaitEnd(id);
         Assert.That(Status("slow"), Does.StartWith("failed"));
 
@@ -87,6 +86,19 @@ internal sealed class SlurmTests : IDisposable
         cluster?.Dispose();
         scratch.Dispose();
     }
+
+    /// <summary>slurmstepd leaves its parent, so our ranks are known by the temporary folder on their command line.</summary>
+    private static List<int> RanksWritingTo(string folder) => [.. Directory.GetDirectories("/proc").Where(process =>
+    {
+        try
+        {
+            return File.ReadAllText($"{process}/comm").Trim() == "timesegsim" && File.ReadAllText($"{process}/cmdline").Split('\0').Contains(folder);
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }).Select(process => int.Parse(Path.GetFileName(process)))];
 
     private Ended OnCluster(params string[] command) =>
         Shell.Run(scratch.Folder, ["nsenter", $"--target={cluster?.Id}", "--net", "env", $"SLURM_CONF={scratch["slurm.conf"]}", $"XDG_CACHE_HOME={scratch["cache"]}", "OMPI_MCA_btl=self,tcp", "OMPI_MCA_btl_tcp_if_include=lo", .. command]);
