@@ -75,7 +75,7 @@ internal sealed class Team
                     return;
             }
             if (threads is null) Thread.Sleep(1);
-            if (threads?.Take(1) is not { } reply) continue;
+            if (threads?.Take(world.Patience) is not { } reply) continue;
             world.Send(0, Protocol.Reply, writer => writer.Write(reply));
             if (reply.Outcome != Outcome.Failed) continue;
 
@@ -101,10 +101,10 @@ internal sealed class MpiWorkers(World? world, ThreadWorkers own, IReadOnlyList<
     public Reply? Take()
     {
         if (world is null) return own.Take();
-        for (int wait = 0; wait < 100; wait++)
+        for (int wait = 0; wait < 100; wait += world.Patience)
         {
             if (world.Poll() is var (rank, _, reader)) return reader.ReadReply(rank);
-            if (own.Take(1) is { } reply) return reply;
+            if (own.Take(world.Patience) is { } reply) return reply;
         }
         return null;
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.InteropServices;
 using MPI;
@@ -13,6 +14,7 @@ internal sealed class World
     private readonly Action finalize;
     private readonly Intracommunicator ranks;
     private readonly List<Request> sending = [];
+    private readonly Stopwatch quiet = Stopwatch.StartNew();
 
     private World(string library)
     {
@@ -27,6 +29,9 @@ internal sealed class World
     public int Rank { get; }
 
     public int Size { get; }
+
+    /// <summary>Milliseconds to wait between polls: a small part of the time since the last message, since each waking takes a core from the work.</summary>
+    public int Patience => sending.Count > 0 ? 1 : (int)Math.Clamp(quiet.ElapsedMilliseconds / 64, 1, 8);
 
     public static World Join(Launch launch)
     {
@@ -43,6 +48,7 @@ internal sealed class World
     {
         var stream = new MemoryStream();
         write(new BinaryWriter(stream));
+        quiet.Restart();
         sending.Add(ranks.ImmediateSend(stream.ToArray(), rank, tag));
     }
 
@@ -52,6 +58,7 @@ internal sealed class World
 
         // The first probe after a pause may only drive the library's progress.
         if ((ranks.ImmediateProbe(Communicator.anySource, Communicator.anyTag) ?? ranks.ImmediateProbe(Communicator.anySource, Communicator.anyTag)) is not { } status) return null;
+        quiet.Restart();
         byte[] bytes = new byte[status.Count(typeof(byte)) ?? 0];
         ranks.Receive(status.Source, status.Tag, ref bytes);
         return (status.Source, status.Tag, new BinaryReader(new MemoryStream(bytes)));

@@ -9,7 +9,7 @@ namespace TimeSegSim.Cluster.Workers;
 internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int rank = 0, double sliceSeconds = 0.4) : IWorkers, IDisposable
 {
     private readonly BlockingCollection<Order> orders = [];
-    private readonly BlockingCollection<Reply> replies = [];
+    private readonly Queue<Reply> replies = [];
     private int started;
 
     public IReadOnlyList<int> Threads { get; } = [threads];
@@ -49,9 +49,26 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
 
     public Reply? Take() => Take(100);
 
-    public Reply? Take(int milliseconds) => replies.TryTake(out var reply, milliseconds) ? reply : null;
+    /// <summary>A plain monitor, because the library's queues spin before they wait, and a rank polls while its threads need the cores.</summary>
+    public Reply? Take(int milliseconds)
+    {
+        lock (replies)
+        {
+            if (replies.Count == 0) Monitor.Wait(replies, milliseconds);
+            return replies.TryDequeue(out var reply) ? reply : null;
+        }
+    }
 
     public void Dispose() => orders.CompleteAdding();
+
+    private void Give(Reply reply)
+    {
+        lock (replies)
+        {
+            replies.Enqueue(reply);
+            Monitor.Pulse(replies);
+        }
+    }
 
     private void Serve()
     {
@@ -61,16 +78,16 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
             Reply Answer(Outcome outcome, byte[] payload, long parallelism = 1) => new(order.Id, rank, outcome, payload, parallelism, stop.IsSet, slice.Seconds);
             try
             {
-                replies.Add(Answer(Outcome.Done, work(order.Request, new Session(work, null, slice, order.Snapshot, order.WholeRank ? threads : 1))));
+                Give(Answer(Outcome.Done, work(order.Request, new Session(work, null, slice, order.Snapshot, order.WholeRank ? threads : 1))));
             }
             catch (PausedException paused)
             {
-                replies.Add(Answer(Outcome.Paused, paused.Snapshot, paused.Parallelism));
+                Give(Answer(Outcome.Paused, paused.Snapshot, paused.Parallelism));
             }
             catch (Exception problem)
             {
                 string cause = problem is RunFailedException ? problem.Message : problem.ToString();
-                replies.Add(Answer(Outcome.Failed, Encoding.UTF8.GetBytes(rank == 0 ? cause : $"on rank {rank}: {cause}")));
+                Give(Answer(Outcome.Failed, Encoding.UTF8.GetBytes(rank == 0 ? cause : $"on rank {rank}: {cause}")));
             }
         }
     }
