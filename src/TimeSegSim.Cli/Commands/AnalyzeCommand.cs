@@ -29,7 +29,7 @@ internal static class AnalyzeCommand
             if (given.GetValue(AsJson)) Console.Write(System.Text.Encoding.UTF8.GetString(Json.Bytes(point, indented: true)));
             if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null) return;
             string identity = Convert.ToHexStringLower(XxHash128.Hash(Json.Bytes(data.Job)));
-            using var folder = new ResultFolder(given.GetValue(Flags.Out) ?? Path.Combine("results", $"{name}-{identity[..8]}"), identity, given.GetValue(Flags.Fresh), []);
+            using var folder = new ResultFolder(given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity), identity, given.GetValue(Flags.Fresh), []);
             var page = folder.Finish("analyze", $"analysis of {name}", data.Job, point);
             if (!given.GetValue(AsJson)) Terminal.Show(page, folder.Path);
         });

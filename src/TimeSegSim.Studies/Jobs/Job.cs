@@ -96,5 +96,5 @@ internal sealed class Job
 /// <param name="Identity">The hash of the resolved values and the data files.</param>
 internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity, IStudy First, double Size, IReadOnlyList<string> Warnings)
 {
-    public string DefaultFolder => Path.Combine("results", $"{Job.Files.Name}-{Identity[..8]}");
+    public string DefaultFolder => ResultFolder.DefaultPath(Job.Files.Name, Identity);
 }

@@ -56,6 +56,9 @@ internal sealed class ResultFolder : IDisposable
         foreach (string name in new[] { Result, Run, Summary, Report }) File.Delete(this[name]);
     }
 
+    /// <summary>Where results go without --out.</summary>
+    public static string DefaultPath(string name, string identity) => System.IO.Path.Combine("results", $"{name}-{identity[..8]}");
+
     /// <summary>Writes the summary and the report from result.json and run.json, and marks the job done.</summary>
     public Page Finish()
     {
