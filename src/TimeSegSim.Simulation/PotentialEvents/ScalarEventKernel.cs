@@ -6,18 +6,47 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.PotentialEvents;
 
-/// <summary>One path, one event at a time. The vector kernel is held equal to this.</summary>
-internal sealed class ScalarEventKernel(PotentialEventModel model) : IBlockKernel
+/// <summary>
+/// One path, one event at a time: <see cref="MarkovLine.Complete"/> with hardly a branch. Station i takes jobs from level i
+/// and puts them on level i + 1. The first level never runs out, and the last counts departures and never fills.
+/// </summary>
+internal sealed unsafe class ScalarEventKernel : IBlockKernel
 {
-    private const int Chunk = 64;
-    private readonly long[] k = model.Empty, sums = new long[model.Columns];
-    private readonly int[] marks = new int[Chunk];
+    private const int Chunk = 256, Endless = 1 << 30;
+
+    private readonly Arena arena = new();
+    private readonly PotentialEventModel model;
+    private readonly int stations;
+    private readonly long[] sums;
+    private readonly int* marks;
+
+    /// <summary>A station is blocked if the level after it is above its limit, or at it while the next station is blocked.</summary>
+    private readonly int* levels, limits;
+
+    public ScalarEventKernel(PotentialEventModel model)
+    {
+        (this.model, stations, sums) = (model, model.Line.Stations, new long[model.Columns]);
+        marks = arena.Take<int>(Chunk);
+        levels = arena.Take<int>(stations + 2);
+        limits = arena.Take<int>(stations + 2);
+        for (int i = 1; i < stations + 2; i++) limits[i] = i < stations ? model.Line.Most(i - 1) - 1 : Endless;
+    }
 
     public int Lanes => 1;
 
-    public void Load(int lane, long[] state) => state.CopyTo(k, 0);
+    private ref int Departures => ref levels[stations];
 
-    public long[] Save(int lane) => [.. k];
+    public void Load(int lane, long[] state)
+    {
+        for (int i = 1; i < stations; i++) levels[i] = (int)state[i - 1];
+    }
+
+    public long[] Save(int lane)
+    {
+        long[] state = new long[stations - 1];
+        for (int i = 1; i < stations; i++) state[i - 1] = levels[i];
+        return state;
+    }
 
     public ReadOnlySpan<long> Sums(int lane) => sums;
 
@@ -27,44 +56,75 @@ internal sealed class ScalarEventKernel(PotentialEventModel model) : IBlockKerne
     [MethodImpl(Jit.Hot)]
     public void Advance(BlockKey key, long lastDeparture)
     {
-        var line = model.Line;
         var origin = model.MarkOrigin(key);
         var random = new Xoshiro(origin);
-        int events = model.EventsIn(key), stride = model.Stride, departures = 0, done = 0;
+        int events = model.EventsIn(key), stride = model.Stride, done = 0;
+        (levels[0], Departures) = (Endless, 0);
         Array.Clear(sums);
         Sample();
-        for (; done < events; done++)
+        while (done < events)
         {
-            if (done % Chunk == 0) line.Marks.Draw(ref random, origin, done, marks.AsSpan(0, Math.Min(Chunk, (events - done + 3) & ~3)));
-            int station = marks[done % Chunk];
-            if (line.Complete(k, station) && station == k.Length && ++departures == lastDeparture) break;
-            if (((done + 1) & (stride - 1)) == 0) Sample();
+            int at = done & (Chunk - 1);
+            if (at == 0) model.Line.Marks.Draw(ref random, origin, done, new Span<int>(marks, Math.Min(Chunk, (events - done + 3) & ~3)));
+
+            // An event lets at most one job leave, so a burst of this length cannot pass the last departure.
+            int burst = (int)Math.Min(Math.Min(stride - (done & (stride - 1)), events - done), lastDeparture - Departures);
+            if (model.Line.BlocksAfterService) Run<Yes>(marks + at, burst);
+            else Run<No>(marks + at, burst);
+            bool stops = Departures == lastDeparture;
+            done += stops ? burst - 1 : burst;
+            if (stops) break;
+            if ((done & (stride - 1)) == 0) Sample();
         }
-        sums[LineSums.Departures] = departures;
+
+        sums[LineSums.Departures] = Departures;
         model.FinishSums(sums, done);
 
         // Of N uniform times in a block, the k-th lies k / (N + 1) of the way through on average.
         sums[LineSums.Time] = sums[LineSums.Time] * (done + 1) / (events + 1);
     }
 
-    public void Dispose()
+    public void Dispose() => arena.Dispose();
+
+    [MethodImpl(Jit.Hot)]
+    private void Run<TAfterService>(int* mark, int count) where TAfterService : struct, IFlag
     {
+        int* level = levels, limit = limits;
+        for (int* end = mark + count; mark < end; mark++)
+        {
+            nint i = *mark;
+            int before = level[i], after = level[i + 1];
+
+            // The first level from here on that is not at its limit decides. It is nearly always one of the first two.
+            long excess = after - limit[i + 1];
+            if (TAfterService.IsSet)
+            {
+                excess = (excess << 32) + (level[i + 2] - limit[i + 2]);
+                for (nint next = i + 3; excess == 0; next++) excess = level[next] - limit[next];
+            }
+
+            int served = (int)((ulong)((excess - 1) & -(long)before) >> 63);
+            level[i] = before - served;
+            level[i + 1] = after + served;
+        }
     }
 
     [MethodImpl(Jit.Hot)]
     private void Sample()
     {
-        var line = model.Line;
-        bool blocked = false, afterService = line.BlocksAfterService;
-        for (int i = k.Length; i >= 0; i--)
+        int holds = model.Line.BlocksAfterService ? 1 : 0, blocked = 0;
+        int* level = levels, limit = limits;
+        fixed (long* first = &sums[LineSums.Of(0)])
         {
-            blocked = i < k.Length && k[i] + (blocked & afterService ? 1 : 0) >= line.Most(i);
-            long before = i == 0 ? 1 : k[i - 1];
-            bool starved = before == 0 & !(blocked & afterService);
-            int at = LineSums.Of(i);
-            sums[at + LineSums.Blocked] += blocked & !starved ? 1 : 0;
-            sums[at + LineSums.Starved] += starved ? 1 : 0;
-            sums[at + LineSums.Jobs] += before;
+            long* station = first + LineSums.Of(stations - 1) - LineSums.Of(0);
+            for (nint i = stations - 1; i >= 0; i--, station -= LineSums.Of(1) - LineSums.Of(0))
+            {
+                blocked = (limit[i + 1] - level[i + 1] - (blocked & holds)) >>> 31;
+                int starved = (level[i] + (blocked & holds) - 1) >>> 31;
+                station[LineSums.Blocked] += blocked & ~starved;
+                station[LineSums.Starved] += starved;
+                station[LineSums.Jobs] += level[i];
+            }
         }
     }
 }

@@ -46,7 +46,8 @@ internal sealed unsafe class ExponentialInverse(double mean)
     [MethodImpl(Jit.Inline)]
     private static void Reduce<L, V>(V word, V top, out V k, out V r) where L : struct, ILanes<V> where V : unmanaged
     {
-        V tail = L.Or(L.Xor(word, L.Word(uint.MaxValue)), L.Word(1)), shift = L.ShiftRight(L.SubtractWords(top, L.UnsignedToFloats(tail)), 23);
+        // This is ~word | 1. Written so, the JIT gives the instruction an unused input, on which each turn would wait for the last.
+        V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u)), shift = L.ShiftRight(L.SubtractWords(top, L.UnsignedToFloats(tail)), 23);
         k = L.WordsToFloats(shift);
         r = L.MultiplyFloats(L.WordsToFloats(L.ShiftLeftEach(tail, shift)), L.Float(1f / (1L << 32)));
     }

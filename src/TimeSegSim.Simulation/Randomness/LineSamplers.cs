@@ -3,7 +3,7 @@ using TimeSegSim.Simulation.Models;
 namespace TimeSegSim.Simulation.Randomness;
 
 /// <param name="Gap">Working time to the next failure. It is exponential, so each job may draw it afresh and no state is carried.</param>
-internal sealed record FailureSamplers(TimeSampler Gap, TimeSampler Repair);
+internal sealed record FailureSamplers(TimeSampler Gap, double MeanGapTicks, TimeSampler Repair);
 
 /// <summary>Every law of a line, in its ticks.</summary>
 internal sealed class LineSamplers
@@ -15,7 +15,7 @@ internal sealed class LineSamplers
         Services = [.. line.Stations.Select(station => new TimeSampler(station.Service, Ticks))];
         Failures = [.. line.Stations.Select(station => station.Failure is not { } failure
             ? null
-            : new FailureSamplers(new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks), new TimeSampler(failure.Repair, Ticks)))];
+            : new FailureSamplers(new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks), failure.Mtbf * Ticks.PerUnit, new TimeSampler(failure.Repair, Ticks)))];
     }
 
     public TickScale Ticks { get; }

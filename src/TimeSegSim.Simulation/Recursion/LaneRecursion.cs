@@ -30,7 +30,7 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     public LaneRecursion(Line line, WorkDraws<L, V> draws, Arena arena)
     {
         (blocking, Length) = (line.Blocking, line.Length);
-        int slack = line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(Chunk).Min();
+        int slack = RecursionModel.Lookahead(line, Chunk);
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
         telescopes = lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
         Stages = arena.Take<Stage<V>>(Length);

@@ -73,7 +73,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
             if (hasHistogram) tally.CountDepartures(jobs);
         }
         tally.Close();
-        if (!hasHistogram) tally.CountWholeBlock(model.BlockJobs);
+        tally.CountWholeBlock(model.BlockJobs);
         Rebase();
     }
 

@@ -46,15 +46,24 @@ internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool 
     public static int FinishDepth(Line line, Station station) =>
         line.Blocking is Blocking.Manufacturing or Blocking.Communication ? 0 : station.Limits.Raw < station.Limits.Total ? station.Limits.Raw : 1;
 
+    /// <summary>Jobs, up to <paramref name="most"/>, that every station can serve before it needs a newer time from the next.</summary>
+    public static int Lookahead(Line line, int most) => line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(most).Min();
+
     public IReadOnlyList<long[]> StartStates(Starts starts) => [Empty];
 
     public int Lanes(VectorWidth width) => (int)width / 32;
 
-    public bool PrefersLanes(int paths) => true;
+    /// <summary>A vector costs about as much as four single paths.</summary>
+    public bool PrefersLanes(int paths) => paths > 3;
 
-    public IBlockKernel CreateKernel(VectorWidth? width) => (width ?? VectorWidths.Widest).Create(this);
+    public IBlockKernel CreateKernel(VectorWidth? width) => width is { } bits ? bits.Create(this) : VectorWidths.Widest.Create(new SinglePath(this));
 
     public IWindowKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new RecursionKernel<L, V>(this);
 
     private static int Depth(int limit) => limit == Limits.None ? 1 : Math.Max(1, limit);
+
+    private sealed class SinglePath(RecursionModel model) : IPerWidth<IBlockKernel>
+    {
+        public IBlockKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new PathKernel<L, V>(model);
+    }
 }

@@ -16,23 +16,34 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
 
     private readonly RecursionModel model;
     private readonly Source[] sources;
-    private readonly V* keys, words, scratch;
-    private int jobInBlock, lastCount;
+    private readonly BlockKey* blocks;
+    private readonly V* counters, words, neverDown;
+    private int jobInBlock;
 
     public WorkDraws(RecursionModel model, Arena arena)
     {
         this.model = model;
-        keys = arena.Take<V>(4);
+        blocks = arena.Take<BlockKey>(Lanes);
+        counters = arena.Take<V>(4);
         words = arena.Take<V>(Chunk);
-        scratch = arena.Take<V>(2 * Chunk);
+        neverDown = arena.Take<V>(2);
         var samplers = model.Samplers;
-        sources = [.. samplers.Services.Select((service, i) => new Source(service, samplers.Failures[i], Philox.Stream(Purpose.Service, i), mayNarrow: true, arena))];
-        if (samplers.Arrivals is { } arrivals) sources = [.. sources, new Source(arrivals, null, Philox.Stream(Purpose.Arrival), mayNarrow: false, arena)];
-        foreach (var source in sources.Where(source => !source.Sampler.IsRandom)) source.Sampler.Transform<L, V>(words, source.Service, Chunk);
+        sources = new Source[samplers.Services.Length + (samplers.Arrivals is null ? 0 : 1)];
+        for (int i = 0; i < samplers.Services.Length; i++)
+        {
+            var breakdowns = samplers.Failures[i] is { } failure ? new Breakdowns<L, V>(failure, model.Seed, i, Lanes, blocks, Chunk * Lanes, arena) : null;
+            sources[i] = new Source(samplers.Services[i], breakdowns, Philox.Stream(Purpose.Service, i), mayNarrow: breakdowns is null, arena);
+        }
+
+        if (samplers.Arrivals is { } arrivals) sources[^1] = new Source(arrivals, null, Philox.Stream(Purpose.Arrival), mayNarrow: false, arena);
+        foreach (var source in sources)
+            if (!source.Sampler.IsRandom) source.Sampler.Transform<L, V>(words, source.Work, Chunk);
     }
 
     /// <summary>The gaps between arrivals.</summary>
     public V* Gaps => sources[^1].Work;
+
+    private static int Lanes => sizeof(V) / sizeof(uint);
 
     /// <summary>Service and repairs together.</summary>
     public V* Work(int station) => sources[station].Work;
@@ -41,118 +52,66 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
     public bool IsNarrow(int station) => sources[station].IsNarrow;
 
     /// <summary>The station's running total of repair time.</summary>
-    public V* Down(int station) => sources[station].Down;
+    public V* Down(int station) => sources[station].Breakdowns is { } breakdowns ? (V*)breakdowns.Down : neverDown;
 
     [MethodImpl(Jit.Hot)]
-    public void BeginBlock(ReadOnlySpan<BlockKey> blocks)
+    public void BeginBlock(ReadOnlySpan<BlockKey> keys)
     {
-        for (int lane = 0; lane < blocks.Length; lane++) Philox.Place(keys, lane, Philox.Counter(blocks[lane], 0));
+        for (int lane = 0; lane < keys.Length; lane++) Philox.Place(counters, lane, Philox.Counter(blocks[lane] = keys[lane], 0));
         for (int i = 0; i < sources.Length; i++)
         {
             var source = sources[i];
             if (source.Sampler.IsRandom) Seed(source.Generator, source.Stream);
-            if (source.Failure is null) continue;
-            Seed(source.FailureGenerator, Philox.Stream(Purpose.FirstFailure, i));
-            Seed(source.RepairOrigin, Philox.Stream(Purpose.Repair, i));
+            if (source.Breakdowns is not null) Seed(source.FailureGenerator, Philox.Stream(Purpose.FirstFailure, i));
         }
-        jobInBlock = lastCount = 0;
+
+        jobInBlock = 0;
     }
 
     /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/> follows.</param>
     [MethodImpl(Jit.Hot)]
     public void Draw(int count, bool countRepairs)
     {
-        (jobInBlock, lastCount) = (jobInBlock + lastCount, count);
         foreach (var source in sources)
         {
-            if (source.IsNarrow) source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Service, count);
-            else if (source.Sampler.IsRandom) source.Sampler.Draw<L, V>(source.Generator, words, source.Service, count);
-            if (source.Failure is not { } failure) continue;
-            failure.Gap.Draw<L, V>(source.FailureGenerator, words, source.FirstFailure, count);
-            for (int at = 0; at < 2 * count; at += 2)
-            {
-                source.Work[at] = source.Service[at];
-                source.Work[at + 1] = source.Service[at + 1];
-                if (Fails(source.FirstFailure + at, source.Service + at)) Repair(source, failure, at, countRepairs, null, null);
-            }
+            if (source.IsNarrow) source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Work, count);
+            else if (source.Sampler.IsRandom) source.Sampler.Draw<L, V>(source.Generator, words, source.Work, count);
+            else if (source.Breakdowns is not null) source.Sampler.Transform<L, V>(words, source.Work, count);
+            if (source.Breakdowns is not { } breakdowns) continue;
+            Xoshiro.Fill<L, V>(source.FailureGenerator, words, count);
+            breakdowns.Strike(words, (double*)source.Work, count * Lanes, jobInBlock, countRepairs);
         }
+
+        jobInBlock += count;
     }
 
     /// <summary>Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in a window, given the jobs' start times.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void CountRepairsWithin(int station, V* starts, V* window)
-    {
-        var source = sources[station];
-        for (int at = 0; at < 2 * lastCount && source.Failure is { } failure; at += 2)
-            if (Fails(source.FirstFailure + at, source.Service + at)) Repair(source, failure, at, true, starts + at, window);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static bool Fails(V* failure, V* service) => !L.IsZero(L.Or(L.Less(failure[0], service[0]), L.Less(failure[1], service[1])));
+    public void CountRepairsWithin(int station, V* starts, V* window) =>
+        sources[station].Breakdowns?.CountWithin((double*)starts, (double*)window, (double*)(window + 2));
 
     private void Seed(V* generator, uint stream)
     {
-        generator[0] = keys[0];
-        generator[1] = keys[1];
-        generator[2] = keys[2];
+        generator[0] = counters[0];
+        generator[1] = counters[1];
+        generator[2] = counters[2];
         generator[3] = L.Word(stream);
         Philox.Encrypt<L, V>(generator, model.Seed);
-    }
-
-    /// <summary>
-    /// Follows one job through all its failures. The draws are keyed by the job and the failure's number, so lanes that
-    /// have not failed lose nothing by drawing along, and a second pass meets the same repairs.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private void Repair(Source source, FailureSamplers failure, int at, bool count, V* start, V* window)
-    {
-        V* random = scratch, repair = scratch + 4, gap = scratch + 6, worked = scratch + 8, repaired = scratch + 10, service = source.Service + at;
-        worked[0] = source.FirstFailure[at];
-        worked[1] = source.FirstFailure[at + 1];
-        repaired[0] = repaired[1] = default;
-        for (ulong key = (ulong)(jobInBlock + at / 2); Fails(worked, service); key += 1UL << 32)
-        {
-            for (int i = 0; i < 4; i++) random[i] = source.RepairOrigin[i];
-            Philox.Encrypt<L, V>(random, key);
-            failure.Repair.Transform<L, V>(random, repair, 1);
-            failure.Gap.Transform<L, V>(random + 1, gap, 1);
-            for (int half = 0; half < 2; half++)
-            {
-                V length = L.And(L.Less(worked[half], service[half]), repair[half]), counted = length;
-                if (start != null)
-                {
-                    V begins = L.Add(L.Add(start[half], worked[half]), repaired[half]), from = window[half], to = window[2 + half];
-                    counted = L.Subtract(L.Min(L.Max(L.Add(begins, length), from), to), L.Min(L.Max(begins, from), to));
-                }
-                if (count) source.Down[half] = L.Add(source.Down[half], counted);
-                repaired[half] = L.Add(repaired[half], length);
-                worked[half] = L.Add(worked[half], gap[half]);
-            }
-        }
-        source.Work[at] = L.Add(service[0], repaired[0]);
-        source.Work[at + 1] = L.Add(service[1], repaired[1]);
     }
 
     private sealed class Source
     {
         public readonly TimeSampler Sampler;
-        public readonly FailureSamplers? Failure;
+        public readonly Breakdowns<L, V>? Breakdowns;
         public readonly uint Stream;
         public readonly bool IsNarrow;
-        public readonly V* Generator, Service, Work, Down, FailureGenerator, RepairOrigin, FirstFailure;
+        public readonly V* Generator, FailureGenerator, Work;
 
-        public Source(TimeSampler sampler, FailureSamplers? failure, uint stream, bool mayNarrow, Arena arena)
+        public Source(TimeSampler sampler, Breakdowns<L, V>? breakdowns, uint stream, bool mayNarrow, Arena arena)
         {
-            (Sampler, Failure, Stream) = (sampler, failure, stream);
-            IsNarrow = mayNarrow && sampler.FitsFloats && failure is null;
+            (Sampler, Breakdowns, Stream, IsNarrow) = (sampler, breakdowns, stream, mayNarrow && sampler.FitsFloats);
             Generator = arena.Take<V>(4);
-            Down = arena.Take<V>(2);
-            Work = Service = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
-            if (failure is null) return;
-            Work = arena.Take<V>(2 * Chunk);
-            FailureGenerator = arena.Take<V>(4);
-            RepairOrigin = arena.Take<V>(4);
-            FirstFailure = arena.Take<V>(2 * Chunk);
+            Work = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
+            if (breakdowns is not null) FailureGenerator = arena.Take<V>(4);
         }
     }
 }

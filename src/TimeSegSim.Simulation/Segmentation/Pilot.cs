@@ -5,23 +5,29 @@ internal static class Pilot
 {
     private const double MostSeconds = 2;
 
-    /// <summary>
-    /// Twice the first doubling length at which every trial coupled, or null if there is none within a few percent of a
-    /// sequential run. Bounding paths have coupled when they meet; a guess, when starting it twice as early changes nothing.
-    /// </summary>
+    /// <summary>Twice the first doubling length at which every trial coupled, or null if there is none within a few percent of a sequential run.</summary>
     public static long? LeadIn(PathRunner runner, Starts starts, long runBlocks)
     {
         var states = runner.Model.StartStates(starts);
         int paths = Math.Max(2, states.Count), trials = Math.Clamp(runner.Lanes / paths, 4, 16);
         double vectors = Math.Ceiling(trials * paths / (double)runner.Lanes);
-        double longest = Math.Min(runBlocks / 48.0, MostSeconds / 4 / runner.Model.BlockSeconds) / vectors;
+        double longest = Math.Min(runBlocks / 96.0, MostSeconds / 4 / runner.Model.BlockSeconds) / vectors;
         for (long blocks = 1; blocks <= Math.Max(1, longest); blocks *= 2)
         {
-            List<Bundle> Trials(long length) => [.. Enumerable.Range(1, trials).Select(trial => new Bundle(states, (uint)trial, -length, 0))];
-            List<Bundle> near = Trials(blocks), far = states.Count > 1 ? near : Trials(2 * blocks);
-            Bundle.Run([.. near.Union(far)], runner);
-            if (near.Zip(far).All(pair => pair.First.States.Count == 1 && SameState.Comparer.Equals(pair.First.States[0], pair.Second.States[0]))) return 2 * blocks;
+            // Near the limit, one trial goes first. It costs less, and a line that will not couple needs no more.
+            bool mayFail = blocks > 1 && 16 * blocks > longest && !runner.Model.PrefersLanes(paths);
+            if ((!mayFail || Couple(runner, states, 1, blocks)) && Couple(runner, states, trials, blocks)) return 2 * blocks;
         }
+
         return null;
+    }
+
+    /// <summary>Bounding paths have coupled when they meet; a guess, when starting it twice as early changes nothing.</summary>
+    private static bool Couple(PathRunner runner, IReadOnlyList<long[]> states, int trials, long blocks)
+    {
+        List<Bundle> Trials(long length) => [.. Enumerable.Range(1, trials).Select(trial => new Bundle(states, (uint)trial, -length, 0))];
+        List<Bundle> near = Trials(blocks), far = states.Count > 1 ? near : Trials(2 * blocks);
+        Bundle.Run([.. near.Union(far)], runner);
+        return near.Zip(far).All(pair => pair.First.States.Count == 1 && SameState.Comparer.Equals(pair.First.States[0], pair.Second.States[0]));
     }
 }

@@ -71,4 +71,12 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V Max(V a, V b);
     static abstract V Min(V a, V b);
     static abstract V Less(V a, V b);
+    /// <summary>One bit for each double of a that is less than b's.</summary>
+    static abstract ulong LessBits(V a, V b);
+
+    // Across the doubles of one vector
+    static abstract V RunningSums(V a);
+    static abstract V RunningMaxima(V a);
+    /// <summary>The last double, in every lane.</summary>
+    static abstract V Last(V a);
 }

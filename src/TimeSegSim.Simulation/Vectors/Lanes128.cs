@@ -60,6 +60,14 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static ulong LessBits(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+
+    [MethodImpl(Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
+    [MethodImpl(Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
+    [MethodImpl(Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));
+
+    /// <summary>Doubles by index, with 0 for an index of -1.</summary>
+    [MethodImpl(Inline)] private static V Pick(V a, Vector128<long> indices) => Vector128.Shuffle(a.AsDouble(), indices).AsByte();
 
     [MethodImpl(Inline)]
     public static V Polynomials(float* rows, uint* offsets, float* x)

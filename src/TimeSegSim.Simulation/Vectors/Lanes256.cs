@@ -53,6 +53,23 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector256.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector256.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static ulong LessBits(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+
+    [MethodImpl(Inline)]
+    public static V RunningSums(V a)
+    {
+        a = Add(a, Avx2.ShiftLeftLogical128BitLane(a, 8));
+        return Add(a, Avx.Blend(default, Avx2.Permute4x64(a.AsDouble(), 0b01_01_00_00), 0b1100).AsByte());
+    }
+
+    [MethodImpl(Inline)]
+    public static V RunningMaxima(V a)
+    {
+        a = Max(a, Avx.DuplicateEvenIndexed(a.AsDouble()).AsByte());
+        return Max(a, Avx2.Permute4x64(a.AsDouble(), 0b01_01_01_00).AsByte());
+    }
+
+    [MethodImpl(Inline)] public static V Last(V a) => Avx2.Permute4x64(a.AsDouble(), 0b11_11_11_11).AsByte();
 
     /// <summary>Transposes the rows in three steps, and halves them at each by one level of the scheme.</summary>
     [MethodImpl(Inline)]

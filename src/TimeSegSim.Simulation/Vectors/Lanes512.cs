@@ -56,4 +56,23 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     [MethodImpl(Inline)] public static V Max(V a, V b) => Vector512.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Min(V a, V b) => Vector512.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Inline)] public static V Less(V a, V b) => Vector512.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Inline)] public static ulong LessBits(V a, V b) => Vector512.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+
+    [MethodImpl(Inline)]
+    public static V RunningSums(V a)
+    {
+        a = Add(a, Avx512F.AlignRight64(a.AsInt64(), default, 7).AsByte());
+        a = Add(a, Avx512F.AlignRight64(a.AsInt64(), default, 6).AsByte());
+        return Add(a, Avx512F.AlignRight64(a.AsInt64(), default, 4).AsByte());
+    }
+
+    [MethodImpl(Inline)]
+    public static V RunningMaxima(V a)
+    {
+        a = Max(a, Avx512F.DuplicateEvenIndexed(a.AsDouble()).AsByte());
+        a = Max(a, Avx512F.Permute4x64(a.AsDouble(), 0b01_01_01_00).AsByte());
+        return Max(a, Avx512F.PermuteVar8x64(a.AsDouble(), Vector512.Create(0L, 1, 2, 3, 3, 3, 3, 3)).AsByte());
+    }
+
+    [MethodImpl(Inline)] public static V Last(V a) => Avx512F.PermuteVar8x64(a.AsDouble(), Vector512.Create(7L)).AsByte();
 }
