@@ -27,7 +27,8 @@ quietly() {
 
 version() { sed -n 's|.*<Version>\(.*\)</Version>.*|\1|p' "$root/Directory.Build.props"; }
 
-# Self-contained and precompiled, so that it starts quickly and compute nodes need no .NET.
+# Self-contained, so that compute nodes need no .NET. It is precompiled as one image with the parts of .NET that it uses,
+# since generic code that spans assemblies would otherwise be compiled at every start.
 build() {
   local stamp=$root/dist/.built
   if [ -x "$root/dist/timesegsim" ] && [ -f "$stamp" ] &&
@@ -38,14 +39,15 @@ build() {
     echo "The .NET 10 SDK is needed to build: https://dotnet.microsoft.com/download" >&2
     exit 1
   }
-  echo "Building dist/timesegsim..." >&2
+  echo "Building dist/timesegsim, which takes about a minute..." >&2
   rm -rf "$root/dist/lib"
   mkdir -p "$root/dist"
   touch "$stamp.new"
   # The platform's own packages would otherwise be written into the lock files.
   quietly dotnet publish "$root/src/TimeSegSim.Cli" --configuration Release --use-current-runtime --self-contained \
     --output "$root/dist/lib" --artifacts-path "$root/artifacts/publish" \
-    -p:PublishReadyToRun=true -p:RunAnalyzers=false -p:NuGetLockFilePath=obj/publish.lock.json
+    -p:PublishReadyToRun=true -p:PublishReadyToRunComposite=true -p:PublishTrimmed=true -p:TrimMode=partial \
+    -p:SuppressTrimAnalysisWarnings=true -p:RunAnalyzers=false -p:NuGetLockFilePath=obj/publish.lock.json
   ln -sfn lib/timesegsim "$root/dist/timesegsim"
   mv "$stamp.new" "$stamp"
 }

@@ -1,38 +1,5 @@
 namespace TimeSegSim.Analysis.Estimation;
 
-/// <summary>A measure along one run, as a ratio in each stretch: departures over time, say. Stretches need not be equally long.</summary>
-internal sealed record Series(double[] Top, double[] Bottom)
-{
-    public int Count => Top.Length;
-
-    public double Mean => Top.Sum() / Bottom.Sum();
-
-    public static Series Of(double[] values) => new(values, [.. values.Select(_ => 1.0)]);
-
-    public Series From(int first) => new(Top[first..], Bottom[first..]);
-
-    public Series Batched(int batches)
-    {
-        var batched = new Series(new double[batches], new double[batches]);
-        for (int i = 0; i < Count; i++)
-        {
-            int batch = (int)((long)i * batches / Count);
-            batched.Top[batch] += Top[i];
-            batched.Bottom[batch] += Bottom[i];
-        }
-        return batched;
-    }
-
-    /// <summary>Each stretch's pull on the ratio, scaled as a deviation of its value. Mere rounding counts as none.</summary>
-    public double[] Deviations()
-    {
-        double mean = Mean, typical = Bottom.Average();
-        double[] deviations = new double[Count];
-        for (int i = 0; i < Count; i++) deviations[i] = (Top[i] - mean * Bottom[i]) / typical is var gap && Math.Abs(gap) > 1e-13 * Math.Abs(mean) ? gap : 0;
-        return deviations;
-    }
-}
-
 internal static class BatchMeans
 {
     public const int Fewest = 10, Usual = 20;
@@ -46,7 +13,7 @@ internal static class BatchMeans
         int n = batches.Count;
         if (n < Fewest || !double.IsFinite(batches.Mean)) return Estimate.Point(batches.Mean);
         double[] deviations = batches.Deviations();
-        double variance = deviations.Sum(x => x * x) / (n - 1), error = Math.Sqrt(variance / n), t = Critical.Student(confidence, n - 1);
+        double variance = Series.Squares(deviations) / (n - 1), error = Math.Sqrt(variance / n), t = Critical.Student(confidence, n - 1);
         double skewness = variance == 0 ? 0 : deviations.Sum(x => x * x * x) * n / ((n - 1.0) * (n - 2)) / Math.Pow(variance, 1.5);
 
         // Past this bound the correction's cube root turns over, and the interval would jump.
@@ -59,7 +26,7 @@ internal static class BatchMeans
     public static bool LookIndependent(Series batches)
     {
         double[] x = batches.Deviations();
-        double squares = x.Sum(value => value * value), steps = x.Zip(x.Skip(1), (a, b) => (a - b) * (a - b)).Sum();
+        double squares = Series.Squares(x), steps = x.Zip(x.Skip(1), (a, b) => (a - b) * (a - b)).Sum();
         return squares == 0 || 1 - steps / (2 * squares) <= Critical.Normal(0.99) * Math.Sqrt((x.Length - 2.0) / (x.Length * x.Length - 1));
     }
 }

@@ -6,7 +6,8 @@ namespace TimeSegSim.Analysis.Estimation;
 /// How to batch a run, after Centeno and Reyes (1998): a batch is at least ten times the lag at which correlation dies,
 /// and there are never fewer than ten. Lengths are in stretches of the series.
 /// </summary>
-internal sealed record Batching(int Count, int Lag, bool LookIndependent, IReadOnlyList<double> Correlogram)
+/// <param name="Correlogram">From lag 1. It is worked out only when it is read.</param>
+internal sealed record Batching(int Count, int Lag, bool LookIndependent, IEnumerable<double> Correlogram)
 {
     private const int ShortSeries = 4096, LagsShown = 30;
 
@@ -32,7 +33,7 @@ internal sealed record Batching(int Count, int Lag, bool LookIndependent, IReadO
     {
         double[] x = series.Deviations();
         int n = x.Length, longest = Math.Max(1, n / 4), lag = 1;
-        double squares = x.Sum(d => d * d);
+        double squares = Series.Squares(x);
         if (squares == 0 || n < 4) return new Batching(n, 1, true, []);
         double[]? all = n > ShortSeries ? Correlation.Auto(x, longest, 0) : null;
         double At(int gap)
@@ -45,6 +46,6 @@ internal sealed record Batching(int Count, int Lag, bool LookIndependent, IReadO
 
         // Correlation has died where it is lost in the noise, or too small to matter in any case.
         while (lag < longest && At(lag) > Math.Max(2 / Math.Sqrt(n), 0.02)) lag++;
-        return new Batching(n, lag, true, [.. Enumerable.Range(1, Math.Min(longest, Math.Max(LagsShown, 2 * lag))).Select(At)]);
+        return new Batching(n, lag, true, Enumerable.Range(1, Math.Min(longest, Math.Max(LagsShown, 2 * lag))).Select(At));
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace TimeSegSim.Analysis.Estimation;
 
 /// <summary>Turns an engine's integer sums into numbered measures. Most are ratios of two sums, and the first three are the same for every model.</summary>
@@ -20,17 +22,18 @@ internal abstract class Measures(double tick)
         for (int i = 0; i < bottoms.Length; i++) values[i] = bottoms[i] > 0 ? values[i] / bottoms[i] : double.NaN;
     }
 
-    /// <summary>Every ratio, along a run.</summary>
-    public Series[] Along(IReadOnlyList<Int128[]> bins)
+    /// <summary>Some ratios, along a run.</summary>
+    public Series[] Along(IReadOnlyList<Int128[]> bins, params int[] ratios)
     {
-        Series[] series = [.. Enumerable.Range(0, Ratios).Select(_ => new Series(new double[bins.Count], new double[bins.Count]))];
-        double[] tops = new double[series.Length], bottoms = new double[series.Length];
+        double[][] ownTops = Array.ConvertAll(ratios, _ => new double[bins.Count]), ownBottoms = Array.ConvertAll(ratios, _ => new double[bins.Count]);
+        double[] tops = new double[Ratios], bottoms = new double[Ratios];
         for (int bin = 0; bin < bins.Count; bin++)
         {
             Split(bins[bin], tops, bottoms);
-            for (int i = 0; i < series.Length; i++) (series[i].Top[bin], series[i].Bottom[bin]) = (tops[i], bottoms[i]);
+            for (int i = 0; i < ratios.Length; i++) (ownTops[i][bin], ownBottoms[i][bin]) = (tops[ratios[i]], bottoms[ratios[i]]);
         }
-        return series;
+
+        return [.. ownTops.Zip(ownBottoms, (top, bottom) => new Series(top, bottom))];
     }
 
     /// <summary>The estimates of one long run. With no batches they are point values.</summary>
@@ -42,7 +45,7 @@ internal abstract class Measures(double tick)
         Evaluate(total, means);
 
         // Work in process adds up stations with their own denominators, so the whole run's value is not quite the batches' ratio.
-        var estimates = Along(batches).Select(series => BatchMeans.Interval(series, confidence))
+        var estimates = Along(batches, [.. Enumerable.Range(0, Ratios)]).Select(series => BatchMeans.Interval(series, confidence))
             .Select((estimate, i) => new Estimate(means[i], means[i] + (estimate.Low - estimate.Mean), means[i] + (estimate.High - estimate.Mean)));
         return [.. estimates.Concat(Others(batches, total, confidence)).Select(Bounded)];
     }
@@ -50,6 +53,7 @@ internal abstract class Measures(double tick)
     /// <summary>Keeps an interval to what the measure can be.</summary>
     public abstract Estimate Bounded(Estimate estimate, int measure);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static double Real(Int128 sum) => sum == (long)sum ? (long)sum : (double)sum;
 
     /// <summary>Each ratio's numerator and denominator.</summary>

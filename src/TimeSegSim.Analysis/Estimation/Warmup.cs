@@ -14,8 +14,8 @@ internal static class Warmup
         if (n < 2 * BatchMeans.Fewest || !double.IsFinite(series.Mean)) return 0;
         double[] x = series.Deviations();
         var settled = series.From(most);
-        double noise = Math.Sqrt(settled.Batched(BatchMeans.Fewest).Deviations().Sum(d => d * d) / (BatchMeans.Fewest - 1) * settled.Count / BatchMeans.Fewest);
-        double sum = x.Sum(), squares = x.Sum(d => d * d), dropped = 0, least = squares / n / n;
+        double noise = Math.Sqrt(Series.Squares(settled.Batched(BatchMeans.Fewest).Deviations()) / (BatchMeans.Fewest - 1) * settled.Count / BatchMeans.Fewest);
+        double sum = x.Sum(), squares = Series.Squares(x), dropped = 0, least = squares / n / n;
         for (int cut = 1; cut <= most; cut++)
         {
             (sum, squares, dropped) = (sum - x[cut - 1], squares - x[cut - 1] * x[cut - 1], dropped + x[cut - 1]);

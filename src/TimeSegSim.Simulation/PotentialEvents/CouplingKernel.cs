@@ -4,14 +4,14 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.PotentialEvents;
 
-/// <summary><see cref="CouplingTrial.RunScalar"/> with a replication in each byte lane. A lane is refilled when its paths meet.</summary>
-internal sealed unsafe class CouplingKernel<L, V> : IDisposable where L : struct, ILanes<V> where V : unmanaged
+/// <summary><see cref="CouplingTrial.RunScalar"/> with a replication in each lane. A lane is refilled when its paths meet.</summary>
+internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : struct, ILevels<V> where L : struct, ILanes<V> where V : unmanaged
 {
     private const int Chunk = MarkLanes<L, V>.Chunk;
     private readonly Arena arena = new();
     private readonly CouplingTrial trial;
     private readonly MarkLanes<L, V> marks;
-    private readonly ByteLine<L, V> line;
+    private readonly LaneLine<K, L, V> line;
     private readonly int paths, gaps;
     private readonly V* levels, apart, narrowCounts, wideCounts, crossed;
 
@@ -19,7 +19,7 @@ internal sealed unsafe class CouplingKernel<L, V> : IDisposable where L : struct
     {
         (this.trial, paths, gaps) = (trial, trial.Starts.Count, trial.Line.Stations - 1);
         marks = new MarkLanes<L, V>(trial.Line.Marks, arena);
-        line = new ByteLine<L, V>(trial.Line, arena);
+        line = new LaneLine<K, L, V>(trial.Line, arena);
         levels = arena.Take<V>(paths * gaps);
         apart = arena.Take<V>(paths);
         narrowCounts = arena.Take<V>(paths);
@@ -33,7 +33,9 @@ internal sealed unsafe class CouplingKernel<L, V> : IDisposable where L : struct
         var meetings = new Meeting[count];
         int[] replicationIn = new int[sizeof(V)];
         long[] givesUpAt = new long[sizeof(V)], eventsApart = new long[paths];
-        ulong all = ulong.MaxValue >> (64 - sizeof(V)), running = 0;
+        
+        // Lanes go by the number of their first byte.
+        ulong all = (ulong.MaxValue >> (64 - sizeof(V))) / ((1UL << K.Size) - 1), running = 0;
         int started = 0;
         for (long done = 0, nextCap = trial.MostEvents; ;)
         {
@@ -75,7 +77,13 @@ internal sealed unsafe class CouplingKernel<L, V> : IDisposable where L : struct
         for (int path = 0; path < paths; path++)
         {
             long[] start = trial.Starts[path];
-            for (int i = 0; i < start.Length; i++) ((byte*)(levels + path * gaps + i))[lane] = (byte)start[i];
+            for (int i = 0; i < start.Length; i++)
+            {
+                byte* level = (byte*)(levels + path * gaps + i) + lane;
+                if (K.Size == 1) *level = (byte)start[i];
+                else *(int*)level = (int)start[i];
+            }
+
             ((byte*)(apart + path))[lane] = start.AsSpan().SequenceEqual(trial.Starts[0]) ? (byte)0 : (byte)1;
             Wide.Lane(wideCounts + 4 * path, lane) = 0;
         }
@@ -108,8 +116,8 @@ internal sealed unsafe class CouplingKernel<L, V> : IDisposable where L : struct
         V counting = BoundsApart(), above = default;
         line.StepAll<TAfterService>(levels, paths, *mark, apart);
         foreach (var (lower, upper) in trial.WatchedPairs)
-            for (int i = 0; i < gaps; i++) above = L.Or(above, L.Excess(levels[lower * gaps + i], levels[upper * gaps + i]));
-        *crossed = L.Or(*crossed, L.MinBytes(above, counting));
+            for (int i = 0; i < gaps; i++) above = L.Or(above, K.Excess(levels[lower * gaps + i], levels[upper * gaps + i]));
+        *crossed = L.Or(*crossed, K.Min(above, counting));
     }
 
     [MethodImpl(Jit.Inline)]

@@ -36,17 +36,14 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
 
     public FourWords MarkOrigin(uint replication) => Philox.Draw(seed, new BlockKey(replication, 0), Philox.Stream(Purpose.Marks));
 
-    /// <summary>Paths are compared byte by byte, so each level must fit one.</summary>
-    public bool FitsLanes => line.Marks.FitsBytes && Enumerable.Range(0, line.Stations - 1).All(i => line.Most(i) <= MarkovLine.ByteTop);
+    /// <summary>Longer buffers take a word for each level, and so have a quarter of the lanes.</summary>
+    public bool LevelsFitBytes => Enumerable.Range(0, line.Stations - 1).All(i => line.Most(i) <= MarkovLine.ByteTop);
 
     public Meeting[] Run(uint first, int count, VectorWidth width) =>
-        FitsLanes ? width.Create(this)(first, count) : [.. Enumerable.Range(0, count).Select(i => RunScalar(first + (uint)i))];
+        line.Marks.FitsBytes ? width.Create(this)(first, count) : [.. Enumerable.Range(0, count).Select(i => RunScalar(first + (uint)i))];
 
-    public Func<uint, int, Meeting[]> Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => (first, count) =>
-    {
-        using var kernel = new CouplingKernel<L, V>(this);
-        return kernel.Run(first, count);
-    };
+    public Func<uint, int, Meeting[]> Create<L, V>() where L : struct, ILanes<V> where V : unmanaged =>
+        LevelsFitBytes ? RunInLanes<ByteLevels<L, V>, L, V> : RunInLanes<WordLevels<L, V>, L, V>;
 
     /// <summary>The plain version, which the vector one is held equal to. It shows the paths to <paramref name="observe"/> after each event.</summary>
     [MethodImpl(Jit.Hot)]
@@ -54,7 +51,7 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
     {
         long[][] paths = [.. starts.Select(start => start.ToArray())];
         Span<long> eventsApart = new long[paths.Length];
-        Span<int> marks = stackalloc int[64];
+        Span<ushort> marks = stackalloc ushort[64];
         var origin = MarkOrigin(replication);
         var random = new Xoshiro(origin);
         bool crossed = false;
@@ -90,6 +87,12 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
         var random = new Xoshiro(Philox.Draw(seed, new BlockKey(replication, 0), Philox.Stream(Purpose.Clock)));
         double firstPair = GammaVariate.SumOfExponentials(meeting.FirstPairEvents, ref random);
         return (firstPair / line.TotalRate, (firstPair + GammaVariate.SumOfExponentials(meeting.Events - meeting.FirstPairEvents, ref random)) / line.TotalRate);
+    }
+
+    private Meeting[] RunInLanes<K, L, V>(uint first, int count) where K : struct, ILevels<V> where L : struct, ILanes<V> where V : unmanaged
+    {
+        using var kernel = new CouplingKernel<K, L, V>(this);
+        return kernel.Run(first, count);
     }
 
     private static long Longest(ReadOnlySpan<long> counts)

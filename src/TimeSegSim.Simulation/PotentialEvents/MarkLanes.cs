@@ -75,9 +75,9 @@ internal sealed unsafe class MarkLanes<L, V> where L : struct, ILanes<V> where V
         ulong tied = 0;
         for (nint at = group; at < events; at += 4)
         {
-            V low = first.Next(), high = first.Next(), column = L.And(low, columns);
+            V low = first.NextBytes(), high = first.NextBytes(), column = L.And(low, columns);
             marks[at] = Mark<TManyColumns>(low, high, column, cutHigh, cutLow, alias, out V gap);
-            V nextLow = second.Next(), nextHigh = second.Next(), nextColumn = L.And(nextLow, columns);
+            V nextLow = second.NextBytes(), nextHigh = second.NextBytes(), nextColumn = L.And(nextLow, columns);
             marks[at + 1] = Mark<TManyColumns>(nextLow, nextHigh, nextColumn, cutHigh, cutLow, alias, out V nextGap);
             if (L.ZeroBytes(L.MinBytes(gap, nextGap)) == 0) continue;
             random[at] = column;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
@@ -55,25 +56,53 @@ internal sealed class MarkTable
 
     /// <summary>The marks of the next events, in fours. <paramref name="origin"/> is the generator's first state.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Draw(ref Xoshiro random, FourWords origin, long firstEvent, Span<int> marks)
+    public void Draw(ref Xoshiro random, FourWords origin, long firstEvent, Span<ushort> marks)
     {
-        for (int i = 0; i < marks.Length && !FitsBytes; i++)
+        // A copy stays in registers.
+        var words = random;
+        int i = 0;
+        for (; !FitsBytes && i < marks.Length; i++)
         {
-            int column = (int)random.Next() & (Columns - 1);
-            marks[i] = random.Uniform() < cut[column] ? column : alias[column];
+            int column = (int)words.Next() & (Columns - 1);
+            marks[i] = (ushort)(words.Uniform() < cut[column] ? column : alias[column]);
         }
-        for (int i = 0; i < marks.Length && FitsBytes; i += 4)
+
+        for (; Columns == 16 && i + 16 <= marks.Length; i += 16)
         {
-            uint lows = random.Next(), highs = random.Next();
+            uint a = words.Next(), b = words.Next(), c = words.Next(), d = words.Next(), e = words.Next(), f = words.Next(), g = words.Next(), h = words.Next();
+            MarkSixteen(Vector128.Create(a, c, e, g).AsByte(), Vector128.Create(b, d, f, h).AsByte(), origin, firstEvent + i, marks.Slice(i, 16));
+        }
+
+        for (; i < marks.Length; i += 4)
+        {
+            uint lows = words.Next(), highs = words.Next();
             for (int k = 0; k < 4; k++, lows >>= 8, highs >>= 8)
             {
                 int column = (int)lows & (Columns - 1), other = alias[column];
                 int gap = ((byte)highs << 8 | (byte)lows) - (CutHigh[column] << 8 | CutLow[column]);
-                marks[i + k] = gap == 0 ? BreakTie(column, origin, firstEvent + i + k) : other + ((column - other) & gap >> 31);
+                marks[i + k] = (ushort)(gap == 0 ? BreakTie(column, origin, firstEvent + i + k) : other + ((column - other) & gap >> 31));
             }
         }
+
+        random = words;
     }
 
     public int BreakTie(int column, FourWords origin, long eventNumber) =>
         (long)(Philox.Encrypt(origin, (ulong)eventNumber).Low >> 11) < cutRemainder[column] * (1L << 53) ? column : alias[column];
+
+    [MethodImpl(Jit.Inline)]
+    private void MarkSixteen(Vector128<byte> low, Vector128<byte> high, FourWords origin, long firstEvent, Span<ushort> marks)
+    {
+        var column = low & Vector128.Create((byte)15);
+        Vector128<byte> cutHigh = Vector128.ShuffleNative(Vector128.Create(CutHigh), column), cutLow = Vector128.ShuffleNative(Vector128.Create(CutLow), column);
+        Vector128<byte> sameHigh = Vector128.Equals(high, cutHigh), below = Vector128.LessThan(high, cutHigh) | (sameHigh & Vector128.LessThan(low, cutLow));
+        var stations = Vector128.ConditionalSelect(below, column, Vector128.ShuffleNative(Vector128.Create(Alias), column));
+        Vector128.WidenLower(stations).CopyTo(marks);
+        Vector128.WidenUpper(stations).CopyTo(marks[8..]);
+        for (uint ties = (sameHigh & Vector128.Equals(low, cutLow)).ExtractMostSignificantBits(); ties != 0; ties &= ties - 1)
+        {
+            int at = BitOperations.TrailingZeroCount(ties);
+            marks[at] = (ushort)BreakTie(column[at], origin, firstEvent + at);
+        }
+    }
 }

@@ -15,7 +15,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
     /// <summary>A block's duration in the unit of <see cref="LineSums.Time"/>.</summary>
     public const long BlockTicks = 1 << 20;
 
-    private const int MostBlockEvents = 65536, TransientBlockEvents = 2048, LeastBlockEvents = 32, BlocksWanted = 512;
+    private const int MostBlockEvents = 65536, TransientBlockEvents = 2048, LeastBlockEvents = 32;
     private readonly PoissonTable warmupEvents, measuredEvents;
 
     /// <param name="terminating">Replications need no blocks to batch, but every state of their transient counts.</param>
@@ -24,7 +24,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
         (Line, Seed) = (new MarkovLine(line), seed);
         double events = measured * Line.TotalRate;
         bool everyState = terminating && warmup == 0;
-        double blockEvents = everyState ? TransientBlockEvents : Math.Clamp(terminating ? events : events / BlocksWanted, LeastBlockEvents, MostBlockEvents);
+        double blockEvents = everyState ? TransientBlockEvents : Math.Clamp(terminating ? events : LongRunBlock(events), LeastBlockEvents, MostBlockEvents);
         MeasuredBlocks = (long)Math.Ceiling(events / blockEvents - 1e-9) is > 0 and var blocks ? blocks : 1;
         WarmupBlocks = (long)Math.Ceiling(warmup * Line.TotalRate / blockEvents);
         BlockDuration = measured / MeasuredBlocks;
@@ -68,7 +68,9 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
     /// <summary>A vector step touches every station and a scalar one does not, so a few paths are quicker one by one.</summary>
     public bool PrefersLanes(int paths) => FitsLanes && paths > 1 + Line.Stations / 12;
 
-    public IBlockKernel CreateKernel(VectorWidth? width) => width is { } bits && FitsLanes ? bits.Create(this) : new ScalarEventKernel(this);
+    public IBlockKernel CreateKernel(VectorWidth width) => FitsLanes ? width.Create(this) : CreateSingleKernel(width);
+
+    public IBlockKernel CreateSingleKernel(VectorWidth width) => new ScalarEventKernel(this);
 
     public IBlockKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new VectorEventKernel<L, V>(this);
 
@@ -103,4 +105,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
             heldBefore = held;
         }
     }
+
+    /// <summary>512 blocks keep the lanes busy. A short run gets half as many, since beginning them is most of its cost.</summary>
+    private static double LongRunBlock(double events) => Math.Clamp(1024, events / 512, events / 256);
 }

@@ -18,7 +18,9 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     private readonly PotentialEventModel model;
     private readonly int stations;
     private readonly long[] sums;
-    private readonly int* marks;
+    private readonly bool hasLongBuffers;
+    private readonly ushort* marks;
+    private readonly int* counts;
 
     /// <summary>A station is blocked if the level after it is above its limit, or at it while the next station is blocked.</summary>
     private readonly int* levels, limits;
@@ -26,7 +28,9 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     public ScalarEventKernel(PotentialEventModel model)
     {
         (this.model, stations, sums) = (model, model.Line.Stations, new long[model.Columns]);
-        marks = arena.Take<int>(Chunk);
+        hasLongBuffers = stations <= model.Stride / 2 && model.Line.Buffers.All(buffer => buffer >= 2 * model.Stride);
+        marks = arena.Take<ushort>(Chunk);
+        counts = arena.Take<int>(stations);
         levels = arena.Take<int>(stations + 2);
         limits = arena.Take<int>(stations + 2);
         for (int i = 1; i < stations + 2; i++) limits[i] = i < stations ? model.Line.Most(i - 1) - 1 : Endless;
@@ -65,12 +69,11 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         while (done < events)
         {
             int at = done & (Chunk - 1);
-            if (at == 0) model.Line.Marks.Draw(ref random, origin, done, new Span<int>(marks, Math.Min(Chunk, (events - done + 3) & ~3)));
+            if (at == 0) model.Line.Marks.Draw(ref random, origin, done, new Span<ushort>(marks, Math.Min(Chunk, (events - done + 3) & ~3)));
 
             // An event lets at most one job leave, so a burst of this length cannot pass the last departure.
             int burst = (int)Math.Min(Math.Min(stride - (done & (stride - 1)), events - done), lastDeparture - Departures);
-            if (model.Line.BlocksAfterService) Run<Yes>(marks + at, burst);
-            else Run<No>(marks + at, burst);
+            Run(marks + at, burst);
             bool stops = Departures == lastDeparture;
             done += stops ? burst - 1 : burst;
             if (stops) break;
@@ -86,11 +89,34 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
 
     public void Dispose() => arena.Dispose();
 
+    [MethodImpl(Jit.Inline)]
+    private void Run(ushort* mark, int count)
+    {
+        if (hasLongBuffers && RunUnhindered(new ReadOnlySpan<ushort>(mark, count))) return;
+        if (model.Line.BlocksAfterService) Run<Yes>(mark, count);
+        else Run<No>(mark, count);
+    }
+
+    /// <summary>If no order of these events could starve or block a station, all are completions, and only their counts matter.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Run<TAfterService>(int* mark, int count) where TAfterService : struct, IFlag
+    private bool RunUnhindered(ReadOnlySpan<ushort> events)
+    {
+        for (int i = 0; i < stations; i++)
+        {
+            int count = counts[i] = events.Count((ushort)i);
+            if (count > levels[i] || count > limits[i + 1] - levels[i + 1]) return false;
+        }
+
+        for (int i = 1; i < stations; i++) levels[i] += counts[i - 1] - counts[i];
+        Departures += counts[stations - 1];
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Run<TAfterService>(ushort* mark, int count) where TAfterService : struct, IFlag
     {
         int* level = levels, limit = limits;
-        for (int* end = mark + count; mark < end; mark++)
+        for (ushort* end = mark + count; mark < end; mark++)
         {
             nint i = *mark;
             int before = level[i], after = level[i + 1];

@@ -13,11 +13,14 @@ namespace TimeSegSim.Simulation.PotentialEvents;
 internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : struct, ILanes<V> where V : unmanaged
 {
     private const int Top = MarkovLine.ByteTop, Chunk = MarkLanes<L, V>.Chunk;
+    /// <summary>A mark that names no station.</summary>
+    private const byte NoEvent = 255;
+
     private const int BlockedCounter = 0, StarvedCounter = 1, LevelCounter = 2, Counters = 3;
     private readonly Arena arena = new();
     private readonly PotentialEventModel model;
     private readonly MarkLanes<L, V> marks;
-    private readonly ByteLine<L, V> line;
+    private readonly LaneLine<ByteLevels<L, V>, L, V> line;
     private readonly int gaps;
     private readonly bool hasOffsets;
     private readonly V* levels, offsets, narrowCounts, levelPairs, wideCounts, departures, events;
@@ -28,7 +31,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     {
         (this.model, gaps, sums) = (model, model.Line.Buffers.Length, new long[model.Columns]);
         marks = new MarkLanes<L, V>(model.Line.Marks, arena);
-        line = new ByteLine<L, V>(model.Line, arena);
+        line = new LaneLine<ByteLevels<L, V>, L, V>(model.Line, arena);
         levels = arena.Take<V>(gaps);
         offsets = arena.Take<V>(4 * gaps);
         narrowCounts = arena.Take<V>(2 * (gaps + 1));
@@ -121,7 +124,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     {
         V left = EventsLeft(done);
         for (int at = 0; at < count; at++, left = L.Excess(left, L.Byte(1)))
-            marks.Marks[at] = L.IfEqualBytes(left, default, L.Byte(ByteLine<L, V>.NoEvent), marks.Marks[at]);
+            marks.Marks[at] = L.IfEqualBytes(left, default, L.Byte(NoEvent), marks.Marks[at]);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -8,7 +8,7 @@ namespace TimeSegSim.Simulation.Randomness;
 /// of √2 of 1, and the time is k log 2 - log(1 + r). Shifting the integer by k drops the 1 and leaves r exactly, so
 /// short times keep their relative accuracy too.
 /// </summary>
-internal sealed unsafe class ExponentialInverse(double mean)
+internal readonly unsafe struct ExponentialInverse(double mean)
 {
     /// <summary>The longest draw, in means, rounded up.</summary>
     public const double Longest = 23;
@@ -27,28 +27,34 @@ internal sealed unsafe class ExponentialInverse(double mean)
     public void Invert<L, V, TWords>(V* origin, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged where TWords : struct, IWordSource<TWords, V>
     {
         var words = TWords.Open(origin);
-        V a0 = L.Float(log2), a1 = L.Float(c1), a2 = L.Float(c2), a3 = L.Float(c3), a4 = L.Float(c4), a5 = L.Float(c5), a6 = L.Float(c6), a7 = L.Float(c7);
-        V top = L.Float(rootTwo);
-        Reduce<L, V>(words.Next(), top, out V k, out V r);
+        var inverse = this;
+        inverse.Reduce<L, V>(words.Next(), out V k, out V r);
         for (V* last = floats + count - 1; ; floats++)
         {
-            V sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(a7, r, a6), r, a5), r, a4);
-            sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(sum, r, a3), r, a2), r, a1);
-            *floats = L.Round(L.MultiplyAdd(sum, r, L.MultiplyFloats(k, a0)));
+            *floats = inverse.Finish<L, V>(k, r);
             if (floats == last) break;
-            Reduce<L, V>(words.Next(), top, out k, out r);
+            inverse.Reduce<L, V>(words.Next(), out k, out r);
         }
+
         words.Close(origin);
     }
 
-    private static float Term(int power, double mean) => (float)(Series[power] * mean);
-
     [MethodImpl(Jit.Inline)]
-    private static void Reduce<L, V>(V word, V top, out V k, out V r) where L : struct, ILanes<V> where V : unmanaged
+    public void Reduce<L, V>(V word, out V k, out V r) where L : struct, ILanes<V> where V : unmanaged
     {
         // This is ~word | 1. Written so, the JIT gives the instruction an unused input, on which each turn would wait for the last.
-        V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u)), shift = L.ShiftRight(L.SubtractWords(top, L.UnsignedToFloats(tail)), 23);
+        V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u)), shift = L.ShiftRight(L.SubtractWords(L.Float(rootTwo), L.UnsignedToFloats(tail)), 23);
         k = L.WordsToFloats(shift);
         r = L.MultiplyFloats(L.WordsToFloats(L.ShiftLeftEach(tail, shift)), L.Float(1f / (1L << 32)));
     }
+
+    [MethodImpl(Jit.Inline)]
+    public V Finish<L, V>(V k, V r) where L : struct, ILanes<V> where V : unmanaged
+    {
+        V sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(L.Float(c7), r, L.Float(c6)), r, L.Float(c5)), r, L.Float(c4));
+        sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(sum, r, L.Float(c3)), r, L.Float(c2)), r, L.Float(c1));
+        return L.Round(L.MultiplyAdd(sum, r, L.MultiplyFloats(k, L.Float(log2))));
+    }
+
+    private static float Term(int power, double mean) => (float)(Series[power] * mean);
 }

@@ -15,7 +15,8 @@ internal sealed unsafe class TimeSampler
     public const float MostTicks = 1L << 49;
 
     private readonly Family family;
-    private readonly ExponentialInverse? exponential;
+    private readonly ExponentialInverse exponential;
+    private readonly bool isExponential;
     private readonly TableInverse? table;
     private readonly double[] ticks = [];
     private readonly float min, mode, max;
@@ -27,9 +28,11 @@ internal sealed unsafe class TimeSampler
         (min, mode, max) = ((float)(law.Min * tick.PerUnit), (float)(law.Mode * tick.PerUnit), (float)Math.Min(law.Max * tick.PerUnit, MostTicks));
         if (family == Family.Fixed) ticks = [Math.Min(tick.Round(law.Scale), MostTicks)];
         else if (family == Family.Empirical) ticks = [.. law.Values.Select(time => Math.Min(tick.Round(time), MostTicks))];
-        else if (law.Phases == 1 && scale * ExponentialInverse.Longest < MostTicks) exponential = new ExponentialInverse(scale);
+        else if (law.Phases == 1 && scale * ExponentialInverse.Longest < MostTicks) (isExponential, exponential) = (true, new ExponentialInverse(scale));
         else if (family != Family.Triangular) table = new TableInverse(QuantileTable.For(law.Shape), (float)scale, min, max);
     }
+
+    public ExponentialInverse? Exponential => isExponential ? exponential : null;
 
     public bool IsRandom => family != Family.Fixed;
 
@@ -48,7 +51,7 @@ internal sealed unsafe class TimeSampler
         else if (family == Family.Fixed) new Span<V>(times, 2 * count).Fill(L.Double(ticks[0]));
         else
         {
-            if (exponential is not null) exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
+            if (isExponential) exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
             else ToFloats<L, V>(words, times + count, count);
             Widen<L, V>(times, count);
         }
@@ -72,7 +75,7 @@ internal sealed unsafe class TimeSampler
     [MethodImpl(Jit.Inline)]
     public void DrawFloats<L, V>(V* generator, V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
     {
-        if (exponential is not null)
+        if (isExponential)
         {
             exponential.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
             return;

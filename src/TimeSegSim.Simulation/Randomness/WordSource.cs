@@ -37,7 +37,15 @@ internal unsafe struct FreshWords<L, V> : IWordSource<FreshWords<L, V>, V> where
     public static FreshWords<L, V> Open(V* origin) => new() { a = origin[0], b = origin[1], c = origin[2], d = origin[3] };
 
     [MethodImpl(Jit.Inline)]
-    public V Next() => Xoshiro.Next<L, V>(ref a, ref b, ref c, ref d);
+    public V Next() => Xoshiro.Step<L, V>(ref a, ref b, ref c, ref d);
+
+    /// <summary>The words of <see cref="Xoshiro.Next"/>, which can be taken apart into bytes.</summary>
+    [MethodImpl(Jit.Inline)]
+    public V NextBytes()
+    {
+        V first = a;
+        return L.AddWords(L.RotateLeft(Next(), 7), first);
+    }
 
     [MethodImpl(Jit.Inline)]
     public readonly void Close(V* origin)

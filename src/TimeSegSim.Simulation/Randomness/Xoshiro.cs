@@ -4,7 +4,10 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Randomness;
 
-/// <summary>xoshiro128++ (Blackman and Vigna): the cheap generator inside a block. Philox gives it its state.</summary>
+/// <summary>
+/// xoshiro128 (Blackman and Vigna): the cheap generator inside a block. Philox gives it its state. Its ++ output is sound in
+/// every bit. Times take the cheaper + output, which its authors recommend for floats: only its lowest bits are weak.
+/// </summary>
 internal unsafe struct Xoshiro(FourWords state)
 {
     private uint a = state.A, b = state.B, c = state.C, d = state.D;
@@ -25,15 +28,17 @@ internal unsafe struct Xoshiro(FourWords state)
     }
 
     /// <summary>Uniform on the open interval (0, 1), in steps of 2^-52.</summary>
+    [MethodImpl(Jit.Inline)]
     public double Uniform() => (((ulong)Next() << 20 | Next() >> 12) + 0.5) / (1L << 52);
 
     /// <summary>Uniform on 0 to count - 1.</summary>
     public int Below(int count) => (int)(Uniform() * count);
 
+    /// <summary>Takes a step in each word lane, and returns the + output.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V Next<L, V>(ref V a, ref V b, ref V c, ref V d) where L : struct, ILanes<V> where V : unmanaged
+    public static V Step<L, V>(ref V a, ref V b, ref V c, ref V d) where L : struct, ILanes<V> where V : unmanaged
     {
-        V result = L.AddWords(L.RotateLeft(L.AddWords(a, d), 7), a);
+        V result = L.AddWords(a, d);
         V mixed = L.Xor(d, b), nextB;
         if (sizeof(V) == 64)
         {
@@ -53,12 +58,12 @@ internal unsafe struct Xoshiro(FourWords state)
         return result;
     }
 
-    /// <summary>The next <paramref name="count"/> words of the generator in each word lane of four state vectors.</summary>
+    /// <summary>The next <paramref name="count"/> words for times, from the generator in each word lane of four state vectors.</summary>
     [MethodImpl(Jit.Hot)]
     public static void Fill<L, V>(V* state, V* words, int count) where L : struct, ILanes<V> where V : unmanaged
     {
         V a = state[0], b = state[1], c = state[2], d = state[3];
-        for (V* end = words + count; words < end; words++) *words = Next<L, V>(ref a, ref b, ref c, ref d);
+        for (V* end = words + count; words < end; words++) *words = Step<L, V>(ref a, ref b, ref c, ref d);
         state[0] = a;
         state[1] = b;
         state[2] = c;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Recursion;
@@ -8,7 +9,7 @@ namespace TimeSegSim.Simulation.Recursion;
 internal sealed unsafe partial class LaneRecursion<L, V>
 {
     [MethodImpl(Jit.Hot)]
-    private void RunTelescoped(int count)
+    private void RunTelescoped(int count, bool drawAhead)
     {
         V plus = signs[0];
         for (nint done = 0; done < count; done += lookahead)
@@ -17,8 +18,9 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             V lowerLeft = default, upperLeft = default;
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                if (stage->IsNarrow) Telescope<Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
-                else Telescope<No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
+                if (drawAhead && stage->Generator != null) Telescope<Yes, Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                else if (stage->IsNarrow) Telescope<Yes, No>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                else Telescope<No, No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
             }
 
             // No station has summed the first one's arrivals.
@@ -35,9 +37,13 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         }
     }
 
-    /// <summary>Takes the sums of the leave times at the station before, and replaces them with this one's.</summary>
+    /// <summary>
+    /// Takes the sums of the leave times at the station before, and replaces them with this one's. The recursion waits on
+    /// its own chain of maxima, so drawing the next chunk's work in the same loop costs much less than in one of its own.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
-    private static void Telescope<TNarrow>(Stage<V>* stage, nint at, nint end, V* work, V plus, ref V lowerLeft, ref V upperLeft) where TNarrow : struct, IFlag
+    private static void Telescope<TNarrow, TDraws>(Stage<V>* stage, nint at, nint end, V* work, V plus, ref V lowerLeft, ref V upperLeft)
+        where TNarrow : struct, IFlag where TDraws : struct, IFlag
     {
         Precedent<V> arriving = stage->Arrive, rooms = stage->TotalRoom;
         History<V> leaving = stage->Leave;
@@ -46,7 +52,10 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         V upper = leave[1], upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper), upperWorked = sums[Stage<V>.Worked + 1];
         V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft), upperJobs = L.Subtract(sums[Stage<V>.Jobs + 1], upperLeft);
         lowerLeft = upperLeft = default;
-        do
+        var words = TDraws.IsSet ? FreshWords<L, V>.Open(stage->Generator) : default;
+        V k = default, r = default;
+        if (TDraws.IsSet) stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
+        while (true)
         {
             V* arrive = arriving.At(at), room = rooms.At(at);
             Step(arrive[0], room[0], TNarrow.IsSet ? L.Doubles(work, 0) : work[0], plus, ref lower, ref lowerStarved, ref lowerLeft, ref lowerWorked);
@@ -54,10 +63,13 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             leave = leaving.At(at);
             leave[0] = lower;
             leave[1] = upper;
+            if (TDraws.IsSet) *work = stage->Exponential.Finish<L, V>(k, r);
             work += TNarrow.IsSet ? 1 : 2;
-            at += History<V>.Offset(1);
+            if ((at += History<V>.Offset(1)) >= end) break;
+            if (TDraws.IsSet) stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
         }
-        while (at < end);
+
+        if (TDraws.IsSet) words.Close(stage->Generator);
         sums[Stage<V>.Starved] = L.Add(L.Subtract(lowerStarved, lowerLeft), lower);
         sums[Stage<V>.Starved + 1] = L.Add(L.Subtract(upperStarved, upperLeft), upper);
         sums[Stage<V>.Jobs] = L.Add(lowerJobs, lowerLeft);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Recursion;
@@ -24,15 +25,12 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
     private readonly int lookahead;
 
-    /// <summary>Whether <see cref="RunTelescoped"/> repays its work for each run. Finite buffers keep times small enough for its sums to be exact.</summary>
-    private readonly bool telescopes;
-
-    public LaneRecursion(Line line, WorkDraws<L, V> draws, Arena arena)
+    public LaneRecursion(Line line, LineSamplers samplers, WorkDraws<L, V> draws, Arena arena)
     {
         (blocking, Length) = (line.Blocking, line.Length);
         int slack = RecursionModel.Lookahead(line, Chunk);
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
-        telescopes = lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
+        Telescopes = lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
         Stages = arena.Take<Stage<V>>(Length);
         signs = arena.Take<V>(2);
         signs[0] = L.Double(1);
@@ -62,6 +60,8 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
                 BlocksBeforeService = limits.Finished == 0,
                 Work = draws.Work(i),
                 IsNarrow = draws.IsNarrow(i),
+                Generator = draws.ExponentialGenerator(i),
+                Exponential = samplers.Services[i].Exponential ?? default,
                 Sums = arena.Take<V>(Stage<V>.SumCount),
                 Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
             };
@@ -76,6 +76,9 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
 
     public int Length { get; }
 
+    /// <summary>Whether <see cref="RunTelescoped"/> repays its work for each run of jobs.</summary>
+    public bool Telescopes { get; }
+
     public Stage<V>* Stages { get; }
 
     /// <summary>The number of the next job. It only places times in the histories.</summary>
@@ -88,8 +91,9 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     public V* Window { get; }
 
     /// <param name="clipped">Whether times can lie outside <see cref="Window"/>.</param>
+    /// <param name="drawAhead">Whether to replace exponential work, as it is used, with the next chunk's. Only if it <see cref="Telescopes"/>.</param>
     [MethodImpl(Jit.Hot)]
-    public void Run(int jobs, bool clipped)
+    public void Run(int jobs, bool clipped, bool drawAhead)
     {
         V lower = Entry[0], upper = Entry[1];
         for (nint j = 0; gaps != null && j < jobs; j++)
@@ -98,7 +102,7 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
             arrivals[Job + j][1] = upper = L.Add(upper, gaps[2 * j + 1]);
         }
         if (clipped) RunRule<Yes>(jobs);
-        else if (telescopes) RunTelescoped(jobs);
+        else if (Telescopes) RunTelescoped(jobs, drawAhead);
         else RunRule<No>(jobs);
         Job += jobs;
         Entry[0] = Entered(Job - 1, 0);

@@ -21,7 +21,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     {
         this.model = model;
         draws = new WorkDraws<L, V>(model, arena);
-        recursion = new LaneRecursion<L, V>(model.Line, draws, arena);
+        recursion = new LaneRecursion<L, V>(model.Line, model.Samplers, draws, arena);
         tally = new LaneTally<L, V>(recursion, draws, model.Layout, arena);
         histories = new History<V>[2 * recursion.Length];
         for (int i = 0; i < recursion.Length; i++) (histories[2 * i], histories[2 * i + 1]) = (recursion.Stages[i].Leave, recursion.Stages[i].Finish);
@@ -63,13 +63,15 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
-        bool hasHistogram = model.Layout.HasHistogram;
+        // Drawing ahead wastes a chunk at the block's end.
+        bool hasHistogram = model.Layout.HasHistogram, drawsAhead = recursion.Telescopes && model.BlockJobs > 16 * Chunk;
         draws.BeginBlock(keys);
         tally.Open();
         for (int done = 0; done < model.BlockJobs; done += Chunk)
         {
             int jobs = Math.Min(Chunk, model.BlockJobs - done);
-            Run(jobs, clipped: false);
+            draws.Draw(jobs, countRepairs: true, skipExponential: drawsAhead && done > 0);
+            recursion.Run(jobs, clipped: false, drawsAhead);
             if (hasHistogram) tally.CountDepartures(jobs);
         }
         tally.Close();
@@ -161,7 +163,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     private void Run(int jobs, bool clipped)
     {
         draws.Draw(jobs, countRepairs: !clipped);
-        recursion.Run(jobs, clipped);
+        recursion.Run(jobs, clipped, drawAhead: false);
         for (int i = 0; clipped && i < recursion.Length; i++)
             if (recursion.Stages[i].Starts != null) draws.CountRepairsWithin(i, recursion.Stages[i].Starts, recursion.Window);
     }

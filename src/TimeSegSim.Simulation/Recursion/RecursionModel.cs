@@ -56,7 +56,9 @@ internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool 
     /// <summary>A vector costs about as much as four single paths.</summary>
     public bool PrefersLanes(int paths) => paths > 3;
 
-    public IBlockKernel CreateKernel(VectorWidth? width) => width is { } bits ? bits.Create(this) : VectorWidths.Widest.Create(new SinglePath(this));
+    public IBlockKernel CreateKernel(VectorWidth width) => width.Create(this);
+
+    public IBlockKernel CreateSingleKernel(VectorWidth width) => width.Create(new SinglePath(this));
 
     public IWindowKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new RecursionKernel<L, V>(this);
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Recursion;
@@ -72,4 +73,9 @@ internal unsafe struct Stage<V> where V : unmanaged
 
     /// <summary>Whether a job's work is one vector of floats rather than two of doubles.</summary>
     public bool IsNarrow;
+
+    /// <summary>The generator of narrow exponential work, which the recursion can draw itself; otherwise null.</summary>
+    public V* Generator;
+
+    public ExponentialInverse Exponential;
 }

@@ -51,6 +51,9 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
     /// <summary>Whether <see cref="Work"/> is in floats.</summary>
     public bool IsNarrow(int station) => sources[station].IsNarrow;
 
+    /// <summary>The generator of a station whose work is narrow and exponential, or else null.</summary>
+    public V* ExponentialGenerator(int station) => sources[station].IsExponential ? sources[station].Generator : null;
+
     /// <summary>The station's running total of repair time.</summary>
     public V* Down(int station) => sources[station].Breakdowns is { } breakdowns ? (V*)breakdowns.Down : neverDown;
 
@@ -69,11 +72,13 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
     }
 
     /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/> follows.</param>
+    /// <param name="skipExponential">Whether the recursion has drawn the stations that have an <see cref="ExponentialGenerator"/>.</param>
     [MethodImpl(Jit.Hot)]
-    public void Draw(int count, bool countRepairs)
+    public void Draw(int count, bool countRepairs, bool skipExponential = false)
     {
         foreach (var source in sources)
         {
+            if (skipExponential & source.IsExponential) continue;
             if (source.IsNarrow) source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Work, count);
             else if (source.Sampler.IsRandom) source.Sampler.Draw<L, V>(source.Generator, words, source.Work, count);
             else if (source.Breakdowns is not null) source.Sampler.Transform<L, V>(words, source.Work, count);
@@ -103,12 +108,13 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         public readonly TimeSampler Sampler;
         public readonly Breakdowns<L, V>? Breakdowns;
         public readonly uint Stream;
-        public readonly bool IsNarrow;
+        public readonly bool IsNarrow, IsExponential;
         public readonly V* Generator, FailureGenerator, Work;
 
         public Source(TimeSampler sampler, Breakdowns<L, V>? breakdowns, uint stream, bool mayNarrow, Arena arena)
         {
             (Sampler, Breakdowns, Stream, IsNarrow) = (sampler, breakdowns, stream, mayNarrow && sampler.FitsFloats);
+            IsExponential = IsNarrow && sampler.Exponential is not null;
             Generator = arena.Take<V>(4);
             Work = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
             if (breakdowns is not null) FailureGenerator = arena.Take<V>(4);

@@ -31,8 +31,11 @@ internal interface IPathModel
 
     bool PrefersLanes(int paths);
 
-    /// <summary>A kernel of the given width or, without one, the quickest for a single path.</summary>
-    IBlockKernel CreateKernel(VectorWidth? width);
+    /// <summary>A kernel with a path in each lane.</summary>
+    IBlockKernel CreateKernel(VectorWidth width);
+
+    /// <summary>The quickest kernel for one path.</summary>
+    IBlockKernel CreateSingleKernel(VectorWidth width);
 }
 
 /// <summary>Moves one path in each lane through one block at a time. Paths have met when their saved states are equal.</summary>

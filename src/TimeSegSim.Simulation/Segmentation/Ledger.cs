@@ -13,7 +13,8 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     /// <summary>A shift that puts every block in one bin.</summary>
     public const int OneBin = 62;
 
-    private Dictionary<long, Int128[]> bins = [];
+    /// <summary>Null where nothing has been added.</summary>
+    private List<Int128[]?> bins = [];
 
     public int Columns => columns;
 
@@ -22,9 +23,9 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public int Shift { get; private set; } = shift;
 
     /// <summary>The bins in order.</summary>
-    public IEnumerable<Int128[]> Bins => bins.OrderBy(bin => bin.Key).Select(bin => bin.Value);
+    public IEnumerable<Int128[]> Bins => bins.OfType<Int128[]>();
 
-    public Int128[] BinOf(long block) => CollectionsMarshal.GetValueRefOrAddDefault(bins, (block - origin) >> Shift, out _) ??= new Int128[columns];
+    public Int128[] BinOf(long block) => Slot(block) ??= new Int128[columns];
 
     [MethodImpl(Jit.Hot)]
     public void Add(long block, ReadOnlySpan<long> sums, int sign = 1)
@@ -33,19 +34,26 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
         for (int i = 0; i < sums.Length; i++) bin[i] += sums[i] * sign;
     }
 
+    [MethodImpl(Jit.Hot)]
     public void Add(long block, Int128[] sums, int sign = 1)
     {
         var bin = BinOf(block);
         for (int i = 0; i < sums.Length; i++) bin[i] += sign < 0 ? -sums[i] : sums[i];
     }
 
-    public void Add(Ledger other)
+    /// <summary>Takes over the other's bins, so it must not be used again.</summary>
+    public void Absorb(Ledger other)
     {
         Coarsen(other.Shift);
-        foreach (var (bin, sums) in other.bins) Add(origin + (bin << other.Shift), sums);
+        Absorb(other.bins, other.Shift);
     }
 
-    public Int128 Total(int column) => bins.Values.Aggregate(Int128.Zero, (total, bin) => total + bin[column]);
+    public Int128 Total(int column)
+    {
+        Int128 total = 0;
+        foreach (var bin in bins) total += bin?[column] ?? 0;
+        return total;
+    }
 
     /// <summary>The shift that keeps a run up to block <paramref name="end"/> within a bounded number of bins.</summary>
     public int ShiftFor(long end)
@@ -61,7 +69,7 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
         if (wanted <= Shift) return;
         var (finer, finerShift) = (bins, Shift);
         (bins, Shift) = ([], wanted);
-        foreach (var (bin, sums) in finer) Add(origin + (bin << finerShift), sums);
+        Absorb(finer, finerShift);
     }
 
     public Ledger EmptyCopy() => new(columns, origin, Shift);
@@ -71,10 +79,11 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
         writer.Write(columns);
         writer.Write(origin);
         writer.Write(Shift);
-        writer.Write(bins.Count);
-        foreach (var (bin, sums) in bins)
+        writer.Write(Bins.Count());
+        for (int bin = 0; bin < bins.Count; bin++)
         {
-            writer.Write(bin);
+            if (bins[bin] is not { } sums) continue;
+            writer.Write((long)bin);
             writer.WriteArray<Int128>(sums);
         }
     }
@@ -82,7 +91,24 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public static Ledger Read(BinaryReader reader)
     {
         var ledger = new Ledger(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt32());
-        for (int count = reader.ReadInt32(); count > 0; count--) ledger.bins[reader.ReadInt64()] = reader.ReadArray<Int128>();
+        for (int count = reader.ReadInt32(); count > 0; count--) ledger.Slot(ledger.Origin + (reader.ReadInt64() << ledger.Shift)) = reader.ReadArray<Int128>();
         return ledger;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private ref Int128[]? Slot(long block)
+    {
+        int bin = (int)((block - origin) >> Shift);
+        while (bins.Count <= bin) bins.Add(null);
+        return ref CollectionsMarshal.AsSpan(bins)[bin];
+    }
+
+    private void Absorb(List<Int128[]?> others, int theirShift)
+    {
+        for (int bin = 0; bin < others.Count; bin++)
+        {
+            long block = origin + ((long)bin << theirShift);
+            if (others[bin] is { } sums && (Slot(block) ??= sums) != sums) Add(block, sums);
+        }
     }
 }

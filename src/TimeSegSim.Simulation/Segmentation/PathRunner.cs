@@ -39,7 +39,7 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
         var waiting = new Queue<Walk>(walks.Where(walk => walk.Block < walk.End));
         if (waiting.Count == 0) return;
         long began = Stopwatch.GetTimestamp(), blocks = waiting.Sum(walk => walk.End - walk.Block);
-        var kernel = model.PrefersLanes(waiting.Count) ? many ??= model.CreateKernel(width) : single ??= model.CreateKernel(null);
+        var kernel = model.PrefersLanes(waiting.Count) ? many ??= model.CreateKernel(width) : single ??= model.CreateSingleKernel(width);
         var lanes = new Walk?[Math.Min(kernel.Lanes, waiting.Count)];
         var keys = new BlockKey[lanes.Length];
         for (int running = 0; running > 0 || waiting.Count > 0;)

@@ -89,7 +89,10 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
             // Past so many events the cap has passed too, but for a chance below 1e-20.
             bool audits = next < audited;
             var trial = Trial(audits, (int)(cap * line.TotalRate + 10 * Math.Sqrt(cap * line.TotalRate) + 50));
-            int count = (int)Math.Min((audits ? Math.Min(end, audited) : end) - next, !trial.FitsLanes ? 1 : audits ? 256 : int.MaxValue);
+            
+            // A group cannot be paused, so the dearer its replications, the fewer it has.
+            int group = !line.Marks.FitsBytes ? 1 : trial.LevelsFitBytes ? audits ? 256 : int.MaxValue : audits ? 16 : 64;
+            int count = (int)Math.Min((audits ? Math.Min(end, audited) : end) - next, group);
             foreach (var meeting in trial.Run((uint)next, count, context.Width)) tally.Add(meeting, trial.Times((uint)next, meeting), cap, audits, keepTime: next++ < CouplingTally.MostKept);
             if (next < end) session.Pulse();
         }

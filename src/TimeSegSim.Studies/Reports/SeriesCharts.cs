@@ -30,15 +30,16 @@ internal static class SeriesCharts
     public static JsonObject Data(Series series, double from, double to, Batching batching, double stretch)
     {
         var shown = series.Batched(Math.Min(series.Count, MostPoints));
-        int thinning = 1 + batching.Correlogram.Count / MostPoints;
+        double[] correlogram = [.. batching.Correlogram];
+        int thinning = 1 + correlogram.Length / MostPoints;
         static JsonArray Short(IEnumerable<double> values) => Json.Numbers(values.Select(value => double.IsFinite(value) ? double.Parse($"{value:G6}") : value));
         return new JsonObject
         {
             ["at"] = Short(Enumerable.Range(0, shown.Count).Select(i => from + (i + 0.5) * (to - from) / shown.Count)),
             ["means"] = Short(shown.Top.Zip(shown.Bottom, (top, bottom) => top / bottom)),
             ["moving_average"] = Short(Warmup.MovingAverage(shown, Math.Max(1, shown.Count / 32))),
-            ["lags"] = Short(batching.Correlogram.Select((_, i) => (i + 1) * stretch).Where((_, i) => i % thinning == 0)),
-            ["correlations"] = Short(batching.Correlogram.Where((_, i) => i % thinning == 0)),
+            ["lags"] = Short(correlogram.Select((_, i) => (i + 1) * stretch).Where((_, i) => i % thinning == 0)),
+            ["correlations"] = Short(correlogram.Where((_, i) => i % thinning == 0)),
         };
     }
 

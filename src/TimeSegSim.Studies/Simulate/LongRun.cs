@@ -42,21 +42,22 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
         while (true)
         {
             Advance(length);
-            List<Int128[]> bins = [.. path.Ledger.Bins.Select(bin => bin.ToArray()).DefaultIfEmpty(new Int128[path.Ledger.Columns])];
-            Add(bins[^1], path.Rest(length), 1);
-            Add(bins[0], head, -1);
-            var along = measures.Along(bins);
+            List<Int128[]> bins = [.. path.Ledger.Bins.DefaultIfEmpty(new Int128[path.Ledger.Columns])];
+            bins[^1] = Sum(bins[^1], path.Rest(length), 1);
+            bins[0] = Sum(bins[0], head, -1);
+            int[] wanted = [.. OpenQueues.Select(queue => queue.Measure).Union([Measures.Wip, Measures.Throughput, target])];
+            var along = wanted.Zip(measures.Along(bins, wanted)).ToDictionary();
             Series[] watched = [along[Measures.Wip], along[Measures.Throughput]];
             int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, StartsEmpty)) : 0;
             var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
             bool isHopeless = length > 100 * plan.FirstLook && Growing(along) is not null;
-            if (!isHopeless && NextLength(length, BatchMeans.Interval(along[target].From(cut).Batched(Math.Max(1, batching.Batches)), confidence), batching) is { } next)
+            if (!isHopeless && NextLength(length, along[target].From(cut), batching) is { } next)
             {
                 length = next;
                 continue;
             }
             double dropped = plan.Warmup ?? bins.Take(cut).Sum(bin => plan.InJobs ? (double)bin[LineSums.Departures] : (double)bin[LineSums.Time] * measures.Tick);
-            if (cut > 0) Add(bins[cut], path.Overhang(cut, session), -1);
+            if (cut > 0) bins[cut] = Sum(bins[cut], path.Overhang(cut, session), -1);
             var estimates = measures.Estimates(bins[cut..], batching.Batches, confidence);
             var account = SeriesCharts.Account(plan.Unit, length, dropped, batching);
             if (withCharts) account["details"] = SeriesCharts.Data(along[Measures.Wip], plan.Warmup ?? 0, length, batching, (length - dropped) / batching.Count);
@@ -64,25 +65,30 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
         }
     }
 
-    private static void Add(Int128[] bin, Int128[] sums, int sign)
+    /// <summary>A new bin, since the path goes on with its own.</summary>
+    private static Int128[] Sum(Int128[] bin, Int128[] sums, int sign)
     {
-        for (int column = 0; column < sums.Length; column++) bin[column] += sign * sums[column];
+        Int128[] total = [.. bin];
+        for (int column = 0; column < sums.Length; column++) total[column] += sign * sums[column];
+        return total;
     }
 
     /// <summary>
     /// Looks are at the first length times a power of two. Looking more often would stop more runs on a variance that
     /// is low by luck, and their intervals would hold less often.
     /// </summary>
-    private double? NextLength(double length, Estimate estimate, Batching batching)
+    private double? NextLength(double length, Series series, Batching batching)
     {
-        if (plan.Precision is not { } precision || length >= plan.Cap || (IsTight(estimate) && !batching.IsTooShort)) return null;
+        if (plan.Precision is not { } precision || length >= plan.Cap) return null;
+        var estimate = BatchMeans.Interval(series.Batched(Math.Max(1, batching.Batches)), confidence);
+        if (IsTight(estimate) && !batching.IsTooShort) return null;
         double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
         return Math.Min(plan.Cap, length * Math.Pow(2, double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, 6) : 1));
     }
 
     private bool IsTight(Estimate estimate) => estimate.HalfWidth <= plan.Precision?.HalfWidthAt(estimate.Mean);
 
-    private List<string> Warnings(double advised, Batching batching, Estimate[] estimates, Series[] along)
+    private List<string> Warnings(double advised, Batching batching, Estimate[] estimates, Dictionary<int, Series> along)
     {
         List<string> warnings = [];
         string? growing = Growing(along);
@@ -94,7 +100,7 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
         return warnings;
     }
 
-    private string? Growing(Series[] along) => OpenQueues.FirstOrDefault(queue => Grows(along[queue.Measure])).Name;
+    private string? Growing(Dictionary<int, Series> along) => OpenQueues.FirstOrDefault(queue => Grows(along[queue.Measure])).Name;
 
     private static bool Grows(Series jobs)
     {

@@ -36,7 +36,7 @@ internal static class Round
             double began = areSpans ? 0 : shifts.Max(shift => shift.Began + shift.LeadIn + shift.Coupled + shift.Rerun);
             shifts.Add(new Shift(rank, began, spent.LeadIn.Seconds / used, spent.Useful.Seconds / used, spent.Rerun.Seconds / used));
             total += spent;
-            ledger.Add(Ledger.Read(reader));
+            ledger.Absorb(Ledger.Read(reader));
             return Stretch.Read(reader);
         })];
 
@@ -77,7 +77,7 @@ internal static class Round
             });
             foreach (var result in results)
             {
-                ledger.Add(result.Sums);
+                ledger.Absorb(result.Sums);
                 effort += result.Spent;
             }
             stretch = Stitcher.Join([.. results.Select(result => result.Stretch)], Math.Max(1, runner.Lanes / 2), reruns => Stitcher.Mend(reruns, runner, ledger), ref effort);

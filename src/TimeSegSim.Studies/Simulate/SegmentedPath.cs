@@ -84,7 +84,7 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
                 continue;
             }
             (state, block, reached) = (finish, order.End, reached + sums.Total(track.Column));
-            Ledger.Add(sums);
+            Ledger.Absorb(sums);
             context.Cutting += new Cutting { Steps = (order.End - order.First) * track.Model.BlockWork, CountsEvents = !track.HasOverhang };
             session.Breadth = planner.Breadth((long)left - (order.End - order.First));
             progress((double)reached / (double)goal);

@@ -134,7 +134,8 @@ internal sealed class EngineAgreementTests
         for (int job = 0; job < Drawn; job++)
         {
             if (job % model.BlockJobs == 0) random = new Xoshiro(Philox.Draw(model.Seed, new BlockKey(0, job / model.BlockJobs), stream));
-            words[job] = random.Next();
+            words[job] = random.State.A + random.State.D;
+            random.Next();
         }
         return VectorWidths.Widest.Create(new Draws(sampler, words));
     }

@@ -18,7 +18,7 @@ internal sealed class PotentialEventTests
         var model = new PotentialEventModel(line, (ulong)random.Next(), random.Pick(0, 50), random.Pick(100, 1e4, 1e6) / stations, random.Next(3) == 0);
         foreach (var width in VectorWidths.Supported)
         {
-            using IBlockKernel vector = model.CreateKernel(width), scalar = model.CreateKernel(null);
+            using IBlockKernel vector = model.CreateKernel(width), scalar = model.CreateSingleKernel(width);
             long[][] starts = [.. Enumerable.Range(0, random.Next(1, vector.Lanes + 1)).Select(_ => random.Pick([.. model.Line.ExtremeStarts(), .. model.Line.MiddleStarts()]))];
             BlockKey[] keys = [.. starts.Select(_ => new BlockKey((uint)random.Next(9), random.Next(-5, 500)))];
             for (int lane = 0; lane < keys.Length; lane++) vector.Load(lane, starts[lane]);
@@ -30,6 +30,29 @@ internal sealed class PotentialEventTests
                 Assert.That(vector.Save(lane).SequenceEqual(scalar.Save(0)) && vector.Sums(lane).SequenceEqual(scalar.Sums(0)), $"lane {lane} of {width}");
             }
         }
+    });
+
+    [Test]
+    public void TheScalarKernelFollowsThePlainRule() => Truth.ForSeeds(60, random =>
+    {
+        var line = RandomLine(random, random.Pick(1, 2, 5, 16, 20, 260), random.Pick<int[]>([0, 1, 3], [130, 400]));
+        var model = new PotentialEventModel(line, (ulong)random.Next(), 0, random.Pick(1e4, 3e6) / line.Length, false);
+        long[] state = [.. model.Line.Buffers.Select(buffer => (long)random.Next(buffer + 1))];
+        using var kernel = model.CreateSingleKernel(VectorWidths.Widest);
+        kernel.Load(0, state);
+        kernel.Advance([default]);
+
+        var words = new Xoshiro(model.MarkOrigin(default));
+        ushort[] marks = new ushort[4];
+        int departures = 0;
+        for (int done = 0, events = model.EventsIn(default); done < events; done++)
+        {
+            if (done % 4 == 0) model.Line.Marks.Draw(ref words, model.MarkOrigin(default), done, marks);
+            if (model.Line.Complete(state, marks[done % 4]) && marks[done % 4] == state.Length) departures++;
+        }
+
+        Assert.That(kernel.Save(0), Is.EqualTo(state));
+        Assert.That(kernel.Sums(0)[LineSums.Departures], Is.EqualTo(departures));
     });
 
     [TestCase(1, 1, 0)]
@@ -126,10 +149,11 @@ internal sealed class PotentialEventTests
     });
 
     [Test]
-    public void CouplingLanesEqualTheScalarTrial() => Truth.ForSeeds(25, random =>
+    public void CouplingLanesEqualTheScalarTrial([Values(4, 260)] int longest) => Truth.ForSeeds(longest > 4 ? 8 : 25, random =>
     {
-        var line = new MarkovLine(RandomLine(random, random.Pick(2, 3, 6, 18), 0, 1, 4));
-        var trial = new CouplingTrial(line, (ulong)random.Next(), [.. line.PublishedStarts(), .. line.MiddleStarts(), .. line.ExtremeStarts()], 3, 2, random.Next(2) == 0, random.Pick(100, 3000));
+        var line = new MarkovLine(RandomLine(random, longest > 4 ? random.Pick(2, 3) : random.Pick(2, 3, 6, 18), 0, 1, longest, longest));
+        IReadOnlyList<long[]> starts = [.. line.PublishedStarts(), .. line.MiddleStarts(), .. line.ExtremeStarts()];
+        var trial = new CouplingTrial(line, (ulong)random.Next(), starts, 3, 2, random.Next(2) == 0, random.Pick(25, 750) * Math.Min(longest, 20));
         Meeting[] plain = [.. Enumerable.Range(5, 100).Select(replication => trial.RunScalar((uint)replication))];
         foreach (var width in VectorWidths.Supported) Assert.That(trial.Run(5, 100, width), Is.EqualTo(plain));
     });

@@ -77,12 +77,12 @@ internal sealed class RandomnessTests
         double[] rates = [.. Enumerable.Repeat(1.0 / (stations - 1), stations - 1), 4e-6];
         var (table, origin) = (new MarkTable(rates), Philox.Draw(1, default, 0));
         var random = new Xoshiro(origin);
-        int[] marks = new int[1 << 16];
+        ushort[] marks = new ushort[1 << 16];
         long slow = 0, events = 0;
         for (; events < 100_000_000; events += marks.Length)
         {
             table.Draw(ref random, origin, events, marks);
-            slow += marks.AsSpan().Count(stations - 1);
+            slow += marks.AsSpan().Count((ushort)(stations - 1));
         }
         Assert.That(slow, Is.EqualTo(4e-6 * events).Within(4 * Math.Sqrt(4e-6 * events)));
     }

@@ -3,30 +3,27 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.PotentialEvents;
 
-/// <summary><see cref="MarkovLine.Complete"/> with one path in each byte lane.</summary>
-internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V : unmanaged
+/// <summary><see cref="MarkovLine.Complete"/> with one path in each lane.</summary>
+internal sealed unsafe class LaneLine<K, L, V> where K : struct, ILevels<V> where L : struct, ILanes<V> where V : unmanaged
 {
-    /// <summary>A mark that names no station.</summary>
-    public const byte NoEvent = 255;
-
     private readonly V* constants;
     private readonly int gaps;
     private readonly bool blocksAfterService;
 
-    public ByteLine(MarkovLine line, Arena arena)
+    public LaneLine(MarkovLine line, Arena arena)
     {
         (gaps, blocksAfterService) = (line.Buffers.Length, line.BlocksAfterService);
         constants = arena.Take<V>(2 * line.Stations);
         for (int i = 0; i <= gaps; i++)
         {
             constants[2 * i] = L.Byte((byte)i);
-            if (i < gaps) constants[2 * i + 1] = L.Byte((byte)(Math.Min(line.Most(i), MarkovLine.ByteTop) - 1));
+            if (i < gaps) constants[2 * i + 1] = K.Of(Math.Min(line.Most(i), K.Top) - 1);
         }
     }
 
     /// <summary>1 where station i is blocked, given its level and the same flag of the next station.</summary>
     [MethodImpl(Jit.Inline)]
-    public V Blocked(int i, V level, V nextBlocked) => L.Excess(blocksAfterService ? L.AddBytes(level, nextBlocked) : level, constants[2 * i + 1]);
+    public V Blocked(int i, V level, V nextBlocked) => K.Excess(blocksAfterService ? K.Add(level, nextBlocked) : level, constants[2 * i + 1]);
 
     /// <summary>Applies the events, and returns how many jobs left the line. It has two stations or more.</summary>
     [MethodImpl(Jit.Inline)]
@@ -39,7 +36,7 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
     [MethodImpl(Jit.Inline)]
     public void StepAll<TAfterService>(V* levels, int paths, V mark, V* apart) where TAfterService : struct, IFlag
     {
-        V one = L.Byte(1), difference = default;
+        V one = K.Of(1), difference = default;
         V* constant = constants + 2 * gaps, first = levels;
         nint last = gaps - 1;
         Step<TAfterService, No>(levels, levels + last, constant, mark, one, 0, ref difference);
@@ -48,7 +45,7 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
             levels += last + 1;
             difference = default;
             Step<TAfterService, Yes>(levels, levels + last, constant, mark, one, (nint)first - (nint)levels, ref difference);
-            apart[path] = L.MinBytes(difference, one);
+            apart[path] = K.Min(difference, one);
         }
     }
 
@@ -59,11 +56,11 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
     [MethodImpl(Jit.Inline)]
     private static V Serve<TAfterService>(V* constant, V mark, V before, V one, ref V level, ref V served, ref V blocked) where TAfterService : struct, IFlag
     {
-        V rest = L.SubtractBytes(level, served);
-        blocked = L.Excess(TAfterService.IsSet ? L.AddBytes(level, blocked) : level, constant[1]);
-        served = L.Excess(L.IfEqualBytes(mark, *constant, L.MinBytes(before, one), default), blocked);
+        V rest = K.Subtract(level, served);
+        blocked = K.Excess(TAfterService.IsSet ? K.Add(level, blocked) : level, constant[1]);
+        served = K.Excess(L.IfEqualBytes(mark, *constant, K.Min(before, one), default), blocked);
         level = before;
-        return L.AddBytes(rest, served);
+        return K.Add(rest, served);
     }
 
     /// <summary>The last station is never blocked, and the first is never starved. Each level is read and written once.</summary>
@@ -71,7 +68,7 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
     private static V Step<TAfterService, TCompare>(V* levels, V* at, V* constant, V mark, V one, nint reference, ref V difference)
         where TAfterService : struct, IFlag where TCompare : struct, IFlag
     {
-        V level = *at, blocked = default, departed = L.IfEqualBytes(mark, *constant, L.MinBytes(level, one), default), served = departed, next;
+        V level = *at, blocked = default, departed = L.IfEqualBytes(mark, *constant, K.Min(level, one), default), served = departed, next;
         for (; at > levels; at--)
         {
             *at = next = Serve<TAfterService>(constant -= 2, mark, at[-1], one, ref level, ref served, ref blocked);
@@ -89,16 +86,16 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
     [MethodImpl(Jit.Hot)]
     private V Run<TAfterService>(V* levels, V* marks, int events) where TAfterService : struct, IFlag
     {
-        V departures = default, one = L.Byte(1), unused = default;
+        V departures = default, one = K.Of(1), unused = default;
         V* last = levels + gaps - 1, lastConstant = constants + 2 * gaps, end = marks + events;
         for (; last > levels && marks + 1 < end; marks += 2)
         {
             V* constant = lastConstant - 2;
-            V mark = marks[0], level = *last, blocked = default, served = L.IfEqualBytes(mark, *lastConstant, L.MinBytes(level, one), default);
-            departures = L.AddBytes(departures, served);
+            V mark = marks[0], level = *last, blocked = default, served = L.IfEqualBytes(mark, *lastConstant, K.Min(level, one), default);
+            departures = K.Add(departures, served);
             V laterMark = marks[1], laterLevel = Serve<TAfterService>(constant, mark, last[-1], one, ref level, ref served, ref blocked), laterBlocked = default;
-            V laterServed = L.IfEqualBytes(laterMark, *lastConstant, L.MinBytes(laterLevel, one), default), passed;
-            departures = L.AddBytes(departures, laterServed);
+            V laterServed = L.IfEqualBytes(laterMark, *lastConstant, K.Min(laterLevel, one), default), passed;
+            departures = K.Add(departures, laterServed);
             for (V* at = last; at > levels + 1; at--, constant -= 2)
             {
                 passed = Serve<TAfterService>(constant - 2, mark, at[-2], one, ref level, ref served, ref blocked);
@@ -108,7 +105,7 @@ internal sealed unsafe class ByteLine<L, V> where L : struct, ILanes<V> where V 
             levels[1] = Serve<TAfterService>(constant, laterMark, passed, one, ref laterLevel, ref laterServed, ref laterBlocked);
             levels[0] = Serve<TAfterService>(constant - 2, laterMark, one, one, ref laterLevel, ref laterServed, ref laterBlocked);
         }
-        for (; marks < end; marks++) departures = L.AddBytes(departures, Step<TAfterService, No>(levels, last, lastConstant, *marks, one, 0, ref unused));
+        for (; marks < end; marks++) departures = K.Add(departures, Step<TAfterService, No>(levels, last, lastConstant, *marks, one, 0, ref unused));
         return departures;
     }
 }
