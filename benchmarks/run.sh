@@ -3,6 +3,8 @@
 #
 #   ./build.sh bench                                         everything
 #   ./build.sh bench workloads|shapes|small [--repeats N]    whole-program tables
+#   ./build.sh bench growth [KIND...]                        each kind of job at one and ten times a size
+#   ./build.sh bench streams [NEIGHBOURS...]                 dieharder on the random streams; not part of everything
 #   ./build.sh bench kernels [BenchmarkDotNet flags]         each kernel at each vector width
 set -euo pipefail
 
@@ -28,6 +30,8 @@ program() {
   "$python" "$root/benchmarks/compare.py" "$root/dist/timesegsim" "$work/baseline" "$@"
 }
 
+growth() { "$python" "$root/benchmarks/growth.py" "$root/dist/timesegsim" "$@"; }
+
 kernels() {
   [ $# -gt 0 ] || set -- --filter '*'
   dotnet run --project "$root/benchmarks/TimeSegSim.Benchmarks" --configuration Release -- --artifacts "$work" "$@"
@@ -36,8 +40,11 @@ kernels() {
 case "${1:-all}" in
 all)
   program
+  growth
   kernels
   ;;
 kernels) kernels "${@:2}" ;;
+growth) growth "${@:2}" ;;
+streams) "$root/benchmarks/dieharder.sh" "${@:2}" ;;
 *) program "$@" ;;
 esac

@@ -4,6 +4,13 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Perfolizer.Horology;
 using TimeSegSim.Benchmarks;
+using TimeSegSim.Simulation.Vectors;
+
+if (args is ["streams", var neighbours])
+{
+    VectorWidths.Widest.Create(new Streams(neighbours))(new FileStream("/dev/stdout", FileMode.Open, FileAccess.Write));
+    return 0;
+}
 
 // In process and short, so that the whole set takes seconds and needs no second build.
 var job = Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(120)).WithWarmupCount(1).WithEvaluateOverhead(false);

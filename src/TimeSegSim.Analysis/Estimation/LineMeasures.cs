@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.Estimation;
 
@@ -31,6 +34,7 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
     protected override IEnumerable<Estimate> Others(List<Int128[]> batches, Int128[] total, double confidence) =>
         percentiles.Select(percent => Percentile(batches, total, percent / 100, confidence));
 
+    [MethodImpl(Jit.Hot)]
     protected override void Split(Int128[] sums, Span<double> tops, Span<double> bottoms)
     {
         double time = Real(sums[LineSums.Time]) * Tick, departures = Real(sums[LineSums.Departures]), wip = 0;
@@ -56,7 +60,7 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
         var value = FlowQuantile(total, share);
         if (double.IsNaN(value.Mean)) return value;
         var upTo = first..(first + LineSums.BucketOf(value.Mean / Tick) + 1);
-        var below = BatchMeans.Interval(new([.. batches.Select(b => b[upTo].Sum(Real))], [.. batches.Select(b => Real(b[LineSums.Departures]))]), confidence);
+        var below = BatchMeans.Interval(new([.. batches.Select(b => b[upTo].Sum(count => Real(count)))], [.. batches.Select(b => Real(b[LineSums.Departures]))]), confidence);
         if (!below.HasInterval) return Estimate.Point(value.Mean);
         return new Estimate(value.Mean, FlowQuantile(total, share - (below.High - below.Mean)).Low, FlowQuantile(total, share + (below.Mean - below.Low)).High);
     }
@@ -68,6 +72,8 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
         double left = Math.Clamp(share, 1e-12, 1) * Real(sums[LineSums.Departures]);
         for (int bucket = 0; bucket < counts.Length && left > 0; left -= Real(counts[bucket++]))
         {
+            // A short replication leaves nearly all buckets empty.
+            bucket += Math.Max(0, MemoryMarshal.Cast<Int128, long>(counts[bucket..]).IndexOfAnyExcept(0)) / 2;
             double count = Real(counts[bucket]), low = LineSums.LowerEdge(bucket) * Tick, high = LineSums.LowerEdge(bucket + 1) * Tick;
             if (count < left) continue;
             double value = low + (high - low) * left / count;

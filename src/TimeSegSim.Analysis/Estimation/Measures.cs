@@ -53,8 +53,13 @@ internal abstract class Measures(double tick)
     /// <summary>Keeps an interval to what the measure can be.</summary>
     public abstract Estimate Bounded(Estimate estimate, int measure);
 
+    /// <summary>Nearly every sum fits 64 bits, and those convert many times faster.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static double Real(Int128 sum) => sum == (long)sum ? (long)sum : (double)sum;
+    protected static double Real(in Int128 sum)
+    {
+        ref long low = ref Unsafe.As<Int128, long>(ref Unsafe.AsRef(in sum));
+        return Unsafe.Add(ref low, 1) == low >> 63 ? low : (double)sum;
+    }
 
     /// <summary>Each ratio's numerator and denominator.</summary>
     protected abstract void Split(Int128[] sums, Span<double> tops, Span<double> bottoms);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace TimeSegSim.Analysis.Estimation;
 
 /// <summary>The count, mean and sum of squared deviations of independent values. A NaN is a value that does not exist, and is left out.</summary>
@@ -14,6 +16,7 @@ internal record struct Moments(long Count, double Mean, double Squares)
         return moments;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {
         if (double.IsNaN(value)) return;

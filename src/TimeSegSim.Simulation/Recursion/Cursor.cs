@@ -4,7 +4,7 @@ using TimeSegSim.Simulation.Segmentation;
 namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.</summary>
-internal sealed class Cursor(long[] state, uint replication, long block, int columns)
+internal sealed class Cursor(long[] state, uint replication, long block, Int128[] totals)
 {
     public long[] State { get; set; } = state;
 
@@ -19,7 +19,7 @@ internal sealed class Cursor(long[] state, uint replication, long block, int col
     /// <summary>Set once a job has entered after the window's end, so that no later one can add to it.</summary>
     public bool Done { get; set; }
 
-    public Int128[] Totals { get; private set; } = new Int128[columns];
+    public Int128[] Totals { get; private set; } = totals;
 
     public void Write(BinaryWriter writer)
     {

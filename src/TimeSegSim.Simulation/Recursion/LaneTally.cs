@@ -91,10 +91,24 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public ReadOnlySpan<long> Sums(int lane)
     {
-        for (int column = 0; column < layout.Histogram; column++) sums[column] = double.ConvertToIntegerNative<long>(((double*)(totals + 2 * column))[lane]);
+        for (int column = 0; column < layout.Histogram; column++) sums[column] = Total(column, lane);
         for (int bucket = 0; histograms != null && bucket < LineSums.Buckets; bucket++) sums[layout.Histogram + bucket] = histograms[lane * LineSums.Buckets + bucket];
         return sums;
     }
+
+    /// <summary>Adds what <see cref="Sums"/> gives, passing over the histogram's empty buckets.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AddTo(Span<Int128> into, int lane)
+    {
+        for (int column = 0; column < layout.Histogram; column++) into[column] += Total(column, lane);
+        if (histograms == null) return;
+        var counts = new ReadOnlySpan<int>(histograms + lane * LineSums.Buckets, LineSums.Buckets);
+        for (int bucket = 0; counts[bucket..].IndexOfAnyExcept(0) is >= 0 and var empty; bucket++)
+            into[layout.Histogram + (bucket += empty)] += counts[bucket];
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private long Total(int column, int lane) => double.ConvertToIntegerNative<long>(((double*)(totals + 2 * column))[lane]);
 
     [MethodImpl(Jit.Hot)]
     private void Count(int jobs, V* window)

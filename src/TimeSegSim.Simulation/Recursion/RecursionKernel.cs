@@ -82,9 +82,12 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     [MethodImpl(Jit.Hot)]
     public void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks)
     {
+        bool areEmpty = true;
+        foreach (var cursor in cursors) areEmpty &= cursor.State == model.Empty;
+        if (areEmpty) LoadEmpty();
         for (int lane = 0; lane < cursors.Length; lane++)
         {
-            Load(lane, cursors[lane].State);
+            if (!areEmpty) Load(lane, cursors[lane].State);
             (From[lane], To[lane]) = (cursors[lane].From, cursors[lane].To);
         }
         long block = cursors[0].Block;
@@ -97,11 +100,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
             done = window.InJobs ? MeasureJobs(block, (long)window.Warmup, (long)window.End, cursors.Length) : MeasureTime(cursors.Length);
             tally.Close();
             for (int lane = 0; lane < cursors.Length && (!window.InJobs || (block + 1) * model.BlockJobs > window.Warmup); lane++)
-            {
-                var sums = tally.Sums(lane);
-                var totals = cursors[lane].Totals;
-                for (int column = 0; column < sums.Length; column++) totals[column] += sums[column];
-            }
+                tally.AddTo(cursors[lane].Totals, lane);
             if (!done) Rebase();
         }
         for (int lane = 0; lane < cursors.Length; lane++)
@@ -113,6 +112,15 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     }
 
     public void Dispose() => arena.Dispose();
+
+    /// <summary>For all lanes at once. Lane by lane, long buffers would take longer to load than a short replication takes to run.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void LoadEmpty()
+    {
+        recursion.Entry[0] = recursion.Entry[1] = L.Double(model.Line.Arrivals is null ? double.NegativeInfinity : 0);
+        foreach (var history in histories)
+            for (int lag = 1; lag <= history.Depth; lag++) history[recursion.Job - lag][0] = history[recursion.Job - lag][1] = default;
+    }
 
     [MethodImpl(Jit.Hot)]
     private bool MeasureTime(int lanes)

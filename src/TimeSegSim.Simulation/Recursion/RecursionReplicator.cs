@@ -15,10 +15,13 @@ internal sealed class RecursionReplicator(RecursionModel model, Window window, V
 
     public void Begin(uint first, int count)
     {
+        // With a histogram, new totals would cost more than a short replication does.
+        var spent = cursors;
         cursors = new Cursor[count];
         for (int i = 0; i < count; i++)
         {
-            cursors[i] = new Cursor(model.Empty, first + (uint)i, 0, model.Columns);
+            if (i < spent.Length) Array.Clear(spent[i].Totals);
+            cursors[i] = new Cursor(model.Empty, first + (uint)i, 0, i < spent.Length ? spent[i].Totals : new Int128[model.Columns]);
             if (window.InJobs) continue;
             if (window.Warmup > 0) cursors[i].From = model.Samplers.Ticks.Round(window.Warmup);
             cursors[i].To = model.Samplers.Ticks.Round(window.End);

@@ -58,7 +58,8 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
         context.Cutting += new Cutting { Steps = tally.Events, CountsEvents = true };
 
         double confidence = settings.Confidence;
-        double[] sorted = [.. tally.Times.Order()];
+        double[] sorted = [.. tally.Times];
+        Array.Sort(sorted);
         JsonObject Share(long hits) => Json.Of(tally.Audited == 0 ? Estimate.Point(double.NaN) : Estimate.OfShare(hits, tally.Audited, confidence));
 
         // A mean of the replications that did couple would be too low, so with any capped there is only a bound.

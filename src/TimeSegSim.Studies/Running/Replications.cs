@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Workers;
@@ -51,14 +52,28 @@ internal static class Replications
         session.Map("replications", (done - first + size - 1) / size, (end - first + size - 1) / size, index => request(At(index)), (index, answer) => consume(At(index), answer.Unpack()));
     }
 
-    /// <summary>Runs a batch on this thread. The answer has every measure of the first replication, then of the second, and so on.</summary>
-    public static double[] Run(IReplicated model, Batch batch, Session session, VectorWidth width)
+    /// <summary>Runs a batch on this thread, and reads its values: every measure of the first replication, then of the second, and so on.</summary>
+    public static T Run<T>(IReplicated model, Batch batch, Session session, VectorWidth width, Func<ArraySegment<double>, T> read)
+    {
+        // Fresh memory for each batch would cost more than short replications do.
+        double[] values = ArrayPool<double>.Shared.Rent(batch.Count * model.MeasureCount);
+        try
+        {
+            Fill(values, model, batch, session, width);
+            return read(new ArraySegment<double>(values, 0, batch.Count * model.MeasureCount));
+        }
+        finally
+        {
+            ArrayPool<double>.Shared.Return(values);
+        }
+    }
+
+    private static void Fill(double[] values, IReplicated model, Batch batch, Session session, VectorWidth width)
     {
         var (replicator, evaluate) = model.Replicate(width);
         using (replicator)
         {
             int measures = model.MeasureCount, done = 0;
-            double[] values = new double[batch.Count * measures];
             int GroupCount() => Math.Min(replicator.GroupSize, batch.Count - done);
             replicator.Begin((uint)batch.First, GroupCount());
             using var kept = session.Keep("batch", writer =>
@@ -77,7 +92,7 @@ internal static class Replications
             {
                 while (!Guard(replicator.Advance)) session.Pulse();
                 for (int member = 0, count = GroupCount(); member < count; member++) evaluate(replicator.Totals(member), values.AsSpan(done++ * measures, measures));
-                if (done == batch.Count) return values;
+                if (done == batch.Count) return;
                 replicator.Begin((uint)(batch.First + done), GroupCount());
                 if (groups % 64 == 0) session.Pulse();
             }
@@ -87,11 +102,12 @@ internal static class Replications
     /// <summary>Some measures of a batch: the first measure of each replication, then the second, and so on.</summary>
     public static double[] Observe(IReplicated model, IReadOnlyList<int> measures, Batch batch, Session session, VectorWidth width)
     {
-        double[] values = Run(model, batch, session, width);
-        int stride = values.Length / batch.Count;
-        return [.. measures.SelectMany(measure => Enumerable.Range(0, batch.Count).Select(i => values[i * stride + measure] is var value && double.IsFinite(value)
+        double Checked(double value, int measure) => double.IsFinite(value)
             ? value
-            : throw new RunFailedException($"a replication has no {model.MeasureNames().ElementAt(measure)}, because nothing finished in its measured time. Make the run longer.")))];
+            : throw new RunFailedException($"a replication has no {model.MeasureNames().ElementAt(measure)}, because nothing finished in its measured time. Make the run longer.");
+        int stride = model.MeasureCount;
+        return Run(model, batch, session, width, values =>
+            measures.SelectMany(measure => Enumerable.Range(0, batch.Count).Select(i => Checked(values[i * stride + measure], measure))).ToArray());
     }
 
     public static byte[] Bytes(double[] values) => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Simulation.Vectors;
@@ -22,15 +23,7 @@ internal sealed class ReplicatedRun(IReplicated model, RunPlan plan, int target,
     public static byte[] Work(IReplicated model, BinaryReader request, Session session, VectorWidth width)
     {
         var batch = request.ReadStruct<Batch>();
-        double[] values = Replications.Run(model, batch, session, width);
-        var moments = new Moments[model.MeasureCount];
-        for (int at = 0; at < values.Length;)
-            for (int measure = 0; measure < moments.Length; measure++) moments[measure].Add(values[at++]);
-        return Binary.Pack(writer =>
-        {
-            writer.WriteArray<Moments>(moments);
-            writer.WriteArray<double>([.. Enumerable.Range(0, (int)Math.Clamp(MostKept - batch.First, 0, batch.Count)).SelectMany(i => values.Skip(i * moments.Length).Take(KeptMeasures))]);
-        });
+        return Replications.Run(model, batch, session, width, values => Binary.Pack(writer => Summarise(values, model.MeasureCount, batch.First, writer)));
     }
 
     public (Estimate[] Estimates, JsonObject Account, List<string> Warnings) Run(Session session)
@@ -81,8 +74,24 @@ internal sealed class ReplicatedRun(IReplicated model, RunPlan plan, int target,
     /// <summary>Percentiles of one replication's result: what a single shift may bring, as against the mean of many.</summary>
     public JsonArray Percentiles(int measure, IEnumerable<double> percents)
     {
-        double[] sorted = [.. kept.Where((value, i) => i % KeptMeasures == measure && double.IsFinite(value)).Order()];
+        double[] sorted = [.. kept.Where((value, i) => i % KeptMeasures == measure && double.IsFinite(value))];
+        Array.Sort(sorted);
         return Json.List(sorted.Length < 2 ? [] : percents.Select(percent => Json.Percentile(percent, Estimate.OfQuantile(sorted, percent / 100, confidence))));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Summarise(ReadOnlySpan<double> values, int measures, long first, BinaryWriter writer)
+    {
+        var moments = new Moments[measures];
+        List<double> kept = [];
+        for (long replication = first; !values.IsEmpty; values = values[measures..], replication++)
+        {
+            for (int measure = 0; measure < moments.Length; measure++) moments[measure].Add(values[measure]);
+            if (replication < MostKept) kept.AddRange(values[..KeptMeasures]);
+        }
+
+        writer.WriteArray<Moments>(moments);
+        writer.WriteArray<double>([.. kept]);
     }
 
     private double Needed() => plan.Precision is { } precision ? moments[target].Needed(precision.HalfWidthAt(moments[target].Mean), confidence) : double.NaN;

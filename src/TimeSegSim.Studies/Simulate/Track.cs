@@ -39,7 +39,7 @@ internal sealed record Track(
         bool inJobs = scenario.Plan.InJobs;
         Int128[] Rest(long[] state, long block, Int128 left)
         {
-            var cursor = new Cursor(state, 0, block, model.Columns) { To = inJobs ? double.PositiveInfinity : (double)left };
+            var cursor = new Cursor(state, 0, block, new Int128[model.Columns]) { To = inJobs ? double.PositiveInfinity : (double)left };
             using var kernel = width.Create(model);
             while (!cursor.Done) kernel.Measure([cursor], new Window(inJobs, 0, block * model.BlockJobs + (inJobs ? (long)left : 0)), 1024);
             return cursor.Totals;
