@@ -30,7 +30,7 @@ if [ $# = 0 ]; then
   echo "Linting..."
   dotnet format TimeSegSim.sln --verify-no-changes --no-restore || lint=1
   if command -v shellcheck >/dev/null; then
-    shellcheck build.sh .ci/run tests/*.sh benchmarks/*.sh || lint=1
+    shellcheck build.sh .ci/run tests/*.sh tests/stored/*.sh benchmarks/*.sh || lint=1
   elif [ "${CI:-}" = true ]; then
     lint=1
   fi

@@ -7,6 +7,12 @@ internal static class Exit
 {
     public const int Done = 0, Failed = 1, BadInput = 2, Stopped = 75;
 
+    public static int Guard(Action command) => Guard(() =>
+    {
+        command();
+        return Done;
+    });
+
     /// <summary>Turns whatever goes wrong into a message and an exit code. Only a fault of ours shows a stack trace.</summary>
     public static int Guard(Func<int> command)
     {

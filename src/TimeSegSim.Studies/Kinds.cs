@@ -1,4 +1,3 @@
-using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Studies.Analyze;
 using TimeSegSim.Studies.Compare;
 using TimeSegSim.Studies.Coupling;
@@ -8,37 +7,12 @@ using TimeSegSim.Studies.Networks;
 using TimeSegSim.Studies.Optimize;
 using TimeSegSim.Studies.Petri;
 using TimeSegSim.Studies.Reports;
-using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Scheduling;
 using TimeSegSim.Studies.Simulate;
 using TimeSegSim.Studies.Solve;
 using TimeSegSim.Studies.Speedup;
 
 namespace TimeSegSim.Studies;
-
-/// <summary>One checked point of a job. It never changes, and every rank builds the same one.</summary>
-internal interface IStudy
-{
-    /// <summary>What would run, in a sentence.</summary>
-    string Plan { get; }
-
-    /// <summary>About how many elementary steps it takes: events, completions, tasks or states.</summary>
-    double Size { get; }
-
-    /// <summary>The point's result: plain data, from which every output is drawn. It depends on the job alone.</summary>
-    JsonObject Run(Session session, Context context);
-
-    /// <summary>Does a work item that <see cref="Run"/> handed out.</summary>
-    byte[] Work(BinaryReader request, Session session, Context context) => throw new InvalidOperationException("This kind of job hands out no work.");
-
-    /// <summary>Further files for the results folder.</summary>
-    IEnumerable<(string Name, Action<TextWriter> Write)> Files => [];
-
-    /// <summary>What <c>check</c> can show without running anything.</summary>
-    void Preview(Page page)
-    {
-    }
-}
 
 /// <param name="Show">Draws one point.</param>
 /// <param name="Headlines">The keys of a point that a sweep is charted by.</param>
@@ -54,10 +28,10 @@ internal static class Kinds
     [
         new("simulate", "throughput, flow time and station shares of a line", SimulateStudy.Read, SimulatePage.Show, ["throughput", "flow_time", "wip", "lost"]),
         new("coupling", "how long bounding paths take to meet", CouplingStudy.Read, CouplingPage.Show, ["coupling_time", "upper_coupling_time", "segment_length_99"],
-            CouplingGrowth.Fit, CouplingGrowth.Show),
-        new("solve", "the exact steady state of a Markovian line", SolveStudy.Read, SolveStudy.Show, ["throughput", "flow_time", "wip", "lost"]),
+            CouplingGrowth.Conclude, CouplingGrowth.Show),
+        new("solve", "the exact steady state of a Markovian line", SolveStudy.Read, SolvePage.Show, ["throughput", "flow_time", "wip", "lost"]),
         new("schedule", "makespan, critical path and linear program for given times", ScheduleStudy.Read, SchedulePage.Show, ["makespan", "reversed_makespan", "throughput"]),
-        new("compare", "whether changes to a line are better or worse", CompareStudy.Read, CompareStudy.Show, ["differences."]),
+        new("compare", "whether changes to a line are better or worse", CompareStudy.Read, ComparePage.Show, ["differences."]),
         new("experiment", "which factors matter: effects, ANOVA and metamodels", ExperimentStudy.Read, ExperimentPage.Show, ["responses.grand_mean"]),
         new("optimize", "the best design, such as where buffer places should go", OptimizeStudy.Read, OptimizePage.Show, ["best.value", "best.gain"],
             MethodComparison.Conclude, MethodComparison.Show),
@@ -70,15 +44,8 @@ internal static class Kinds
     /// <summary>How to draw a stored result: a job's, or that of a command that takes no job.</summary>
     public static Action<JsonNode, Page> ShowerOf(string name) => name switch
     {
-        "analyze" => OutsideData.Show,
+        "analyze" => AnalyzePage.Show,
         "speedup" => SpeedupPage.Show,
         _ => Find(name)?.Show ?? throw new InvalidDataException($"its kind is '{name}'"),
     };
-
-    /// <summary>A file built into the program: a template, the schema or the report's style.</summary>
-    public static string Resource(string name)
-    {
-        using var reader = new StreamReader(typeof(Kinds).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
-        return reader.ReadToEnd();
-    }
 }

@@ -2,32 +2,6 @@ using TimeSegSim.Simulation.Models;
 
 namespace TimeSegSim.Analysis.PetriNets;
 
-internal enum Use
-{
-    /// <summary>Processing, or loaded travel.</summary>
-    Work,
-
-    /// <summary>Work that a disturbance interrupted: the paper's t_d.</summary>
-    LostWork,
-
-    EmptyTravel,
-    Disturbance,
-}
-
-internal sealed record Component(string Name, Use Use, double Share);
-
-/// <summary>A resource's utilisation, as its own net gives it.</summary>
-/// <param name="WorkAllowance">How far approximations may have put its work, lost work included, from the truth. 0 where there are none.</param>
-/// <param name="EmptyAllowance">The same of its empty travel.</param>
-internal sealed record Forecast(PetriNet Net, IReadOnlyList<Component> Components, double WorkAllowance, double EmptyAllowance)
-{
-    public double Utilization => Components.Sum(component => component.Share);
-
-    public bool IsApproximate => WorkAllowance + EmptyAllowance > 0;
-
-    public double Share(Use use) => Components.Where(component => component.Use == use).Sum(component => component.Share);
-}
-
 /// <summary>Barad's (1998) decomposition: with free flow, each resource is a timed Petri net of its own, fed by the flows that reach it.</summary>
 internal static class Decomposition
 {

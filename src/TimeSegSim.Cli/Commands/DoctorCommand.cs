@@ -23,7 +23,7 @@ internal static class DoctorCommand
             Row("Cores", $"{Cores.Shares([Cores.OfThisProcess()])[0]}");
             Row("MPICH", Describe(MpiFamily.Mpich, "Install mpich, or load an MPICH or Intel MPI module."));
             Row("Open MPI", Describe(MpiFamily.OpenMpi, "Install openmpi-bin and libopenmpi-dev, or load an Open MPI module."));
-            Row("MPI choice", Environment.GetEnvironmentVariable(MpiLibrary.Variable) is { Length: > 0 } choice ? $"{MpiLibrary.Variable}={choice}" : "follows the launcher. Only runs on several ranks need one of the two.");
+            Row("MPI choice", Variables.Text(MpiLibrary.Variable) is { } choice ? $"{MpiLibrary.Variable}={choice}" : "follows the launcher. Only runs on several ranks need one of the two.");
             Row("SLURM", Tool.Find("sbatch") is not { } sbatch ? "not found. Only submit needs it: run that on the cluster's login node."
                 : Tool.Run(sbatch, "--version") is (0, var version, _) ? $"{version}, {sbatch}" : $"{sbatch} is there, but has no cluster to talk to. Submit from the cluster's login node.");
         });

@@ -28,15 +28,15 @@ internal static class NewCommand
             // An empty file of that name is one that the shell has just made for our output.
             if (path == "-" || (isRedirected && File.Exists(path) && new FileInfo(path).Length == 0))
             {
-                Console.Write(Kinds.Resource(name));
+                Console.Write(Embedded.Text(name));
                 return;
             }
             if (Path.Exists(path)) throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
             if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))) throw new BadInputException(new Place(path), "there is no such folder. Make it first.");
-            AtomicFile.WriteText(path, file => file.Write(Kinds.Resource(name)));
+            AtomicFile.WriteText(path, file => file.Write(Embedded.Text(name)));
 
             // Someone who redirects the output expects the job in it.
-            if (isRedirected) Console.Write(Kinds.Resource(name));
+            if (isRedirected) Console.Write(Embedded.Text(name));
             Console.Error.WriteLine(kind == "schema" ? $"Wrote {path}. Begin a job with the line: #:schema {path}" : $"Wrote {path}. Edit it, then: timesegsim run {path}");
         });
         return command;

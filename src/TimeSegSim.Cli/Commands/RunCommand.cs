@@ -1,5 +1,4 @@
 using System.CommandLine;
-using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Cluster.Workers;
@@ -11,9 +10,9 @@ namespace TimeSegSim.Cli.Commands;
 
 internal static class RunCommand
 {
-    private static readonly Option<int?> Ranks = Flags.Count("--ranks", 4096, "Start so many MPI ranks on this machine.");
+    private static readonly Option<int?> Ranks = Flags.Count("--ranks", Cores.MostOnNode, "Start so many MPI ranks on this machine.");
 
-    public static Option<int?> Threads { get; } = Flags.Count("--threads", 4096, "Threads for each rank. Default: the cores that it has.");
+    public static Option<int?> Threads { get; } = Flags.Count("--threads", Cores.MostOnNode, "Threads for each rank. Default: the cores that it has.");
 
     public static Option<int?> Segments { get; } = Flags.Count("--segments", 1_000_000_000, "Time segments over all ranks, threads and lanes; 1 is the sequential run. Default: from the measured coupling time.");
 
@@ -49,12 +48,18 @@ internal static class RunCommand
         var world = launch is null ? null : World.Join(launch);
         if (world is { Rank: > 0 })
         {
-            if (Exit.Guard(() => Serve(world, stop)) != Exit.Done) world.Abort(Exit.Failed);
+            if (Exit.Guard(() => Team.Serve(world, Build.Identity, Points.Unpack, stop, Terminal.Error)) != Exit.Done) world.Abort(Exit.Failed);
             return Exit.Done;
         }
 
+        return Coordinate(given, world, stop);
+    }
+
+    /// <summary>What rank 0 does, or the only process.</summary>
+    private static int Coordinate(ParseResult given, World? world, StopSignal stop)
+    {
         Team? team = null;
-        string remark = "";
+        bool isStalled = false;
         int code = Exit.Guard(() =>
         {
             team = new Team(world, Build.Identity);
@@ -64,10 +69,10 @@ internal static class RunCommand
             var options = new RunOptions(given.GetValue(Flags.Out), given.GetValue(Flags.Fresh), given.GetValue(Threads), tuning, given.GetValue(CheckpointEvery) ?? 60);
             var outcome = new JobRun(Flags.ReadJob(given), options, team, stop, new Terminal()).Run();
             if (outcome.Page is { } page) Terminal.Show(page, outcome.Folder);
-            remark = outcome.IsStalled ? " stalled" : "";
+            isStalled = outcome.IsStalled;
             return outcome.Page is null ? Exit.Stopped : Exit.Done;
         });
-        if (given.GetValue(Flags.FrozenData) is not null && given.GetValue(Flags.Out) is { } folder) Exit.Guard(() => TellBatchScript(folder, $"{code}{remark}"));
+        if (given.GetValue(Flags.FrozenData) is not null && given.GetValue(Flags.Out) is { } folder) Exit.Guard(() => BatchOutcome.Write(folder, code, isStalled));
         if (world is null) return code;
         if (code == Exit.Failed || team is null)
         {
@@ -80,17 +85,5 @@ internal static class RunCommand
         // The other ranks exit with 0 first, so that the launcher passes on this code and kills nobody.
         if (code != Exit.Done) Thread.Sleep(300);
         return code;
-    }
-
-    private static int Serve(World world, StopSignal stop)
-    {
-        Team.Serve(world, Build.Identity, Points.Unpack, stop, Terminal.Error);
-        return Exit.Done;
-    }
-
-    private static int TellBatchScript(string folder, string outcome)
-    {
-        AtomicFile.WriteText(Path.Combine(folder, BatchScript.OutcomeName), file => file.WriteLine(outcome));
-        return Exit.Done;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using TimeSegSim.Cluster.Mpi;
+using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Studies.Jobs;
 using TimeSegSim.Studies.Speedup;
 
@@ -7,8 +8,8 @@ namespace TimeSegSim.Cli.Commands;
 
 internal static class SpeedupCommand
 {
-    private static readonly Option<int?> Ranks = Flags.Count("--ranks", 4096, "The most ranks to try. Default: one for each core, or the SLURM allocation's tasks.");
-    private static readonly Option<int?> Threads = Flags.Count("--threads", 4096, "The most threads to try. Default: the cores of one rank.");
+    private static readonly Option<int?> Ranks = Flags.Count("--ranks", Cores.MostOnNode, "The most ranks to try. Default: one for each core, or the SLURM allocation's tasks.");
+    private static readonly Option<int?> Threads = Flags.Count("--threads", Cores.MostOnNode, "The most threads to try. Default: the cores of one rank.");
     private static readonly Option<int?> Repeats = Flags.Count("--repeats", 100, "Runs of each configuration. Default: 3.");
 
     public static Command Create()

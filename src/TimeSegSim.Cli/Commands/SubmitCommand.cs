@@ -76,7 +76,6 @@ internal static class SubmitCommand
             return Exit.Done;
         }
         terminal.Say(state?.Words ?? "The results folder is gone.");
-        string outcome = Path.Combine(folder, BatchScript.OutcomeName);
-        return File.Exists(outcome) && int.TryParse(File.ReadAllText(outcome).Split(' ')[0], out int code) && code != Exit.Done ? code : Exit.Failed;
+        return BatchOutcome.ExitCode(folder) is { } code and not Exit.Done ? code : Exit.Failed;
     }
 }

@@ -55,7 +55,7 @@ internal sealed class CheckpointStore : IDisposable
     public IEnumerable<byte[]> Records()
     {
         using var reader = new BinaryReader(new FileStream(journalPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16));
-        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length;) yield return reader.ReadBytes(reader.ReadInt32());
+        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length;) yield return reader.ReadBytes();
     }
 
     public void Save(byte[] snapshot)
@@ -68,8 +68,7 @@ internal sealed class CheckpointStore : IDisposable
         writer.Write(identity);
         writer.Write(journal.Position);
         writer.Write(journalHash.GetCurrentHash());
-        writer.Write(snapshot.Length);
-        writer.Write(snapshot);
+        writer.WriteBytes(snapshot);
         writer.Write(XxHash128.Hash(body.ToArray()));
         AtomicFile.Write(path, body.WriteTo);
     }
@@ -100,6 +99,6 @@ internal sealed class CheckpointStore : IDisposable
             left -= read;
         }
         if (!journalHash.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(HashLength))) throw new InvalidDataException("its journal's checksum is wrong");
-        return reader.ReadBytes(reader.ReadInt32());
+        return reader.ReadBytes();
     }
 }

@@ -16,10 +16,9 @@ internal sealed record Launch(int Size, int Rank, MpiFamily Family)
     /// <summary>Null for a plain run. SLURM_NTASKS is no sign of a launch, since a batch script has it too.</summary>
     public static Launch? OfThisProcess()
     {
-        static int? Number(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : null;
-        var launch = Number("PMI_SIZE") is { } pmi ? new Launch(pmi, Number("PMI_RANK") ?? 0, MpiFamily.Mpich)
-            : Number("OMPI_COMM_WORLD_SIZE") is { } open ? new Launch(open, Number("OMPI_COMM_WORLD_RANK") ?? 0, MpiFamily.OpenMpi)
-            : Number("SLURM_STEP_NUM_TASKS") is { } step ? new Launch(step, Number("SLURM_PROCID") ?? 0, Number("PMIX_RANK") is null ? MpiFamily.Mpich : MpiFamily.OpenMpi)
+        var launch = Variables.Number("PMI_SIZE") is { } pmi ? new Launch(pmi, Variables.Number("PMI_RANK") ?? 0, MpiFamily.Mpich)
+            : Variables.Number("OMPI_COMM_WORLD_SIZE") is { } open ? new Launch(open, Variables.Number("OMPI_COMM_WORLD_RANK") ?? 0, MpiFamily.OpenMpi)
+            : Variables.Number("SLURM_STEP_NUM_TASKS") is { } step ? new Launch(step, Variables.Number("SLURM_PROCID") ?? 0, Variables.Number("PMIX_RANK") is null ? MpiFamily.Mpich : MpiFamily.OpenMpi)
             : null;
         return launch is { Size: > 1 } ? launch : null;
     }

@@ -13,7 +13,7 @@ internal static class MpiLibrary
 
     private static readonly string[] MpichNames = ["libmpich.so.12", "libmpi.so.12", "libmpich.so", "libmpi.12.dylib"];
 
-    private static string? Choice => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } choice ? choice : null;
+    private static string? Choice => Variables.Text(Variable);
 
     public static MpiFamily? ChosenFamily => Choice is null ? null : Choice == "openmpi" ? MpiFamily.OpenMpi : MpiFamily.Mpich;
 
@@ -43,7 +43,7 @@ internal static class MpiLibrary
         using var resource = new StreamReader(typeof(MpiLibrary).Assembly.GetManifestResourceStream("open-mpi-shim.c") ?? Stream.Null);
         string source = resource.ReadToEnd();
         string name = $"open-mpi-shim-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(source + compiler + Version(compiler) + RuntimeInformation.OSArchitecture)):x16}";
-        string cache = Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } given ? given : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
+        string cache = Variables.Text("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
         string library = Path.Combine(cache, "timesegsim", name + ".so");
         if (File.Exists(library)) return library;
 

@@ -7,14 +7,6 @@ internal static class Protocol
 {
     public const int Hello = 1, Job = 2, Order = 3, Reply = 4, Goodbye = 5;
 
-    public static void WriteBytes(this BinaryWriter writer, byte[] bytes)
-    {
-        writer.Write(bytes.Length);
-        writer.Write(bytes);
-    }
-
-    public static byte[] ReadBytes(this BinaryReader reader) => reader.ReadBytes(reader.ReadInt32());
-
     public static void Write(this BinaryWriter writer, Cores cores)
     {
         writer.Write(cores.Host);

@@ -46,10 +46,8 @@ internal sealed class World
 
     public void Send(int rank, int tag, Action<BinaryWriter> write)
     {
-        var stream = new MemoryStream();
-        write(new BinaryWriter(stream));
         quiet.Restart();
-        sending.Add(ranks.ImmediateSend(stream.ToArray(), rank, tag));
+        sending.Add(ranks.ImmediateSend(Bytes.Of(write), rank, tag));
     }
 
     public (int Rank, int Tag, BinaryReader Reader)? Poll()

@@ -6,9 +6,6 @@ namespace TimeSegSim.Cluster.Slurm;
 /// <summary>The batch script. Users' text reaches the shell only inside single quotes.</summary>
 internal static class BatchScript
 {
-    /// <summary>Rank 0 writes its exit code here, and "stalled" after it if it stopped without progress. srun's own code may be that of a rank it killed.</summary>
-    public const string OutcomeName = ".outcome";
-
     public const string LogName = "slurm.log";
 
     /// <summary>Why a path cannot stand in an #SBATCH line, or null if it can.</summary>
@@ -49,7 +46,7 @@ internal static class BatchScript
         script.Append($"[ -n \"${MpiLibrary.Variable}\" ] || export {MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n");
         string program = string.Join(' ', command.Select(Quote));
         return script.Append(!requeue ? $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n" : $$"""
-            outcome={{Quote(Path.Combine(folder, OutcomeName))}}
+            outcome={{Quote(Path.Combine(folder, BatchOutcome.FileName))}}
             rm -f "$outcome"
 
             # The ranks get the signal too, and need this script to live until they have saved a checkpoint.
@@ -60,7 +57,7 @@ internal static class BatchScript
             remark=
             [ -f "$outcome" ] && read -r code remark <"$outcome"
 
-            if [ "$code" = 75 ] && [ "$remark" = stalled ]; then
+            if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
               echo "Stopped without progress, so not requeued. Ask for more time." >&2
             elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then
               # A job that is no longer RUNNING was cancelled, or is being requeued by SLURM itself.

@@ -4,11 +4,14 @@ namespace TimeSegSim.Cluster.Workers;
 /// <param name="Allotted">What the scheduler gave this task, if it said.</param>
 internal sealed record Cores(string Host, string Set, int Count, int? Allotted)
 {
+    /// <summary>The most threads of a rank, or ranks of a node, that can be asked for.</summary>
+    public const int MostOnNode = 4096;
+
     public static Cores OfThisProcess()
     {
         const string Status = "/proc/self/status";
         string set = File.Exists(Status) ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? "" : "";
-        int? allotted = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out int cpus) && cpus > 0 ? cpus : null;
+        int? allotted = Variables.Number("SLURM_CPUS_PER_TASK") is > 0 and var cpus ? cpus : null;
         return new Cores(Environment.MachineName, set, Environment.ProcessorCount, allotted);
     }
 

@@ -1,35 +1,5 @@
 namespace TimeSegSim.Cluster.Workers;
 
-/// <summary>Thrown at a pulse to unwind work that will be carried on later from its snapshot.</summary>
-internal sealed class PausedException(byte[] snapshot, long parallelism) : Exception("The work was paused.")
-{
-    public byte[] Snapshot => snapshot;
-
-    public long Parallelism => parallelism;
-}
-
-internal enum Pausing
-{
-    Freely,
-
-    /// <summary>Resuming here takes seconds, so pause only to stop or after a long while.</summary>
-    Reluctantly,
-
-    Never,
-}
-
-/// <summary>What the outermost session does at a pulse: save a checkpoint, pause, or nothing.</summary>
-internal interface IHost
-{
-    StopSignal Stop { get; }
-
-    void Pulse(Session root, Pausing pausing);
-
-    void Progress(double share);
-
-    void Heard(Reply reply);
-}
-
 /// <summary>
 /// What a computation sees of the machine: workers, and a place to keep its state. Code is written once, whether it runs
 /// on the coordinator with every rank under it or as a work item on one thread. To resume, the same code runs again,
@@ -46,15 +16,15 @@ internal sealed class Session
     private bool mayPause = true;
 
     /// <param name="workers">Null for a work item, which does its own items in turn.</param>
-    public Session(Work work, IWorkers? workers, IHost host, byte[] snapshot, int localThreads = 1)
+    public Session(Work work, IWorkers? workers, IHost host, byte[] snapshot)
     {
-        (Work, Workers, Host, LocalThreads, root) = (work, workers, host, localThreads, this);
+        (Work, Workers, Host, root) = (work, workers, host, this);
         var reader = new BinaryReader(new MemoryStream(snapshot));
-        while (reader.BaseStream.Position < snapshot.Length) stored[reader.ReadString()] = reader.ReadBytes(reader.ReadInt32());
+        while (reader.BaseStream.Position < snapshot.Length) stored[reader.ReadString()] = reader.ReadBytes();
     }
 
     private Session(Session parent, byte[] snapshot, byte[] route, double from, double to)
-        : this(parent.Work, parent.Workers, parent.Host, snapshot, parent.LocalThreads) =>
+        : this(parent.Work, parent.Workers, parent.Host, snapshot) =>
         (root, this.route, progressFrom, progressTo, parent.newest) = (parent.root, route, parent.Scaled(from), parent.Scaled(to), this);
 
     public Work Work { get; }
@@ -62,9 +32,6 @@ internal sealed class Session
     public IWorkers? Workers { get; }
 
     public IHost Host { get; }
-
-    /// <summary>The threads that a whole-rank item may start.</summary>
-    public int LocalThreads { get; }
 
     public IReadOnlyList<int> Threads => Workers?.Threads ?? [1];
 
@@ -140,25 +107,14 @@ internal sealed class Session
     /// <summary>A session for a step in the middle of which the state around it is not fit to keep.</summary>
     public Session Unpausable() => new(this, [], route, 0, 0) { mayPause = false };
 
-    public byte[] Snapshot()
+    public byte[] Snapshot() => Bytes.Of(writer =>
     {
-        var stream = new MemoryStream();
-        var writer = new BinaryWriter(stream);
-        foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes(entry.Value)))))
+        foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes.Of(entry.Value)))))
         {
             writer.Write(name);
-            writer.Write(bytes.Length);
-            writer.Write(bytes);
+            writer.WriteBytes(bytes);
         }
-        return stream.ToArray();
-    }
-
-    private static byte[] Bytes(Action<BinaryWriter> write)
-    {
-        var stream = new MemoryStream();
-        write(new BinaryWriter(stream));
-        return stream.ToArray();
-    }
+    });
 
     private double Scaled(double share) => progressFrom + share * (progressTo - progressFrom);
 

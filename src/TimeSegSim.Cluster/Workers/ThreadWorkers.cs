@@ -78,7 +78,7 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
             Reply Answer(Outcome outcome, byte[] payload, long parallelism = 1) => new(order.Id, rank, outcome, payload, parallelism, stop.IsSet, slice.Seconds);
             try
             {
-                Give(Answer(Outcome.Done, work(order.Request, new Session(work, null, slice, order.Snapshot, order.WholeRank ? threads : 1))));
+                Give(Answer(Outcome.Done, work(order.Request, new Session(work, null, slice, order.Snapshot))));
             }
             catch (PausedException paused)
             {

@@ -93,8 +93,7 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
             writer.Write(number);
             writer.Write(done);
             writer.Write(parallelism);
-            writer.Write(bytes.Length);
-            writer.Write(bytes);
+            writer.WriteBytes(bytes);
         }
     }
 
@@ -103,7 +102,7 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
         for (int count = reader.ReadInt32(); count > 0; count--)
         {
             var (number, done, parallelism) = (reader.ReadInt64(), reader.ReadBoolean(), reader.ReadInt64());
-            begun[number] = (done, reader.ReadBytes(reader.ReadInt32()), parallelism);
+            begun[number] = (done, reader.ReadBytes(), parallelism);
         }
     }
 }

@@ -5,48 +5,15 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.EventList;
 
-/// <summary>A count and its integral over time. Adding the time at each fall and subtracting it at each rise needs no multiplying.</summary>
-internal struct Level
-{
-    private long area;
-    private int count;
-
-    public readonly int Count => count;
-
-    /// <param name="when">All ones to make the change, or zero not to, which spares the caller a branch.</param>
-    [MethodImpl(Jit.Inline)]
-    public void Rise(long now, int when = -1)
-    {
-        area -= now & when;
-        count -= when;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    public void Fall(long now, int when = -1)
-    {
-        area += now & when;
-        count += when;
-    }
-
-    /// <summary>The integral since it was last taken.</summary>
-    [MethodImpl(Jit.Inline)]
-    public long Take(long now)
-    {
-        long taken = area + Count * now;
-        area = -Count * now;
-        return taken;
-    }
-}
-
 /// <summary>A station of a line as the event list sees it. A job is waiting, in service or finished.</summary>
-internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, TimeStream?> streamFor)
+internal sealed class Workstation
 {
-    public readonly int Servers = station.Servers, RawLimit = station.Limits.Raw, FinishedLimit = station.Limits.Finished, TotalLimit = station.Limits.Total;
-    public readonly TimeStream Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
-    public readonly TimeStream? FirstFailure = streamFor(Purpose.FirstFailure), LaterFailure = streamFor(Purpose.LaterFailure), Repair = streamFor(Purpose.Repair);
+    public readonly int Servers, RawLimit, FinishedLimit, TotalLimit;
+    public readonly TimeStream Service;
+    public readonly TimeStream? FirstFailure, LaterFailure, Repair;
 
     /// <summary>Neighbours. Before the first station and after the last stands the <see cref="Outside"/>.</summary>
-    public Workstation Previous = null!, Next = null!;
+    public Workstation Previous, Next;
 
     /// <summary>All ones if jobs are sent here, and zero at a first station that always has another.</summary>
     public int IsFed = -1;
@@ -63,7 +30,18 @@ internal sealed class Workstation(Station station, int firstSlot, Func<Purpose, 
     public int Outage;
 
     /// <summary>The servers' event slots: those from <c>Engaged.Count</c> on are free.</summary>
-    public int[] Slots = new int[station.Servers];
+    public int[] Slots;
+
+    private readonly int firstSlot;
+
+    public Workstation(Station station, int firstSlot, Func<Purpose, TimeStream?> streamFor)
+    {
+        (Servers, Slots, this.firstSlot) = (station.Servers, new int[station.Servers], firstSlot);
+        (RawLimit, FinishedLimit, TotalLimit) = station.Limits;
+        Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
+        (FirstFailure, LaterFailure, Repair) = (streamFor(Purpose.FirstFailure), streamFor(Purpose.LaterFailure), streamFor(Purpose.Repair));
+        Previous = Next = this;
+    }
 
     private IEnumerable<TimeStream> Streams => new[] { Service, FirstFailure, LaterFailure, Repair }.OfType<TimeStream>();
 

@@ -26,15 +26,3 @@ internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Par
     /// <summary>Future events that can be pending at once.</summary>
     public int EventSlots => Resources.Sum(resource => resource.Servers * (1 + resource.Disturbances.Count)) + Parts.Count;
 }
-
-/// <summary>Where a shop's integer sums go. The first three columns are those of <see cref="LineSums"/>.</summary>
-internal readonly record struct ShopSums(int Resources, int Parts)
-{
-    public const int Busy = 0, Empty = 1, Down = 2, Jobs = 3, Finished = 0, Flow = 1, Discarded = 2;
-
-    public int Columns => OfPart(Parts);
-
-    public static int OfResource(int resource) => 3 + 4 * resource;
-
-    public int OfPart(int part) => OfResource(Resources) + 3 * part;
-}

@@ -33,7 +33,7 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
         var meetings = new Meeting[count];
         int[] replicationIn = new int[sizeof(V)];
         long[] givesUpAt = new long[sizeof(V)], eventsApart = new long[paths];
-        
+
         // Lanes go by the number of their first byte.
         ulong all = (ulong.MaxValue >> (64 - sizeof(V))) / ((1UL << K.Size) - 1), running = 0;
         int started = 0;

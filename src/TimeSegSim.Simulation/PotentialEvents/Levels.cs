@@ -20,7 +20,7 @@ internal interface ILevels<V> where V : unmanaged
     /// <summary>max(a - b, 0).</summary>
     static abstract V Excess(V a, V b);
 
-    }
+}
 
 internal readonly struct ByteLevels<L, V> : ILevels<V> where L : struct, ILanes<V> where V : unmanaged
 {
@@ -33,7 +33,7 @@ internal readonly struct ByteLevels<L, V> : ILevels<V> where L : struct, ILanes<
     [MethodImpl(Jit.Inline)] public static V Subtract(V a, V b) => L.SubtractBytes(a, b);
     [MethodImpl(Jit.Inline)] public static V Min(V a, V b) => L.MinBytes(a, b);
     [MethodImpl(Jit.Inline)] public static V Excess(V a, V b) => L.Excess(a, b);
-    }
+}
 
 /// <summary>For long buffers. A word lane follows the marks of its lowest byte lane, and its flags stand in that byte.</summary>
 internal readonly struct WordLevels<L, V> : ILevels<V> where L : struct, ILanes<V> where V : unmanaged
@@ -48,5 +48,5 @@ internal readonly struct WordLevels<L, V> : ILevels<V> where L : struct, ILanes<
     [MethodImpl(Jit.Inline)] public static V Min(V a, V b) => L.MinWords(a, b);
     [MethodImpl(Jit.Inline)] public static V Excess(V a, V b) => L.MaxWords(L.SubtractWords(a, b), default);
 
-    
+
 }

@@ -1,6 +1,3 @@
-using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Segmentation;
-
 namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.</summary>
@@ -33,13 +30,4 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
         (Block, From, To, Done) = reader.ReadStruct<(long, double, double, bool)>();
         (State, Totals) = (reader.ReadArray<long>(), reader.ReadArray<Int128>());
     }
-}
-
-internal interface IWindowKernel : IBlockKernel
-{
-    /// <summary>
-    /// Moves cursors that stand at the same block, one in each lane, by at most <paramref name="blocks"/>. A window in jobs
-    /// sets their From and To as those jobs leave; for a window in time the caller has set them.
-    /// </summary>
-    void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks);
 }

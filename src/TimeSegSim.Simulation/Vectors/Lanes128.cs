@@ -10,73 +10,71 @@ namespace TimeSegSim.Simulation.Vectors;
 /// <summary>SSE and Arm NEON.</summary>
 internal readonly unsafe struct Lanes128 : ILanes<V>
 {
-    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
-
-    [MethodImpl(Inline)] public static V And(V a, V b) => a & b;
-    [MethodImpl(Inline)] public static V Or(V a, V b) => a | b;
-    [MethodImpl(Inline)] public static V Xor(V a, V b) => a ^ b;
-    [MethodImpl(Inline)] public static V Select(V mask, V yes, V no) => Vector128.ConditionalSelect(mask, yes, no);
-    [MethodImpl(Inline)] public static bool IsZero(V a) => a == Vector128<byte>.Zero;
-    [MethodImpl(Inline)] public static V Byte(byte value) => Vector128.Create(value);
-    [MethodImpl(Inline)] public static V AddBytes(V a, V b) => a + b;
-    [MethodImpl(Inline)] public static V SubtractBytes(V a, V b) => a - b;
-    [MethodImpl(Inline)] public static V Excess(V a, V b) => Vector128.SubtractSaturate(a, b);
-    [MethodImpl(Inline)] public static V MinBytes(V a, V b) => Vector128.Min(a, b);
-    [MethodImpl(Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector128.ConditionalSelect(Vector128.Equals(a, b), yes, no);
-    [MethodImpl(Inline)] public static ulong ZeroBytes(V a) => Vector128.Equals(a, Vector128<byte>.Zero).ExtractMostSignificantBits();
-    [MethodImpl(Inline)] public static V LookUpBytes(V table, V index) => Vector128.ShuffleNative(table, index);
-    [MethodImpl(Inline)] public static V Word(uint value) => Vector128.Create(value).AsByte();
-    [MethodImpl(Inline)] public static V AddWords(V a, V b) => (a.AsInt32() + b.AsInt32()).AsByte();
-    [MethodImpl(Inline)] public static V SubtractWords(V a, V b) => (a.AsInt32() - b.AsInt32()).AsByte();
-    [MethodImpl(Inline)] public static V MinWords(V a, V b) => Vector128.Min(a.AsInt32(), b.AsInt32()).AsByte();
-    [MethodImpl(Inline)] public static V MaxWords(V a, V b) => Vector128.Max(a.AsInt32(), b.AsInt32()).AsByte();
-    [MethodImpl(Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)] public static V And(V a, V b) => a & b;
+    [MethodImpl(Jit.Inline)] public static V Or(V a, V b) => a | b;
+    [MethodImpl(Jit.Inline)] public static V Xor(V a, V b) => a ^ b;
+    [MethodImpl(Jit.Inline)] public static V Select(V mask, V yes, V no) => Vector128.ConditionalSelect(mask, yes, no);
+    [MethodImpl(Jit.Inline)] public static bool IsZero(V a) => a == Vector128<byte>.Zero;
+    [MethodImpl(Jit.Inline)] public static V Byte(byte value) => Vector128.Create(value);
+    [MethodImpl(Jit.Inline)] public static V AddBytes(V a, V b) => a + b;
+    [MethodImpl(Jit.Inline)] public static V SubtractBytes(V a, V b) => a - b;
+    [MethodImpl(Jit.Inline)] public static V Excess(V a, V b) => Vector128.SubtractSaturate(a, b);
+    [MethodImpl(Jit.Inline)] public static V MinBytes(V a, V b) => Vector128.Min(a, b);
+    [MethodImpl(Jit.Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector128.ConditionalSelect(Vector128.Equals(a, b), yes, no);
+    [MethodImpl(Jit.Inline)] public static ulong ZeroBytes(V a) => Vector128.Equals(a, Vector128<byte>.Zero).ExtractMostSignificantBits();
+    [MethodImpl(Jit.Inline)] public static V LookUpBytes(V table, V index) => Vector128.ShuffleNative(table, index);
+    [MethodImpl(Jit.Inline)] public static V Word(uint value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Jit.Inline)] public static V AddWords(V a, V b) => (a.AsInt32() + b.AsInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V SubtractWords(V a, V b) => (a.AsInt32() - b.AsInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V MinWords(V a, V b) => Vector128.Min(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V MaxWords(V a, V b) => Vector128.Max(a.AsInt32(), b.AsInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
+    [MethodImpl(Jit.Inline)]
     public static V ShiftLeftEach(V a, V bits) => AdvSimd.IsSupported
         ? AdvSimd.ShiftLogical(a.AsUInt32(), bits.AsInt32()).AsByte()
         : Vector128.Create(Shifted(a, bits, 0), Shifted(a, bits, 1), Shifted(a, bits, 2), Shifted(a, bits, 3)).AsByte();
-    [MethodImpl(Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
-    [MethodImpl(Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
-    [MethodImpl(Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
+    [MethodImpl(Jit.Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+    [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Jit.Inline)]
     public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
         ? Sse2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte()
         : ((a.AsUInt64() & Vector128.Create(0xFFFFFFFFUL)) * (b.AsUInt64() & Vector128.Create(0xFFFFFFFFUL))).AsByte();
-    [MethodImpl(Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
-    [MethodImpl(Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
-    [MethodImpl(Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
-    [MethodImpl(Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
-    [MethodImpl(Inline)] public static V UnsignedToFloats(V a) => Vector128.ConvertToSingle(a.AsUInt32()).AsByte();
-    [MethodImpl(Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
-    [MethodImpl(Inline)] public static V Doubles(V* floats, int half) => (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
-    [MethodImpl(Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
-    [MethodImpl(Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static V AddSigned(V a, V b, V sign) => (a.AsDouble() + b.AsDouble() * sign.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
-    [MethodImpl(Inline)] public static ulong LessBits(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+    [MethodImpl(Jit.Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
+    [MethodImpl(Jit.Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Float(float value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Jit.Inline)] public static V WordsToFloats(V a) => Vector128.ConvertToSingle(a.AsInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V UnsignedToFloats(V a) => Vector128.ConvertToSingle(a.AsUInt32()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Doubles(V* floats, int half) => (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V AddSigned(V a, V b, V sign) => (a.AsDouble() + b.AsDouble() * sign.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
+    [MethodImpl(Jit.Inline)] public static ulong LessBits(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
 
-    [MethodImpl(Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
-    [MethodImpl(Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
-    [MethodImpl(Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));
+    [MethodImpl(Jit.Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
+    [MethodImpl(Jit.Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
+    [MethodImpl(Jit.Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));
 
     /// <summary>Doubles by index, with 0 for an index of -1.</summary>
-    [MethodImpl(Inline)] private static V Pick(V a, Vector128<long> indices) => Vector128.Shuffle(a.AsDouble(), indices).AsByte();
+    [MethodImpl(Jit.Inline)] private static V Pick(V a, Vector128<long> indices) => Vector128.Shuffle(a.AsDouble(), indices).AsByte();
 
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     public static V Polynomials(float* rows, uint* offsets, float* x)
     {
         Vector128<float> all = Vector128.Load(x), square = all * all;
         return Vector128.FusedMultiplyAdd(Cubics(rows + 4, offsets, all, square), square * square, Cubics(rows, offsets, all, square)).AsByte();
     }
 
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     private static Vector128<float> Cubics(float* rows, uint* offsets, Vector128<float> x, Vector128<float> square)
     {
         float* a = rows + offsets[0], b = rows + offsets[1], c = rows + offsets[2], d = rows + offsets[3];
@@ -85,5 +83,5 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
         return Vector128.FusedMultiplyAdd(high, square, low);
     }
 
-    [MethodImpl(Inline)] private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
+    [MethodImpl(Jit.Inline)] private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
 }

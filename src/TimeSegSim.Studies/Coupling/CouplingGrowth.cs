@@ -10,7 +10,7 @@ internal static class CouplingGrowth
 {
     private static readonly (string Key, string Name)[] Sizes = [("line_stations", "stations"), ("mean_buffer", "buffer")];
 
-    public static JsonObject Fit(IEnumerable<JsonNode> points)
+    public static JsonObject Conclude(IEnumerable<JsonNode> points)
     {
         var rows = points.Select(point => (Time: Math.Log(point["coupling_time"].AsNumber()), Sizes: Sizes.Select(size => Math.Log(point[size.Key].AsNumber())).ToArray()))
             .Where(row => double.IsFinite(row.Time)).ToList();

@@ -11,13 +11,12 @@ namespace TimeSegSim.Studies.Coupling;
 
 /// <summary>How long bounding paths take to meet (Hoseyni-Nasab and Andradóttir, 1998, sections 3 and 4).</summary>
 /// <param name="audited">The first so many replications also run the middle and extreme paths and watch for crossings, which costs several times more.</param>
-internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnlyList<long[]> starts, long replications, long audited, double cap, Reading job) : IStudy
+internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnlyList<long[]> starts, long replications, long audited, double cap, Basics basics) : IStudy
 {
     private const int MostStarts = 200, MostEvents = 2_000_000_000, MostExtremes = 200;
     private static readonly double[] Percents = [5, 25, 50, 75, 95, 99];
-    private readonly (ulong Seed, double Confidence, bool IsSwept) settings = (job.Seed, job.Confidence, job.IsSwept);
 
-    public string Plan => $"{Figures.Count(replications)} replications of {starts.Count} {startsName} paths on a line of {line.Stations} stations, each until they meet or until time {Figures.Count(cap)}.";
+    public string Plan => $"{Figures.Count(replications, "replication")} of {starts.Count} {startsName} paths on a line of {Figures.Count(line.Stations, "station")}, each until they meet or until time {Figures.Count(cap)}.";
 
     public double Size => replications * TypicalEvents * starts.Count;
 
@@ -47,7 +46,7 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
         double limit = cap ?? Math.Min(MostEvents, Math.Max(1e8, 1000 * Typical(line))) / line.TotalRate;
         table.Record("max_time", Json.Number(limit));
         var starts = isListed ? ReadStarts(table, line) : name == "extremes" ? line.ExtremeStarts() : line.PublishedStarts();
-        return new CouplingStudy(line, name, starts, replications, line.Stations > MostExtremes ? 0 : Math.Min(audited, replications), limit, job);
+        return new CouplingStudy(line, name, starts, replications, line.Stations > MostExtremes ? 0 : Math.Min(audited, replications), limit, job.Basics);
     }
 
     public JsonObject Run(Session session, Context context)
@@ -57,7 +56,7 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
         Replications.Map(session, BatchSize, 0, tally.Replications, replications, batch => Binary.Pack(writer => writer.WriteStruct(batch)), (_, answer) => tally.Add(answer));
         context.Cutting += new Cutting { Steps = tally.Events, CountsEvents = true };
 
-        double confidence = settings.Confidence;
+        double confidence = basics.Confidence;
         double[] sorted = [.. tally.Times];
         Array.Sort(sorted);
         JsonObject Share(long hits) => Json.Of(tally.Audited == 0 ? Estimate.Point(double.NaN) : Estimate.OfShare(hits, tally.Audited, confidence));
@@ -74,7 +73,7 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
         if (IsPublished) point["middle_paths_late"] = Share(tally.MiddleLate);
         if (startsName != "extremes") point["false_couplings"] = Share(tally.ExtremeLate);
         (point["line_stations"], point["mean_buffer"]) = (line.Stations, Json.Number(line.Buffers.Average()));
-        if (!settings.IsSwept) point["details"] = CouplingPage.Data(Trial(false, 200_000), sorted);
+        if (basics.WithDetails) point["details"] = CouplingPage.Data(Trial(false, 200_000), sorted);
         point["warnings"] = Json.Texts(tally.Capped == 0 ? [] :
             [$"{tally.Capped:N0} of {replications:N0} replications had not coupled by time {Figures.Count(cap)}. There is no mean, only a lower bound, and no quantile past the cap. Raise coupling.max_time."]);
         return point;
@@ -90,7 +89,7 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
             // Past so many events the cap has passed too, but for a chance below 1e-20.
             bool audits = next < audited;
             var trial = Trial(audits, (int)(cap * line.TotalRate + 10 * Math.Sqrt(cap * line.TotalRate) + 50));
-            
+
             // A group cannot be paused, so the dearer its replications, the fewer it has.
             int group = !line.Marks.FitsBytes ? 1 : trial.LevelsFitBytes ? audits ? 256 : int.MaxValue : audits ? 16 : 64;
             int count = (int)Math.Min((audits ? Math.Min(end, audited) : end) - next, group);
@@ -121,6 +120,6 @@ internal sealed class CouplingStudy(MarkovLine line, string startsName, IReadOnl
     private CouplingTrial Trial(bool audits, int mostEvents)
     {
         IReadOnlyList<long[]> middle = audits && IsPublished ? line.MiddleStarts() : [], extremes = audits && startsName != "extremes" ? line.ExtremeStarts() : [];
-        return new CouplingTrial(line, settings.Seed, [.. starts, .. middle, .. extremes], starts.Count, middle.Count, audits, mostEvents);
+        return new CouplingTrial(line, basics.Seed, [.. starts, .. middle, .. extremes], starts.Count, middle.Count, audits, mostEvents);
     }
 }

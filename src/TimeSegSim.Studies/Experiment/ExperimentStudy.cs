@@ -12,7 +12,7 @@ internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alt
 {
     private const int MostFactors = 63, MostLevels = 100;
 
-    public string Plan => $"A {designName} design of {points.Count} points, with {Figures.Count(points[0].Model.Plan.Replications ?? 0)} replications of each.";
+    public string Plan => $"A {designName} design of {Figures.Count(points.Count, "point")}, with {Figures.Count(points[0].Model.Plan.Replications ?? 0, "replication")} of each.";
 
     public double Size => points.Sum(point => point.Model.Steps * point.Model.Plan.Replications ?? 0);
 
@@ -34,7 +34,7 @@ internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alt
         job.Top.SkipRest();
         job.Problems.StopIfAny();
 
-        var layout = new ExperimentResult(design ?? throw new InvalidOperationException("A design that is missing has been reported."), factors, places, job.Confidence);
+        var layout = new ExperimentResult(design ?? throw new InvalidOperationException("A design that is missing has been reported."), factors, places, job.Basics.Confidence);
         var variants = design.Points.Select(layout.Settings).Select(settings => ($"the design point {Reading.Describe(settings)}", settings));
         return new ExperimentStudy(layout, Observations.Read(job, "experiment", [.. variants], measures, table.PlaceOf("measure")), name, measures);
     }

@@ -44,7 +44,7 @@ internal static class DottedKey
         if (setting.Key.Length > 1200 || setting.Key.AsSpan().Count('.') > 32) throw new BadInputException(place, $"the key {Problems.Excerpt(setting.Key)} is too long to name anything.");
         if (path == "line.stations" && node is (NumberNode or TextNode)) node = StationTable.Expand(node, files);
         if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd"))
-            node = new TableNode(time.Place, [new("dist", new TextNode(time.Place, "fixed")), new("mean", time)]);
+            node = TableNode.OfFixedTime(time);
         string head = rest.Split('.')[0];
         Node Inner(Node? child, string part) => part == rest ? setting.Value : Set(child, path == "" ? part : $"{path}.{part}", rest[(part.Length + 1)..], setting, files);
 

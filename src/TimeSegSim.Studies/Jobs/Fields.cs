@@ -2,27 +2,20 @@ using TimeSegSim.Studies.Results;
 
 namespace TimeSegSim.Studies.Jobs;
 
-/// <summary>The numbers that a key allows, and how to say so.</summary>
-internal sealed record Allowed(double Least, double Most, string Words, bool Whole = false, bool AllowsTiny = false)
-{
-    public static Allowed Positive { get; } = new(1e-15, 1e18, "a number above 0 (from 1e-15 to 1e18)");
-
-    public static Allowed NotNegative { get; } = new(0, 1e18, "a number from 0 to 1e18");
-
-    public static Allowed Any { get; } = new(-1e18, 1e18, "a number between -1e18 and 1e18");
-
-    public static Allowed Count(long least, long most) => new(least, most, $"a whole number from {least:N0} to {most:N0}", Whole: true);
-
-    public bool Holds(double value) => value >= Least && value <= Most && (!Whole || value == Math.Floor(value)) && (value == 0 || AllowsTiny || Math.Abs(value) >= 1e-15);
-}
-
 /// <summary>
 /// Reads one table's keys. A bad value is reported and reads as absent, so that reading goes on. What is read, defaults
 /// included, is written to <see cref="Resolved"/>; a key that nobody asks for is an error.
 /// </summary>
 internal sealed class Fields
 {
+    /// <summary>The table inside a station that each of these keys belongs to.</summary>
+    public static readonly Dictionary<string, string> Inner = new (string Table, string Keys)[]
+    {
+        ("failure", "mtbf mttr"), ("limits", "raw finished total"), ("service", "dist mean rate cv sd k min mode max file column"),
+    }.SelectMany(group => group.Keys.Split(' ').Select(key => KeyValuePair.Create(key, group.Table))).ToDictionary();
+
     private readonly HashSet<string> asked = [];
+    private bool acceptsAll;
 
     public Fields(TableNode table, string path, Problems problems, JsonObject? resolved)
     {
@@ -167,16 +160,25 @@ internal sealed class Fields
     }
 
     /// <summary>Accepts whatever is there, when an earlier mistake leaves no way to know what should be.</summary>
-    public void SkipRest() => asked.UnionWith(Table.Entries.Select(entry => entry.Key));
+    public void SkipRest() => acceptsAll = true;
 
     public void ReportUnknownKeys()
     {
+        if (acceptsAll) return;
         foreach (var (key, node) in Table.Entries)
         {
             if (asked.Contains(key) || Inherited.Contains(key) || (Table.IsSwitched && Table["dist"] is not null && key is ("cv" or "sd" or "k" or "mode"))) continue;
-            Problems.Add(node.Place, $"'{Problems.Excerpt(key)}' is not a key of {(Path == "" ? "this file" : Path[..^1])}. {Spelling.Suggest(key, asked)}");
+            Problems.Add(node.Place, $"'{Problems.Excerpt(key)}' is not a key of {(Path == "" ? "this file" : Path[..^1])}. {Cure(key)}");
         }
     }
+
+    public bool Knows(string key) => asked.Contains(key);
+
+    /// <summary>A key that is spelt right but is in the wrong table is shown its place.</summary>
+    private string Cure(string key) =>
+        Inner.TryGetValue(key, out string? inner) && asked.Contains(inner) ? $"It goes inside {inner}, as in {inner} = {{ {key} = ... }}."
+        : !Spelling.IsNearOne(key, asked) && Problems.HomeOf(key) is { } home ? $"It is a key of {(home == "" ? "the job itself, above the first table" : home[..^1])}."
+        : Spelling.Suggest(key, asked);
 
     private T Default<T>(string key, T value, JsonNode? json)
     {

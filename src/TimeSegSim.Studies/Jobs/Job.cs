@@ -55,7 +55,7 @@ internal sealed class Job
     }
 
     public IStudy StudyAt(int point, JsonObject? resolved = null, List<string>? warnings = null) =>
-        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved) { IsSwept = Points > 1, IsCheck = warnings is not null }.Read(Kind.Read, warnings);
+        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved, isSwept: Points > 1) { IsCheck = warnings is not null }.Read(Kind.Read, warnings);
 
     /// <summary>Reads every point, and with them every data file, before any runs.</summary>
     public CheckedJob Check()
@@ -78,7 +78,7 @@ internal sealed class Job
             {
                 bad++;
                 string context = Sweep.Count == 0 ? "" : $" (In the sweep, at {Reading.Describe(SettingsAt(point))}.)";
-                problems.Try<object>(() => throw new BadInputException([.. problem.Lines.Where(reported.Add)]), context);
+                problems.AddPlaced(problem.Lines.Where(reported.Add), context);
             }
         }
         problems.ThrowIfAny();
@@ -86,15 +86,8 @@ internal sealed class Job
         var identity = new XxHash128();
         identity.Append(Encoding.UTF8.GetBytes(resolved.ToJsonString()));
         foreach (byte[] file in Files.Data.Values) identity.Append(XxHash128.Hash(file));
-        return new CheckedJob(this, resolved, Convert.ToHexStringLower(identity.GetCurrentHash()), first ?? StudyAt(0), work, [.. warnings.Distinct().Take(10)]);
+        return new CheckedJob(this, resolved, Convert.ToHexStringLower(identity.GetCurrentHash()), first ?? StudyAt(0), work, [.. Files.Warnings(), .. warnings.Distinct().Take(10)]);
     }
 
     public static JsonObject Params(IEnumerable<Setting> settings) => Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
-}
-
-/// <param name="Resolved">The job with its defaults filled in and no paths, as of the sweep's first point.</param>
-/// <param name="Identity">The hash of the resolved values and the data files.</param>
-internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity, IStudy First, double Size, IReadOnlyList<string> Warnings)
-{
-    public string DefaultFolder => ResultFolder.DefaultPath(Job.Files.Name, Identity);
 }

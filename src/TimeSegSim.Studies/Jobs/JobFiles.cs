@@ -40,6 +40,10 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
         }
     }
 
+    /// <summary>Of the files whose code page had to be guessed.</summary>
+    public IEnumerable<string> Warnings() => data.Prepend(new(path, job)).Where(file => TextFile.EncodingOf(file.Value).IsSingleByte)
+        .Select(file => $"{file.Key} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8.");
+
     /// <summary>Parses a file once for each use, however many sweep points name it.</summary>
     public T Parse<T>(TextNode name, string use, Func<byte[], T> parse) where T : class => (T)parsed.GetOrAdd($"{use}\n{name.Value}", _ => parse(Bytes(name)));
 

@@ -2,12 +2,6 @@ using TimeSegSim.Studies.Results;
 
 namespace TimeSegSim.Studies.Jobs;
 
-/// <summary>Where a value was written: a file and line, or a flag.</summary>
-internal readonly record struct Place(string Source, int Line = 0)
-{
-    public override string ToString() => Line > 0 ? $"{Source}:{Line}" : Source;
-}
-
 /// <summary>A value of a job as the user wrote it, with its place. Nodes never change: setting a key copies the path to it.</summary>
 internal abstract record Node(Place Place)
 {
@@ -60,6 +54,9 @@ internal sealed record TableNode(Place Place, IReadOnlyList<KeyValuePair<string,
             return null;
         }
     }
+
+    /// <summary>The distribution that a bare number stands for.</summary>
+    public static TableNode OfFixedTime(NumberNode time) => new(time.Place, [new("dist", new TextNode(time.Place, "fixed")), new("mean", time)]);
 
     public static bool AreRivals(string a, string b) => Rivals.Contains((a, b)) || Rivals.Contains((b, a));
 

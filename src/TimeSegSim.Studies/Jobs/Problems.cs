@@ -1,16 +1,5 @@
 namespace TimeSegSim.Studies.Jobs;
 
-/// <summary>Input that cannot be used. Each line names a place, what is wrong and what would be right.</summary>
-internal sealed class BadInputException(IReadOnlyList<string> lines) : Exception(string.Join('\n', lines))
-{
-    public BadInputException(Place place, string problem)
-        : this([$"{place}: {problem}"])
-    {
-    }
-
-    public IReadOnlyList<string> Lines => lines;
-}
-
 /// <summary>Gathers every mistake, so that the user can mend them all at once.</summary>
 internal sealed class Problems
 {
@@ -27,6 +16,12 @@ internal sealed class Problems
 
     public void Add(Place place, string problem) => errors.Add((place, problem));
 
+    /// <summary>Adds lines that already name their places.</summary>
+    public void AddPlaced(IEnumerable<string> lines, string context) => errors.AddRange(lines.Select(line => (default(Place), line + context)));
+
+    /// <summary>The dotted name of a table that has such a key, or null.</summary>
+    public string? HomeOf(string key) => tables.Find(table => table.Knows(key))?.Path;
+
     /// <summary>Its unknown keys are reported at the end, when all known ones have been asked for.</summary>
     public void Watch(Fields table) => tables.Add(table);
 
@@ -39,7 +34,7 @@ internal sealed class Problems
         }
         catch (BadInputException problem)
         {
-            errors.AddRange(problem.Lines.Select(line => (default(Place), line + context)));
+            AddPlaced(problem.Lines, context);
             return null;
         }
     }

@@ -6,16 +6,16 @@ internal sealed class Reading
     public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
     private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
 
-    public Reading(TableNode root, JobFiles files, JsonObject? resolved)
+    public Reading(TableNode root, JobFiles files, JsonObject? resolved, bool isSwept = false)
     {
         Files = files;
         Top = new Fields(root, "", new Problems(), resolved);
         Top.Choice("kind", [.. Kinds.All.Select(kind => kind.Name)]);
         _ = Top["sweep"];
-        Seed = (ulong)Top.Number("seed", Seeds, 1);
-        if (root["seed"] is NumberNode { Exact: >= 0 and long exact }) Seed = (ulong)exact;
-        Top.Record("seed", Seed);
-        Confidence = Top.Number("confidence", Confidences, 0.95);
+        ulong seed = (ulong)Top.Number("seed", Seeds, 1);
+        if (root["seed"] is NumberNode { Exact: >= 0 and long exact }) seed = (ulong)exact;
+        Top.Record("seed", seed);
+        Basics = new Basics(seed, Top.Number("confidence", Confidences, 0.95), WithDetails: !isSwept);
     }
 
     public JobFiles Files { get; }
@@ -24,12 +24,7 @@ internal sealed class Reading
 
     public Problems Problems => Top.Problems;
 
-    public ulong Seed { get; }
-
-    public double Confidence { get; }
-
-    /// <summary>Points of a sweep leave out the data behind their charts, which would swell the results.</summary>
-    public bool IsSwept { get; init; }
+    public Basics Basics { get; }
 
     /// <summary>Whether this is the reading before any work, at which slow checks are worth making.</summary>
     public bool IsCheck { get; init; }

@@ -6,16 +6,19 @@ internal static class Spelling
     public static string Suggest(string word, IEnumerable<string> known)
     {
         List<string> choices = [.. known.Distinct()];
-        string typed = Problems.Excerpt(word).ToLowerInvariant();
-        string? nearest = choices.MinBy(choice => Distance(typed, Problems.Excerpt(choice).ToLowerInvariant()));
+        string? nearest = choices.MinBy(choice => Distance(word, choice));
         return nearest is null ? "There are none to choose from."
-            : Distance(typed, Problems.Excerpt(nearest).ToLowerInvariant()) <= Math.Max(1, typed.Length / 3) ? $"Did you mean '{Problems.Excerpt(nearest)}'?"
+            : IsNearOne(word, [nearest]) ? $"Did you mean '{Problems.Excerpt(nearest)}'?"
             : $"Use one of: {string.Join(", ", choices.Take(20).Select(Problems.Excerpt))}{(choices.Count > 20 ? ", ..." : ".")}";
     }
+
+    public static bool IsNearOne(string word, IEnumerable<string> known) =>
+        known.Any(choice => Distance(word, choice) <= Math.Max(1, Problems.Excerpt(word).Length / 3));
 
     /// <summary>Insertions, deletions, replacements and swaps of neighbours.</summary>
     private static int Distance(string a, string b)
     {
+        (a, b) = (Problems.Excerpt(a).ToLowerInvariant(), Problems.Excerpt(b).ToLowerInvariant());
         int[,] edits = new int[a.Length + 1, b.Length + 1];
         for (int i = 0; i <= a.Length; i++)
         {

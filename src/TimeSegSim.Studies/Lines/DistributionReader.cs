@@ -30,7 +30,7 @@ internal static class DistributionReader
     /// <summary>A table over its default. One that names a <c>dist</c> stands alone.</summary>
     public static Fields Merged(Fields owner, string key, TableNode table, Node? fallback)
     {
-        if (fallback is NumberNode time) fallback = new TableNode(time.Place, [new("dist", new TextNode(time.Place, "fixed")), new("mean", time)]);
+        if (fallback is NumberNode time) fallback = TableNode.OfFixedTime(time);
         if (fallback is not TableNode under || ReferenceEquals(table, under) || (table["dist"] is not null && !table.Inherits)) return owner.Open(key, table);
 
         // One family's range means something else to another.

@@ -39,7 +39,7 @@ internal static class LinePage
         var svg = new StringBuilder($"<svg viewBox=\"0 0 860 {(stations.Count + InRow - 1) / InRow * 92}\" role=\"img\" font-size=\"12\" text-anchor=\"middle\">");
         foreach (var (i, station) in stations.Index())
         {
-            string name = station["name"].AsText(), shown = name.Length > 14 ? string.Concat(name.EnumerateRunes().Take(13)) + "…" : name;
+            string name = station["name"].AsText(), shown = Figures.Shortened(name, 14);
             bool isMarked = name == bottleneck && stations.Count > 1;
             double servers = station["servers"].AsNumber();
             svg.Append($"<g transform=\"translate({i % InRow * 122},{i / InRow * 92})\"><title>{Html.Text(name)}</title><path d=\"M0 42H122\" stroke=\"#777\"/>");

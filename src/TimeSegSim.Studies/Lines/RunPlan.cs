@@ -43,7 +43,7 @@ internal sealed record RunPlan(bool InJobs, double? Length, double? Warmup, long
             run.Error(InJobs ? "jobs" : "horizon", $"would take about {steps:0.#e0} steps, and the limit is {MostSteps:0e0}. Shorten the run, or check the units.");
     }
 
-    public string Describe() => (Replications is { } count ? $"{(Precision is null ? "" : "At least ")}{count:N0} replications" : "One long run")
+    public string Describe() => (Replications is { } count ? $"{(Precision is null ? "" : "At least ")}{Figures.Count(count, "replication")}" : "One long run")
         + (Length is { } length ? $" of {Figures.Count(length)} {Unit}" : $" of at least {FirstLook:N0} jobs, until it is precise enough,");
 
     /// <param name="replications">For kinds that always replicate, the number when the job gives none.</param>

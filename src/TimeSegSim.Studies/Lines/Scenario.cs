@@ -42,7 +42,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
         bool isWhatIf = !line.StartsEmpty && !run.Has("warmup") && !run.Has("precision") && !run.Has("half_width");
         var plan = RunPlan.Read(run, replications ?? (isWhatIf ? 1 : null));
         var asked = (Engine)run.Choice("engine", Engines.Names);
-        if (job.Problems.Count > 0) return new Scenario(line, plan, Engine.EventList, false, job.Seed);
+        if (job.Problems.Count > 0) return new Scenario(line, plan, Engine.EventList, false, job.Basics.Seed);
 
         var engine = asked != Engine.Auto ? asked : replications is null || plan.IsStationary ? Engines.Fastest(line, plan) : Engines.ForComparing(line);
         if (engine.Obstacle(line, plan.Percentiles.Count > 0) is { } feature) run.Error("engine", $"\"{engine.Name()}\" cannot simulate {feature}. Leave the engine out, and one that fits is chosen.");
@@ -53,7 +53,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
             job.Top.Error("line", $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, so the queue before {queue.Name} grows for ever. "
                 + "Make it faster or limit that buffer; or study a fixed period, with run.replications.");
         }
-        var scenario = new Scenario(line, plan, engine, asked != Engine.Auto, job.Seed);
+        var scenario = new Scenario(line, plan, engine, asked != Engine.Auto, job.Basics.Seed);
         plan.CheckSize(scenario.Steps, run);
         return scenario;
     }

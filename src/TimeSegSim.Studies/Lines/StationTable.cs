@@ -10,11 +10,8 @@ internal static class StationTable
 
     private static readonly string[] TextColumns = ["name", "dist", "file", "column"], NoteColumns = ["note", "notes", "comment", "comments", "description"];
 
-    /// <summary>The table inside a station that each column belongs to.</summary>
-    private static readonly Dictionary<string, string> Homes = new (string Home, string Columns)[]
-    {
-        ("", "name buffer servers cards"), ("failure", "mtbf mttr"), ("limits", "raw finished total"), ("service", "dist mean rate cv sd k min mode max file column"),
-    }.SelectMany(group => group.Columns.Split(' ').Select(column => KeyValuePair.Create(column, group.Home))).ToDictionary();
+    /// <summary>The table inside a station that each column belongs to, if any.</summary>
+    private static readonly Dictionary<string, string> Homes = new([new("name", ""), new("buffer", ""), new("servers", ""), new("cards", ""), .. Fields.Inner]);
 
     public static ListNode Expand(Node stations, JobFiles files) => stations switch
     {

@@ -40,7 +40,7 @@ internal sealed record NetworkModel(Shop Shop, IReadOnlyList<Forecast> Forecasts
             string repeats = forecast.Share(Use.LostWork) > forecast.Share(Use.Work) ? " Most of it is interrupted work; if a repeat takes a fresh time, set redraw = true." : "";
             job.Top.Error("network", $"has no steady state: {resource.Name} has a predicted load of {forecast.Utilization:G4}, and it must be below 1. Lower the arrival rates or its times.{repeats}");
         }
-        var model = new NetworkModel(shop, forecasts, plan, job.Seed);
+        var model = new NetworkModel(shop, forecasts, plan, job.Basics.Seed);
         plan.CheckSize(model.Steps, run);
         return model;
     }

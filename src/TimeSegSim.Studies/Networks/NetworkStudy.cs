@@ -13,16 +13,16 @@ using TimeSegSim.Studies.Simulate;
 namespace TimeSegSim.Studies.Networks;
 
 /// <summary>A simulated shop, with each resource's utilisation set beside what its timed Petri net predicts.</summary>
-internal sealed class NetworkStudy(NetworkModel model, double confidence, bool withCharts) : IStudy
+internal sealed class NetworkStudy(NetworkModel model, Basics basics) : IStudy
 {
     public static readonly string[] UseNames = ["work", "lost work", "empty travel", "disturbances"];
     private const int MostNetsDrawn = 8, MostPlacesDrawn = 40;
 
-    public string Plan => $"{model.Plan.Describe()} of a shop of {model.Shop.Resources.Count} resources and {model.Shop.Parts.Count} part types, on the event-list engine.";
+    public string Plan => $"{model.Plan.Describe()} of a shop of {Figures.Count(model.Shop.Resources.Count, "resource")} and {Figures.Count(model.Shop.Parts.Count, "part type")}, on the event-list engine.";
 
     public double Size => model.Steps * (model.Plan.Replications ?? 1);
 
-    public static IStudy Read(Reading job) => new NetworkStudy(NetworkModel.Read(job), job.Confidence, !job.IsSwept);
+    public static IStudy Read(Reading job) => new NetworkStudy(NetworkModel.Read(job), job.Basics);
 
     public void Preview(Page page) => page.Table("Predicted utilisation, without simulating", ["resource", "utilisation", .. UseNames, ""], model.Shop.Resources.Zip(model.Forecasts, (resource, forecast) => (string[])
         [resource.Name, $"{forecast.Utilization:F4}", .. Enum.GetValues<Use>().Select(use => $"{forecast.Share(use):F4}"), forecast.IsApproximate ? "approximate" : "exact"]), brief: true);
@@ -31,14 +31,14 @@ internal sealed class NetworkStudy(NetworkModel model, double confidence, bool w
     {
         var (shop, plan, measures) = (model.Shop, model.Plan, model.Measures);
         var (estimates, account, warnings) = plan.Replications is null
-            ? new LongRun(plan, measures, Measures.FlowTime, confidence, withCharts)
+            ? new LongRun(plan, measures, Measures.FlowTime, basics)
                 .Run(new EventPath(new ShopSimulation(shop, model.Seed, context.Width), plan.InJobs, plan.BlockJobs(model.ArrivalRate), shop.Ticks), session)
-            : new ReplicatedRun(model, plan, Measures.FlowTime, confidence).Run(session);
+            : new ReplicatedRun(model, plan, Measures.FlowTime, basics.Confidence).Run(session);
         estimates = [.. estimates.Select(measures.Bounded)];
 
         double measured = (account["length"].AsNumber() - account["warmup"].AsNumber()) / (plan.InJobs ? model.ArrivalRate : 1);
         double longestStay = Enumerable.Range(0, shop.Parts.Count).Select(type => estimates[measures.OfPart(type, 1)].Mean).Where(double.IsFinite).DefaultIfEmpty(measured).Max();
-        var verification = new Verification(confidence, (account["replications"] ?? account["batches"]).AsNumber() - 1, shop.Resources.Count, (2 * longestStay + shop.Parts.Max(part => part.Arrivals.Mean)) / measured);
+        var verification = new Verification(basics.Confidence, (account["replications"] ?? account["batches"]).AsNumber() - 1, shop.Resources.Count, (2 * longestStay + shop.Parts.Max(part => part.Arrivals.Mean)) / measured);
         var resources = shop.Resources.Select((resource, i) => Describe(resource, model.Forecasts[i], estimates[ShopMeasures.Of(i, 0)..ShopMeasures.Of(i + 1, 0)], verification)).ToList();
         warnings.AddRange(resources.Where(resource => resource["verdict"].AsText() == NetworkPage.Differs).Take(5).Select(resource =>
             $"{resource["name"].AsText()} differs from its prediction by more than chance and the approximations allow: {Figures.Interval(resource["utilization"])} against {Figures.Number(resource["predicted_utilization"])}. "
@@ -50,9 +50,9 @@ internal sealed class NetworkStudy(NetworkModel model, double confidence, bool w
         point["vehicles"] = Json.List(resources.Where((_, i) => shop.Resources[i].Segment is not null));
         point["parts"] = Json.List(shop.Parts.Select((part, type) =>
             Json.Table([("name", part.Name), .. ShopMeasures.PartNames.Select((name, i) => (name, (JsonNode?)Json.Of(estimates[measures.OfPart(type, i)])))])));
-        account.Insert(0, "confidence", confidence);
+        account.Insert(0, "confidence", basics.Confidence);
         point["run"] = account;
-        if (withCharts)
+        if (basics.WithDetails)
         {
             point["details"] = Json.List(shop.Resources.Zip(model.Forecasts).Where(pair => pair.Second.Net.Places.Count is > 1 and <= MostPlacesDrawn).OrderByDescending(pair => pair.Second.Utilization)
                 .Take(MostNetsDrawn).Select(pair => new JsonObject { ["name"] = pair.First.Name, ["net"] = NetDrawing.Data(pair.Second.Net) }));

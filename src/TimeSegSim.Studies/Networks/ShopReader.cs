@@ -21,7 +21,7 @@ internal sealed class ShopReader(Reading job)
         network.Raw("arrivals");
         List<Fields> stationTables = network.Tables("stations", MostStations), vehicleTables = network.Tables("vehicles", MostVehicles), partTables = network.Tables("parts", MostParts);
         string[] names = Fields.Names([.. stationTables, .. vehicleTables], i => i < stationTables.Count ? $"station {i + 1}" : $"vehicle {i + 1 - stationTables.Count}");
-        var vehicles = vehicleTables.ConvertAll(SegmentReader.Read);
+        var vehicles = vehicleTables.ConvertAll(VehicleReader.Read);
         List<Resource> resources =
         [
             .. stationTables.Select((table, i) => ReadResource(table, names[i], table.Count("servers", 1, 1000, 1), table.Has("discipline") ? table.Choice("discipline", Disciplines) == 1 : shortestFirst, null)),

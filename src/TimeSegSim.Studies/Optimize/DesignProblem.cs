@@ -38,7 +38,7 @@ internal sealed class DesignProblem
         job.Problems.StopIfAny();
         Own = new Problems().Try(() => Alternative.Read(job.Variant("optimize", [], isRecorded: false), [Measure], measurePlace));
         if (Own is not null) Alternative.Read(job.Variant("optimize", [], isRecorded: true), [Measure], measurePlace);
-        var random = new Xoshiro(Philox.Draw(job.Seed, default, Philox.Stream(Purpose.Search)));
+        var random = new Xoshiro(Philox.Draw(job.Basics.Seed, default, Philox.Stream(Purpose.Search)));
         needsEventList = Own?.NeedsEventList == true;
         foreach (var (index, design) in Space.Probes().Index().TakeWhile(probe => job.Problems.Count < 5 && (job.IsCheck || probe.Index < MostProbes)))
             needsEventList |= Read(design, job.Problems)?.NeedsEventList == true && index < MostProbes;

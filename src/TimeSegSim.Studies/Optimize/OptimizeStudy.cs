@@ -14,14 +14,13 @@ namespace TimeSegSim.Studies.Optimize;
 /// selection, so the winner's interval comes from a third sample that chose nothing.
 /// </summary>
 /// <param name="selects">Without selection the method's own answer stands, as in the paper's experiment.</param>
-internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long budget, double? indifference, bool selects, Reading job) : IStudy
+internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long budget, double? indifference, bool selects, Basics basics) : IStudy
 {
     private const int MostLeaders = 16, MostInLandscape = 200, MostConfirming = 500_000;
     private const byte Chain = 0, Sample = 1;
     private const long SelectionLabel = -2, ConfirmationLabel = -3;
-    private readonly (ulong Seed, double Confidence) settings = (job.Seed, job.Confidence);
 
-    public string Plan => $"A search of {Figures.Count(problem.Space.Size)} designs by the {SearchPlan.MethodNames[(int)plan.Method]} method, in {plan.Chains} chains, with a budget of {Figures.Count(budget)} observations.";
+    public string Plan => $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, in {Figures.Count(plan.Chains, "chain")}, with a budget of {Figures.Count(budget, "observation")}.";
 
     public double Size => budget * (problem.First?.Model.Steps ?? 0);
 
@@ -35,7 +34,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         long budget = (long)table.Number("observations", Allowed.Count(100, 100_000_000), 20_000);
         var (indifference, selects) = (table.Number("indifference", Allowed.Positive), table.Flag("selection", true));
         var plan = SearchPlan.Read(table, table.Has("maximize"));
-        return new OptimizeStudy(new DesignProblem(job, table), plan, budget, indifference, selects, job);
+        return new OptimizeStudy(new DesignProblem(job, table), plan, budget, indifference, selects, job.Basics);
     }
 
     public JsonObject Run(Session session, Context context)
@@ -49,7 +48,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         List<int[]> leaders = [.. search.Visits.Leaders(count).Prepend(search.Best).Distinct(DesignSpace.Comparer).Take(count)];
         double Searched(int[] design) => search.Visits[design].Observations is { Count: > 0 } seen ? seen.Mean : double.NaN;
         double leading = Searched(search.Visits.Leaders(1)[0]), zone = indifference ?? Math.Max(1e-3 * Math.Abs(leading), 1e-12);
-        var selection = new Selection(leaders.Count, zone, settings.Confidence);
+        var selection = new Selection(leaders.Count, zone, basics.Confidence);
         selection.Restore(session.Remember("selection", part => Select(part, selection, leaders, left), 0.6, 0.9).Unpack());
         int[] winner = leaders[selection.Leader];
 
@@ -57,7 +56,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         double[][] fresh = session.Nest("confirmation", part => Observe(part, ownCost is null ? [winner] : [winner, []], ConfirmationLabel, new Batch(0, Confirming)), 0.9, 1);
         double[] objective = [.. fresh[0].Select(value => problem.Sign * problem.Loss(value, problem.Cost(winner)))];
         double[] own = ownCost is { } cost ? [.. fresh[1].Select(value => problem.Sign * problem.Loss(value, cost))] : [];
-        JsonObject? Interval(IEnumerable<double> values) => values.Any() ? Json.Of(Moments.Of(values).Interval(settings.Confidence)) : null;
+        JsonObject? Interval(IEnumerable<double> values) => values.Any() ? Json.Of(Moments.Of(values).Interval(basics.Confidence)) : null;
         bool isDecided = selects && selection.Alive.Count == 1;
         var (low, high) = problem.Maximises ? (-search.Ruler.High, -search.Ruler.Low) : (search.Ruler.Low, search.Ruler.High);
         return new JsonObject
@@ -106,7 +105,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
     }
 
     public byte[] Work(BinaryReader request, Session session, Context context) => request.ReadByte() == Chain
-        ? ChainWork.Read(request).Run(problem, settings.Seed, session, context.Width)
+        ? ChainWork.Read(request).Run(problem, basics.Seed, session, context.Width)
         : Observations.Work(problem.At(request.ReadArray<int>(), request.ReadUInt64()), request, session, context.Width);
 
     private JsonObject Params(int[] design) => Job.Params(problem.Settings(design));
@@ -117,7 +116,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         {
             writer.Write(Sample);
             writer.WriteArray<int>(designs[index]);
-            writer.Write(Philox.Derive(settings.Seed, label));
+            writer.Write(Philox.Derive(basics.Seed, label));
         }).Select(measures => measures[0])];
 
     private byte[] Select(Session session, Selection selection, List<int[]> leaders, long allowance)
@@ -143,7 +142,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         string beyond = leaders >= problem.Space.Size ? "" : " Nothing is guaranteed about the other designs.";
         return !selects ? "Nothing is guaranteed about the choice, since there was no selection stage. The intervals are from a fresh sample, and hold."
             : !isDecided ? "The budget ran out before the selection ended, so the choice is not guaranteed. The intervals are from a fresh sample, and hold."
-            : $"With {settings.Confidence * 100:0.##}% confidence this is the best of {scope}, if the best is ahead of the rest by {Figures.Number(zone, 3)} or more; "
+            : $"With {basics.Confidence * 100:0.##}% confidence this is the best of {scope}, if the best is ahead of the rest by {Figures.Number(zone, 3)} or more; "
                 + $"a closer rival may have been chosen in its place. That takes an observation to be roughly normal.{beyond}";
     }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using TimeSegSim.Analysis.PetriNets;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Results;
 using TimeSegSim.Studies.Running;
 
@@ -12,7 +13,7 @@ internal sealed class PetriStudy(PetriNet net) : IStudy
 {
     private const int MostNodes = 1000, MostArcs = 20_000, MostDrawn = 80;
 
-    public string Plan => $"The invariants and steady flows of a net of {net.Places.Count} places and {net.Transitions.Count} transitions.";
+    public string Plan => $"The invariants and steady flows of a net of {Figures.Count(net.Places.Count, "place")} and {Figures.Count(net.Transitions.Count, "transition")}.";
 
     public double Size => (double)net.Places.Count * net.Transitions.Count;
 

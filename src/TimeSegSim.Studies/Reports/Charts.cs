@@ -106,7 +106,7 @@ internal static class Charts
         if (scale.Categories is not { } names) return axis;
         (axis.Minimum, axis.Maximum, axis.MajorStep) = (-0.5, names.Count - 0.5, Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0)));
         axis.MinorStep = axis.MajorStep;
-        axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? name.Length > 32 ? string.Concat(name.EnumerateRunes().Take(30)) + "…" : name : "";
+        axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? Figures.Shortened(name, 32) : "";
         return axis;
     }
 

@@ -34,7 +34,7 @@ internal sealed class Diagram
     private void Shape(double x, double y, string below, string shape)
     {
         (right, bottom) = (Math.Max(right, x), Math.Max(bottom, y));
-        string shown = below.Length > 24 ? string.Concat(below.EnumerateRunes().Take(23)) + "…" : below;
+        string shown = Figures.Shortened(below, 24);
         shapes.Append($"<g transform=\"translate({x:0.#},{y:0.#})\"><title>{Html.Text(below)}</title>{shape}<text y=\"30\">{Html.Text(shown)}</text></g>");
     }
 }

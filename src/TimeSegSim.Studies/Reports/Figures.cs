@@ -15,6 +15,14 @@ internal static class Figures
 
     public static string Count(JsonNode? node) => Count(node.AsNumber());
 
+    /// <summary>A count and its noun, which takes an s unless there is one.</summary>
+    public static string Count(double value, string noun) => $"{Count(value)} {noun}{(value == 1 ? "" : "s")}";
+
+    public static string Count(JsonNode? node, string noun) => Count(node.AsNumber(), noun);
+
+    /// <summary>A name cut to fit a label.</summary>
+    public static string Shortened(string name, int most) => name.Length > most ? string.Concat(name.EnumerateRunes().Take(most - 1)) + "…" : name;
+
     public static string Roughly(double count) => count >= 1e9 ? $"{count / 1e9:#,0.#} billion" : count >= 1e6 ? $"{count / 1e6:0.#} million" : Count(count);
 
     public static string Percent(double share, int decimals = 1) => double.IsFinite(share) ? (share * 100).ToString($"F{decimals}") + "%" : "-";

@@ -11,7 +11,7 @@ internal static class Html
     {
         html.WriteLine("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">");
         html.WriteLine("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">");
-        html.WriteLine($"<title>{Text(page.Title)}</title>\n<style>\n{Kinds.Resource("report.css")}</style>\n</head>\n<body>");
+        html.WriteLine($"<title>{Text(page.Title)}</title>\n<style>\n{Embedded.Text("report.css")}</style>\n</head>\n<body>");
         html.WriteLine($"<h1>TimeSegSim: {Text(page.Title)}</h1>\n<p class=\"answer\">{Text(page.Answer)}</p>");
         foreach (string warning in page.Warnings) html.WriteLine($"<p class=\"warning\">{Text(warning)}</p>");
         foreach (var (index, block) in page.Blocks.Index())

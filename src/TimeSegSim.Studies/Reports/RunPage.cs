@@ -9,16 +9,15 @@ internal static class RunPage
 
     public static void Show(JsonNode run, Page page)
     {
-        static string Of(JsonNode? count, string noun) => $"{Figures.Count(count)} {noun}{(count.AsNumber() == 1 ? "" : "s")}";
-        string workers = $"{Of(run["ranks"], "rank")} × {Of(run["threads"], "thread")}, {Figures.Count(run["vector_bits"])}-bit vectors";
+        string workers = $"{Figures.Count(run["ranks"], "rank")} × {Figures.Count(run["threads"], "thread")}, {Figures.Count(run["vector_bits"])}-bit vectors";
         string speed = $"{Figures.Duration(run["timings"]?["total"].AsNumber() ?? 0)} on {workers}{(run["resumed"].IsTrue() ? ", resumed from a checkpoint" : "")}";
         string steps = run["steps"].AsNumber() > 0 ? $"{Figures.Roughly(run["steps"].AsNumber())} {run["step"].AsText()} in " : "Ran in ";
         page.Heading("How it was run");
         page.Say($"{steps}{speed}.", brief: true);
         if (run["segments"].AsNumber() > 1)
         {
-            page.Say($"Cut into {Of(run["segments"], "segment")} at a time over {Of(run["rounds"], "round")}, from {run["starts"].AsText()} starts: {Figures.Count(run["uncoupled_segments"])} uncoupled, "
-                + $"{Of(run["false_couplings"], "false coupling")}, {Figures.Percent(run["wasted_work"].AsNumber())} of the work wasted on lead-ins and re-runs.", brief: true);
+            page.Say($"Cut into {Figures.Count(run["segments"], "segment")} at a time over {Figures.Count(run["rounds"], "round")}, from {run["starts"].AsText()} starts: {Figures.Count(run["uncoupled_segments"])} uncoupled, "
+                + $"{Figures.Count(run["false_couplings"], "false coupling")}, {Figures.Percent(run["wasted_work"].AsNumber())} of the work wasted on lead-ins and re-runs.", brief: true);
         }
         if (run["advice"] is { } advice) page.Warnings.Add(advice.AsText());
         var shifts = run["timeline"].Items().Where(shift => shift["rank"].AsNumber() < MostRanks).ToList();

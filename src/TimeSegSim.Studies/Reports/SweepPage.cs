@@ -35,7 +35,7 @@ internal sealed class SweepPage
                 [.. measures.Select(name => found.GetValueOrDefault(name, Estimate.Point(double.NaN)))]));
             if (point["warnings"].Items() is [var first, ..] && warned++ < 3) page.Warnings.Add($"At {settings.AsText()}: {first.AsText()}");
         }
-        if (warned > 3) page.Warnings.Add($"{warned - 3:N0} more points have warnings, which are in result.json.");
+        if (warned > 3) page.Warnings.Add($"result.json has the warnings of {Figures.Count(warned - 3, "more point")}.");
 
         var known = Enumerable.Range(0, rows.Count).Where(row => double.IsFinite(Value(row, 0).Mean)).OrderBy(row => Value(row, 0).Mean).ToList();
         string At(int row) => $"{Figures.Interval(Value(row, 0))} (at {string.Join(", ", keys.Zip(rows[row].Params, (key, value) => $"{key} = {value}"))})";

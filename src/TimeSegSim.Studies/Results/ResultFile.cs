@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Text;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies.Jobs;
@@ -17,7 +18,7 @@ internal sealed class ResultFile
     public ResultFile(string path)
     {
         this.path = path;
-        Header = Json.Parse(Pieces().FirstOrDefault() ?? throw new InvalidDataException("it has no points")).AsObject();
+        Header = Json.Parse(ResultScanner.Pieces(path).FirstOrDefault() ?? throw new InvalidDataException("it has no points")).AsObject();
         if (Header["format"].AsNumber() is not (>= 1 and <= Format) and var format)
         {
             throw format > Format
@@ -45,53 +46,13 @@ internal sealed class ResultFile
         file.Write("\n  ]\n}\n"u8);
     });
 
-    public IEnumerable<byte[]> Points() => Pieces().Skip(1);
-
-    /// <summary>The header, closed with an empty list of points, and then each point. The points are the one list at the top.</summary>
-    private IEnumerable<byte[]> Pieces()
+    public static string Hash(string path)
     {
         using var file = File.OpenRead(path);
-        var piece = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
-        var scanner = new Scanner();
-        for (int read; (read = file.Read(buffer)) > 0;)
-        {
-            for (int from = 0; from < read;)
-            {
-                int end = scanner.NextEdge(buffer, from, read);
-                if (!scanner.WasBetweenPoints) piece.Write(buffer, from, Math.Min(end + 1, read) - from);
-                from = end + 1;
-                if (end == read) continue;
-                if (buffer[end] == '[') piece.Write("]}"u8);
-                if (buffer[end] == ']') yield break;
-                if (buffer[end] != '{') yield return piece.ToArray();
-                piece.SetLength(0);
-                if (buffer[end] == '{') piece.WriteByte((byte)'{');
-            }
-        }
-        throw new InvalidDataException("it is cut short");
+        var hash = new XxHash128();
+        hash.Append(file);
+        return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 
-    private sealed class Scanner
-    {
-        private int depth;
-        private bool inText, escaped, inPoints;
-
-        public bool WasBetweenPoints { get; private set; }
-
-        /// <summary>The next bracket that opens or closes the list of points or one of them, or else the end.</summary>
-        [System.Runtime.CompilerServices.MethodImpl(Simulation.Vectors.Jit.Hot)]
-        public int NextEdge(byte[] bytes, int at, int end)
-        {
-            for (WasBetweenPoints = inPoints && depth == 2; at < end; at++)
-            {
-                byte next = bytes[at];
-                if (inText) (inText, escaped) = (escaped || next != '"', !escaped && next == '\\');
-                else if (next == '"') inText = true;
-                else if (next is (byte)'{' or (byte)'[' && (++depth == 2 && next == '[' ? inPoints = true : inPoints && depth == 3)) break;
-                else if (next is (byte)'}' or (byte)']' && --depth <= 2 && inPoints) break;
-            }
-            return at;
-        }
-    }
+    public IEnumerable<byte[]> Points() => ResultScanner.Pieces(path).Skip(1);
 }

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies.Jobs;
 using TimeSegSim.Studies.Reports;
@@ -81,13 +80,7 @@ internal sealed class ResultFolder : IDisposable
 
     public void Dispose() => held.Dispose();
 
-    private string Seal()
-    {
-        using var result = File.OpenRead(this[Result]);
-        var hash = new XxHash128();
-        hash.Append(result);
-        return $"{Build.Identity}-{Convert.ToHexStringLower(hash.GetCurrentHash())}";
-    }
+    private string Seal() => $"{Build.Identity}-{ResultFile.Hash(this[Result])}";
 
     private Status Claim(Status? found, string identity, bool fresh, string[] wanted)
     {

@@ -6,16 +6,6 @@ using TimeSegSim.Studies.Results;
 
 namespace TimeSegSim.Studies.Running;
 
-/// <summary>Where a run tells its user how it is going.</summary>
-internal interface IWatcher
-{
-    void Say(string text);
-
-    void Warn(string text);
-
-    void Progress(double share);
-}
-
 /// <summary>The host of a whole run: it checkpoints on a timer and on a stop, and keeps the status up to date.</summary>
 internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, StopSignal stop, double checkpointSeconds, int ranks, IWatcher watcher, ILogger log) : IHost
 {

@@ -37,7 +37,7 @@ internal static class SchedulePage
         var stations = point["stations"].Items();
         var bottleneck = stations.MaxBy(station => station["critical_share"].AsNumber()) ?? point;
         bool isDrawn = point["replications"].AsNumber() > 1;
-        page.Answer = $"The {Figures.Count(point["jobs"])} jobs take {Figures.Number(point["makespan"], 10)}{(isDrawn ? " in the first replication" : "")}. "
+        page.Answer = $"The makespan of {Figures.Count(point["jobs"], "job")} is {Figures.Number(point["makespan"], 10)}{(isDrawn ? " in the first replication" : "")}. "
             + (isDrawn ? $"Over all replications, the bottleneck is {point["bottleneck"].AsText()}."
                 : $"The bottleneck is {point["bottleneck"].AsText()}, with {Figures.Percent(bottleneck["critical_share"].AsNumber(), 0)} of the critical path.");
         page.Table("The critical path, and what making a station 1% faster would bring", ["station", "critical time", "share", "makespan", .. isDrawn ? ["throughput"] : Array.Empty<string>()],

@@ -14,13 +14,12 @@ namespace TimeSegSim.Studies.Scheduling;
 
 /// <summary>One sequence of jobs as a linear program, solved by longest paths (Chan and Schruben, 2003).</summary>
 /// <param name="given">Null if the times are drawn. The schedule is then that of the first replication.</param>
-internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long replications, bool makespanOnly, bool writesLp, Reading job) : IStudy
+internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long replications, bool makespanOnly, bool writesLp, Basics basics) : IStudy
 {
     public const int MostLpTasks = 100_000, MostNetworkTasks = 60;
     private const int MostListedTasks = 20_000;
-    private readonly (ulong Seed, double Confidence, bool IsSwept) settings = (job.Seed, job.Confidence, job.IsSwept);
 
-    public string Plan => $"The schedule of {Figures.Count(jobs)} jobs on {line.Length} stations{(given is null ? $", with times drawn in {Figures.Count(replications)} replications" : "")}.";
+    public string Plan => $"The schedule of {Figures.Count(jobs, "job")} on {Figures.Count(line.Length, "station")}{(given is null ? $", with times drawn in {Figures.Count(replications, "replication")}" : "")}.";
 
     public double Size => (double)Tasks * replications;
 
@@ -60,7 +59,7 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         if (!isGiven) run.Require("jobs", "Give the number of jobs to draw, or a CSV file of their times as schedule.times.");
         int stations = Math.Max(1, line.Length), jobs = isGiven ? (given?.Times.Length ?? 0) / stations : run.Count("jobs", 1, TaskTimes.MostTasks / stations, 1);
         long replications = isGiven ? 1 : run.Count("replications", 1, 100_000_000, Math.Clamp(10_000_000 / stations / jobs, 1, 30));
-        return new ScheduleStudy(line, given, jobs, replications, makespanOnly, table.Flag("write_lp", jobs * stations <= MostLpTasks), job);
+        return new ScheduleStudy(line, given, jobs, replications, makespanOnly, table.Flag("write_lp", jobs * stations <= MostLpTasks), job.Basics);
     }
 
     public JsonObject Run(Session session, Context context)
@@ -96,7 +95,7 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
             ["has_arrivals"] = schedule.Graph.HasArrivals,
             ["orderings"] = Orderings(schedule.Graph, Time),
             ["critical_tasks"] = path.Count,
-            ["critical_path"] = Json.List(path.Take(settings.IsSwept ? MostListedTasks / 100 : MostListedTasks).Select(task => new JsonObject
+            ["critical_path"] = Json.List(path.Take(basics.WithDetails ? MostListedTasks : MostListedTasks / 100).Select(task => new JsonObject
             {
                 ["job"] = task / line.Length + 1,
                 ["station"] = times.StationNames[task % line.Length],
@@ -106,11 +105,11 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         };
         if (given is null)
         {
-            (point["replications"], point["mean_makespan"], point["throughput"]) = (replications, Json.Of(moments[0].Interval(settings.Confidence)), Json.Of(moments[1].Interval(settings.Confidence)));
+            (point["replications"], point["mean_makespan"], point["throughput"]) = (replications, Json.Of(moments[0].Interval(basics.Confidence)), Json.Of(moments[1].Interval(basics.Confidence)));
             point["bottleneck"] = times.StationNames[Enumerable.Range(0, line.Length).MaxBy(i => moments[2 + i].Mean)];
-            foreach (var (i, station) in point["stations"].Items().Index()) station["throughput_derivative"] = Json.Of(moments[2 + i].Interval(settings.Confidence));
+            foreach (var (i, station) in point["stations"].Items().Index()) station["throughput_derivative"] = Json.Of(moments[2 + i].Interval(basics.Confidence));
         }
-        if (!settings.IsSwept) point["details"] = SchedulePage.Data(schedule, times, path, makespanOnly);
+        if (basics.WithDetails) point["details"] = SchedulePage.Data(schedule, times, path, makespanOnly);
         point["warnings"] = Json.Texts(writesLp || Tasks <= MostLpTasks ? [] : [$"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true."]);
         return point;
     }
@@ -122,7 +121,7 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         var moments = new Moments[2 + line.Length];
         for (long replication = batch.First; replication < batch.First + batch.Count; replication++)
         {
-            var times = TaskTimes.Draw(line, settings.Seed, (uint)replication, jobs, context.Width);
+            var times = TaskTimes.Draw(line, basics.Seed, (uint)replication, jobs, context.Width);
             var schedule = new Schedule(times.Graph(line));
             double makespan = schedule.Makespan / times.TicksPerUnit, throughput = makespan > 0 ? jobs / makespan : double.NaN;
             foreach (var (i, value) in schedule.CriticalTimes().Select(ticks => throughput * ticks / schedule.Makespan).Prepend(throughput).Prepend(makespan).Index()) moments[i].Add(value);
@@ -130,7 +129,7 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         return Binary.Pack(writer => writer.WriteArray<Moments>(moments));
     }
 
-    private TaskTimes First(VectorWidth width) => given ?? TaskTimes.Draw(line, settings.Seed, 0, jobs, width);
+    private TaskTimes First(VectorWidth width) => given ?? TaskTimes.Draw(line, basics.Seed, 0, jobs, width);
 
     /// <summary>Section 2.3: each of these lets every job leave no later than the one before it does.</summary>
     private JsonObject Orderings(EventGraph graph, Func<double, JsonNode?> time)

@@ -4,6 +4,7 @@ using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Tables;
 
 namespace TimeSegSim.Studies.Scheduling;
@@ -29,7 +30,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         int[] columns = [.. Enumerable.Range(0, table.Columns.Count).Where(column => column != arrival && column != jobName && table.Columns[column] != "")];
         string found = Problems.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
         if (columns.Length != names.Length)
-            throw new BadInputException(table.HeaderPlace, $"the header row has {columns.Length} columns of times ({found}), but the line has {names.Length} stations. Give one column for each; others may be 'job' and 'arrival'.");
+            throw new BadInputException(table.HeaderPlace, $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), but the line has {Figures.Count(names.Length, "station")}. Give one column for each; others may be 'job' and 'arrival'.");
         bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
         if (areNamed || names.All(name => table.Find(name) is not null)) columns = [.. names.Select(table.Require)];
         else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))

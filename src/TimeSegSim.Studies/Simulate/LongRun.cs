@@ -1,6 +1,7 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Jobs;
 using TimeSegSim.Studies.Lines;
 using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Results;
@@ -9,7 +10,7 @@ namespace TimeSegSim.Studies.Simulate;
 
 /// <summary>One long run: drop the warm-up, batch the rest and, under a precision, go on until the interval is tight enough.</summary>
 /// <param name="target">The measure that a precision applies to.</param>
-internal sealed class LongRun(RunPlan plan, Measures measures, int target, double confidence, bool withCharts)
+internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basics basics)
 {
     /// <summary>Whether the start can bias the run only downwards.</summary>
     public bool StartsEmpty { get; init; } = true;
@@ -58,9 +59,9 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
             }
             double dropped = plan.Warmup ?? bins.Take(cut).Sum(bin => plan.InJobs ? (double)bin[LineSums.Departures] : (double)bin[LineSums.Time] * measures.Tick);
             if (cut > 0) bins[cut] = Sum(bins[cut], path.Overhang(cut, session), -1);
-            var estimates = measures.Estimates(bins[cut..], batching.Batches, confidence);
+            var estimates = measures.Estimates(bins[cut..], batching.Batches, basics.Confidence);
             var account = SeriesCharts.Account(plan.Unit, length, dropped, batching);
-            if (withCharts) account["details"] = SeriesCharts.Data(along[Measures.Wip], plan.Warmup ?? 0, length, batching, (length - dropped) / batching.Count);
+            if (basics.WithDetails) account["details"] = SeriesCharts.Data(along[Measures.Wip], plan.Warmup ?? 0, length, batching, (length - dropped) / batching.Count);
             return (estimates, account, Warnings(Math.Max(2 * length, account["advised_length"].AsNumber()), batching, estimates, along));
         }
     }
@@ -80,7 +81,7 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, doubl
     private double? NextLength(double length, Series series, Batching batching)
     {
         if (plan.Precision is not { } precision || length >= plan.Cap) return null;
-        var estimate = BatchMeans.Interval(series.Batched(Math.Max(1, batching.Batches)), confidence);
+        var estimate = BatchMeans.Interval(series.Batched(Math.Max(1, batching.Batches)), basics.Confidence);
         if (IsTight(estimate) && !batching.IsTooShort) return null;
         double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
         return Math.Min(plan.Cap, length * Math.Pow(2, double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, 6) : 1));

@@ -7,8 +7,10 @@ namespace TimeSegSim.Studies.Simulate;
 /// <summary>Decides how long a round is and how it is cut, from the measured coupling time. Nothing here can change the result.</summary>
 internal sealed class RoundPlanner(IPathModel model, Context context)
 {
-    private const int MostStationsForExtremes = 16, SegmentsInLeadIns = 40, MostStateLongs = 1 << 22;
-    private const double LongestRound = 5;
+    /// <summary>A round takes the usual number of seconds or, up to the longest, so many times its lead-in.</summary>
+    public const double UsualRound = 1, LongestRound = 5, LeadInsInRound = 40;
+
+    private const int MostStationsForExtremes = 16, MostStateLongs = 1 << 22;
     private readonly int lanes = model.Lanes(context.Width);
     private Knowledge known = new(0, 0, 0, model.BlockSeconds, 0.1);
 
@@ -39,7 +41,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
 
         // Rounds are short enough to stop soon, and long enough that lead-ins cost a few percent.
         double seconds = Math.Min(session.Workers is null ? Math.Min(0.2, known.RoundSeconds) : known.RoundSeconds, Math.Max(0.02, session.Host.Stop.SecondsLeft));
-        double length = Math.Max(seconds / known.BlockSeconds, Math.Min(SegmentsInLeadIns * known.LeadIn * Cost(Bounds), LongestRound / known.BlockSeconds));
+        double length = Math.Max(seconds / known.BlockSeconds, Math.Min(LeadInsInRound * known.LeadIn * Cost(Bounds), LongestRound / known.BlockSeconds));
         long capacity = (long)workers * lanes, blocks = (long)Math.Clamp(length * (forced > 0 ? Math.Min(forced, capacity) : known.LeadIn > 0 ? capacity : 1), 1, most);
         if (most - blocks < blocks / 4) blocks = most;
 
@@ -62,7 +64,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
     public void Learn(SpanOrder order, Effort effort, double seconds, int threads)
     {
         double vectors = Math.Ceiling(order.Segments / (double)threads / lanes), blocks = vectors * (order.End - order.First) / order.Segments;
-        if (seconds > 0.03) known = known with { BlockSeconds = effort.Useful.Seconds / Math.Min(threads, order.Segments) / blocks, RoundSeconds = Math.Min(1, 3 * known.RoundSeconds) };
+        if (seconds > 0.03) known = known with { BlockSeconds = effort.Useful.Seconds / Math.Min(threads, order.Segments) / blocks, RoundSeconds = Math.Min(UsualRound, 3 * known.RoundSeconds) };
         else known.BlockSeconds = Math.Min(known.BlockSeconds, seconds / blocks);
         if (known.LeadIn > 0 && effort.Uncoupled > Math.Max(2, order.Segments / 8)) known.LeadIn *= 2;
     }

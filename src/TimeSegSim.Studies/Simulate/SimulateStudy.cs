@@ -9,17 +9,17 @@ using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Simulate;
 
-internal sealed class SimulateStudy(Scenario scenario, double confidence, bool withCharts) : IStudy
+internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
 {
-    public string Plan => $"{scenario.Plan.Describe()} of a line of {scenario.Line.Length} stations, on the {scenario.Engine.Name()} engine.";
+    public string Plan => $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Line.Length, "station")}, on the {scenario.Engine.Name()} engine.";
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
-    public static IStudy Read(Reading job) => new SimulateStudy(Scenario.Read(job), job.Confidence, !job.IsSwept);
+    public static IStudy Read(Reading job) => new SimulateStudy(Scenario.Read(job), job.Basics);
 
     public JsonObject Run(Session session, Context context)
     {
-        var replicated = scenario.Plan.Replications is null ? null : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, confidence);
+        var replicated = scenario.Plan.Replications is null ? null : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, basics.Confidence);
         var (estimates, account, warnings) = replicated?.Run(session) ?? RunLong(session, context);
         var measures = scenario.Measures();
         estimates = [.. estimates.Select(measures.Bounded)];
@@ -31,10 +31,10 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
             point["replication_percentiles"] = Json.Table(Enumerable.Range(0, ReplicatedRun.KeptMeasures).Select(i => (LineMeasures.LineNames[i], (JsonNode?)replicated.Percentiles(i, percents))));
         }
         long missing = replicated?.Missing(LineMeasures.FlowTime) ?? (double.IsNaN(estimates[LineMeasures.FlowTime].Mean) ? 1 : 0);
-        if (missing > 0) warnings.Add($"No job finished in the measured time{(replicated is null ? ", so there is no flow time" : $" of {Figures.Count(missing)} replications, which the flow time leaves out")}. Make the run longer.");
+        if (missing > 0) warnings.Add($"No job finished in the measured time{(replicated is null ? ", so there is no flow time" : $" of {Figures.Count(missing, "replication")}, which the flow time leaves out")}. Make the run longer.");
         point["work_check"] = WorkCheck(estimates, account["too_short"].IsTrue(), warnings);
         account.Insert(0, "engine", scenario.Engine.Name());
-        account.Insert(1, "confidence", confidence);
+        account.Insert(1, "confidence", basics.Confidence);
         point["run"] = account;
         point["warnings"] = Json.Texts(warnings);
         return point;
@@ -44,7 +44,7 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
         ? Round.Work(request, Track.Of(scenario, context.Width).Model, context.Width)
         : ReplicatedRun.Work(scenario, request, session, context.Width);
 
-    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) => new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, confidence, withCharts)
+    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) => new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, basics)
     {
         StartsEmpty = scenario.Line.StartsEmpty,
         OpenQueues = scenario.Line.Stations.Index().Where(station => station.Item.Limits.Total == Limits.None).Select(station => (station.Item.Name, LineMeasures.Of(station.Index, LineSums.Jobs))),
@@ -61,7 +61,7 @@ internal sealed class SimulateStudy(Scenario scenario, double confidence, bool w
         var (throughput, plan) = (estimates[LineMeasures.Throughput], scenario.Plan);
         if (!throughput.HasInterval || throughput.Mean == 0 || isTooShort || Engines.Overload(scenario.Line) is not null) return null;
         double jobs = plan.Length is not { } length ? plan.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
-        double edge = (3 * estimates[LineMeasures.Wip].Mean + scenario.Line.Length + scenario.Line.Stations.Sum(station => station.InitialJobs)) / jobs, widen = 5 / Critical.Normal(confidence);
+        double edge = (3 * estimates[LineMeasures.Wip].Mean + scenario.Line.Length + scenario.Line.Stations.Sum(station => station.InitialJobs)) / jobs, widen = 5 / Critical.Normal(basics.Confidence);
         if (edge > 0.05) return null;
         var checks = scenario.Line.Stations.Select((station, i) =>
         {

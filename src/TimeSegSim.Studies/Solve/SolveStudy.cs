@@ -21,7 +21,7 @@ internal sealed class SolveStudy(Line line, double states) : IStudy
 
     private static readonly SemaphoreSlim LargeChains = new((int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 1024));
 
-    public string Plan => $"The Markov chain of a line of {line.Length} stations, with {Figures.Count(states)} states.";
+    public string Plan => $"The Markov chain of a line of {Figures.Count(line.Length, "station")}, with {Figures.Count(states, "state")}.";
 
     public double Size => states;
 
@@ -36,20 +36,6 @@ internal sealed class SolveStudy(Line line, double states) : IStudy
         if (LineChain.Obstacle(line) is { } reason) job.Top.Error("line", $"cannot be solved as a Markov chain: {reason}. {Instead}");
         else if ((states = new LineChain(line).Count()) > LineChain.MostStates) job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
         return new SolveStudy(line, states);
-    }
-
-    public static void Show(JsonNode point, Page page)
-    {
-        LinePage.Show(point, "exact; low and high show only numerical error", page);
-        page.Say($"Solved exactly, from a Markov chain of {Figures.Count(point["states"])} states.", brief: true);
-        var buffered = point["stations"].Items().Where(station => station["buffer_distribution"].AsNumbers().Length > 1).Take(7).ToList();
-        if (buffered.Count == 0) return;
-        page.Figure("Each buffer's distribution.", () => Charts.Lines(new Scale("Jobs waiting"), new Scale("Probability"), [.. buffered.Select(station =>
-        {
-            double[] law = station["buffer_distribution"].AsNumbers();
-            int[] shown = [.. Enumerable.Range(0, law.Length).Where(jobs => jobs % (1 + law.Length / 300) == 0 || jobs == law.Length - 1)];
-            return Curve.Of($"before {station["name"].AsText()}", shown.Select(jobs => (double)jobs), shown.Select(jobs => law[jobs]), Stroke.LineAndMarks);
-        })]));
     }
 
     public JsonObject Run(Session session, Context context)

@@ -1,3 +1,6 @@
+using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Simulate;
+
 namespace TimeSegSim.Studies.Speedup;
 
 /// <summary>The time on more ranks than could be measured, from the costs that were. Ranks have one thread each.</summary>
@@ -28,7 +31,7 @@ internal sealed record Prediction(double Fixed, double Parallel, double? LeadIn,
             return new Prediction(startUp + Math.Max(0, computing - coupled - single.Timing("lead_ins")), coupled, leadIn, Math.Max(1, coupled / (2 * leadIn)), roundTrip, eachMessage);
         }
         double items = Math.Min(computing, single.Timing("work_items"));
-        return new Prediction(startUp + computing - items, items, null, Math.Max(1, Results.Json.AsNumber(single.Record["work_items"])), roundTrip, eachMessage);
+        return new Prediction(startUp + computing - items, items, null, Math.Max(1, single.Record["work_items"].AsNumber()), roundTrip, eachMessage);
     }
 
     public double Seconds(int ranks)
@@ -36,8 +39,7 @@ internal sealed record Prediction(double Fixed, double Parallel, double? LeadIn,
         double used = Math.Min(ranks, Pieces), share = Parallel / used;
         if (LeadIn is not { } leadIn) return Fixed + Math.Max(Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)), ranks > 1 ? Pieces * EachMessage : 0);
 
-        // A round is about a second long, or 40 lead-ins if that is more, and at most five seconds.
-        double rounds = Math.Ceiling(share / Math.Clamp(40 * leadIn, 1, 5));
+        double rounds = Math.Ceiling(share / Math.Clamp(RoundPlanner.LeadInsInRound * leadIn, RoundPlanner.UsualRound, RoundPlanner.LongestRound));
         return Fixed + share + rounds * (leadIn + (ranks > 1 ? RoundTrip + used * EachMessage : 0));
     }
 }

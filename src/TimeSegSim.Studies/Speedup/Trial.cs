@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.IO.Hashing;
 using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
@@ -7,20 +6,6 @@ using TimeSegSim.Studies.Results;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Speedup;
-
-/// <summary>What there is to scale over: this machine, or the SLURM allocation that we are in.</summary>
-/// <param name="Nodes">Null outside an allocation.</param>
-internal sealed record Machine(int Cores, int MostRanks, int MostThreads, int? Nodes)
-{
-    public static Machine Find()
-    {
-        static int? Number(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : null;
-        int cpus = Number("SLURM_CPUS_PER_TASK") ?? 1;
-        if (Number("SLURM_JOB_NUM_NODES") is { } nodes && Number("SLURM_NTASKS") is { } tasks && Tool.Find("srun") is not null) return new Machine(tasks * cpus, tasks, cpus, nodes);
-        int cores = Cluster.Workers.Cores.Shares([Cluster.Workers.Cores.OfThisProcess()])[0];
-        return new Machine(cores, (Launch.FindLauncher(MpiFamily.Mpich) ?? Launch.FindLauncher(MpiFamily.OpenMpi)) is null ? 1 : cores, cores, null);
-    }
-}
 
 /// <param name="Scale">The job's length, as a multiple of its own.</param>
 internal readonly record struct Configuration(int Ranks, int Threads, double Scale = 1, bool IsSequential = false)
@@ -30,7 +15,7 @@ internal readonly record struct Configuration(int Ranks, int Threads, double Sca
 
 /// <summary>One run of the whole program, timed from outside.</summary>
 /// <param name="Record">Its run.json.</param>
-internal sealed record Trial(double Seconds, JsonNode Record, UInt128 ResultHash)
+internal sealed record Trial(double Seconds, JsonNode Record, string ResultHash)
 {
     public double Timing(string name) => Record["timings"]?[name].AsNumber() ?? 0;
 
@@ -49,10 +34,8 @@ internal sealed record Trial(double Seconds, JsonNode Record, UInt128 ResultHash
             var (exit, _, error) = Tool.Run(start.FileName, start.ArgumentList);
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
             if (exit != 0) throw new RunFailedException($"the run on {how.Ranks} ranks of {how.Threads} threads ended with exit code {exit}:\n{error}");
-            using var result = File.OpenRead(Path.Combine(scratch, ResultFolder.Result));
-            var hash = new XxHash128();
-            hash.Append(result);
-            return new Trial(seconds, Json.Parse(File.ReadAllBytes(Path.Combine(scratch, ResultFolder.Run))), hash.GetCurrentHashAsUInt128());
+            var record = Json.Parse(File.ReadAllBytes(Path.Combine(scratch, ResultFolder.Run)));
+            return new Trial(seconds, record, ResultFile.Hash(Path.Combine(scratch, ResultFolder.Result)));
         }
         finally
         {

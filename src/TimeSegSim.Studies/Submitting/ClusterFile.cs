@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Slurm;
+using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Studies.Jobs;
 using TimeSegSim.Studies.Tables;
 
@@ -37,7 +38,7 @@ internal static partial class ClusterFile
         }
         var allocation = new Allocation(
             Matching("partition", Name(), Word), Matching("account", Name(), Word),
-            file.Count("nodes", 1, 100_000, 1), file.Count("tasks_per_node", 1, 4096, 1), file.Count("cpus_per_task", 1, 4096, 1),
+            file.Count("nodes", 1, 100_000, 1), file.Count("tasks_per_node", 1, Cores.MostOnNode, 1), file.Count("cpus_per_task", 1, Cores.MostOnNode, 1),
             Matching("memory", Memory(), "an amount for each node, such as \"4G\" or \"500M\""), time, modules,
             file.Choice("mpi", "mpich", "intel", "openmpi") == 2 ? MpiFamily.OpenMpi : MpiFamily.Mpich, Matching("pmi", Name(), "one of the names that 'srun --mpi=list' shows"), warning, directives);
         problems.ThrowIfAny();

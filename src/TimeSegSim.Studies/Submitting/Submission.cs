@@ -34,11 +34,11 @@ internal sealed class Submission(CheckedJob job, Allocation allocation, string? 
             (JobName, job.Job.Files.Job), (ScriptName, System.Text.Encoding.UTF8.GetBytes(script)),
             .. job.Job.Files.Data.Select(file => (Path.Combine(Frozen, "data", JobFiles.FrozenName(file.Key)), file.Value)),
         ];
-        using var folder = new ResultFolder(Folder, job.Identity + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""), fresh, [.. files.Select(file => file.Name), BatchScript.LogName, BatchScript.OutcomeName]);
+        using var folder = new ResultFolder(Folder, job.Identity + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""), fresh, [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName]);
         if (folder.IsFinished && !measuresSpeedup) return null;
         Directory.CreateDirectory(folder[Path.Combine(Frozen, "data")]);
         foreach (var (name, bytes) in files) AtomicFile.Write(folder[name], file => file.Write(bytes));
-        File.Delete(folder[BatchScript.OutcomeName]);
+        File.Delete(folder[BatchOutcome.FileName]);
         string id = Scheduler.Submit(folder[ScriptName]);
         folder.Update(status => status with { State = State.Queued, SlurmJob = id, Message = null });
         return id;

@@ -30,17 +30,20 @@ internal static class TextFile
         }
     }
 
-    /// <summary>UTF-8 or UTF-16, with or without a byte-order mark; failing those, Windows-1252. Lines end in \n.</summary>
+    /// <summary>UTF-8 or UTF-16, with or without a byte-order mark; failing those, Windows-1252.</summary>
+    public static Encoding EncodingOf(byte[] bytes) => bytes switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
+    };
+
+    /// <summary>Lines end in \n.</summary>
     public static string Decode(byte[] bytes, string name)
     {
         if (bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..]) throw new BadInputException(new Place(name, 1), "this is a workbook, not text. Save the sheet as CSV.");
-        var encoding = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
-        };
+        var encoding = EncodingOf(bytes);
         if (encoding.IsSingleByte && Encoding.UTF8.GetString(bytes) is var mixed && mixed.Count(c => c is > '\x7F' and not '\uFFFD') >= mixed.AsSpan().Count('\uFFFD'))
             throw new BadInputException(new Place(name, 1 + mixed.AsSpan(0, mixed.IndexOf('\uFFFD')).Count('\n')), "this line is not UTF-8, though the rest of the file is. Retype it, and save the file as UTF-8.");
         string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\x1A', '\0');

@@ -7,7 +7,7 @@ namespace TimeSegSim.Tests.Analysis;
 
 internal sealed class NetworkTests
 {
-    private static string Shop => Kinds.Resource("network.toml").Replace("horizon = 1e5", "horizon = 2e4", StringComparison.Ordinal);
+    private static string Shop => Embedded.Text("network.toml").Replace("horizon = 1e5", "horizon = 2e4", StringComparison.Ordinal);
 
     [Test]
     public void RepeatVisitsGiveKellysProductForm()
@@ -93,7 +93,7 @@ internal sealed class NetworkTests
             "a wrong mean" => shop with { Parts = [gear with { Route = [.. gear.Route.SkipLast(1), gear.Route[^1] with { Time = gear.Route[^1].Time.Times(1.1) }] }, shop.Parts[1]] },
             _ => shop with { Resources = [.. shop.Resources.Select(other => other with { Segment = other.Segment is { } segment ? segment with { EmptyFactor = 0 } : null })] },
         };
-        var point = InProcess.Run(new NetworkStudy(new NetworkModel(flawed, sound.Forecasts, sound.Plan, 1), 0.95, false));
+        var point = InProcess.Run(new NetworkStudy(new NetworkModel(flawed, sound.Forecasts, sound.Plan, 1), new(1, 0.95, false)));
         Assert.That(point["stations"].Items().Concat(point["vehicles"].Items()).Where(entry => entry["verdict"].AsText() == "differs").Select(entry => entry["name"].AsText()), Does.Contain(resource).And.Not.Contain("lathe"));
     }
 

@@ -20,7 +20,7 @@ internal sealed class PetriNetTests
     [Test]
     public void AClosedNetRunsAsFastAsItsSlowestCircuit()
     {
-        double Flow(int fixtures) => (InProcess.Point(Kinds.Resource("petri.toml"), $"petri.tokens.fixtures={fixtures}")["transitions"]?[0]?["flow"]).AsNumber();
+        double Flow(int fixtures) => (InProcess.Point(Embedded.Text("petri.toml"), $"petri.tokens.fixtures={fixtures}")["transitions"]?[0]?["flow"]).AsNumber();
         Assert.That(new[] { Flow(1), Flow(2), Flow(5) }, Is.EqualTo(new[] { 1 / 8.0, 2 / 8.0, 1 / 3.0 }).Within(1e-15));
     }
 

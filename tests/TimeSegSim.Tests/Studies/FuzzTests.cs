@@ -26,7 +26,7 @@ internal sealed partial class FuzzTests
     public void Jobs(string kind)
     {
         using var scratch = new Scratch();
-        string job = Comment().Replace(Kinds.Resource($"{kind}.toml"), "").Replace("= 20000\n", "= 600\n", StringComparison.Ordinal).Replace("1e7", "900", StringComparison.Ordinal)
+        string job = Comment().Replace(Embedded.Text($"{kind}.toml"), "").Replace("= 20000\n", "= 600\n", StringComparison.Ordinal).Replace("1e7", "900", StringComparison.Ordinal)
             .Replace("1e5", "3000", StringComparison.Ordinal).Replace("= 10000\n", "= 250\n", StringComparison.Ordinal);
         Truth.ForSeeds(Cases, random => Survives(Mangle(job, random), scratch));
     }

@@ -7,6 +7,9 @@ internal sealed class JobFileTests
     private static readonly string Good = InProcess.Line(3, 2, "[run]\nhorizon = 1000");
 
     [TestCase("buffer = 2", "bufer = 2", "job.toml:3: 'bufer' is not a key of line. Did you mean 'buffer'?")]
+    [TestCase("buffer = 2", "buffer = 2\nmttr = 5", "It goes inside failure")]
+    [TestCase("1000", "1000\nseed = 2", "It is a key of the job itself")]
+    [TestCase("buffer = 2", "buffer = 2\nwarmup = 5", "It is a key of run.")]
     [TestCase("buffer = 2", "buffer = -1", "job.toml:3: line.buffer must be a whole number")]
     [TestCase("buffer = 2", "buffer = \"2\"", "without quotes")]
     [TestCase("stations = 3", "stations = 2000000000", "from 1 to 2,000")]
@@ -27,6 +30,17 @@ internal sealed class JobFileTests
     [Test]
     public void AllMistakesComeAtOnceAndEachOnce() =>
         Assert.That(InProcess.Refusal("sead = 1\n[line]\nstations = 50\nbuffer = 1.5\nservice = { dist = \"gamma\", mean = 0, cv = 1 }\n[run]\n").Split('\n'), Has.Length.EqualTo(4));
+
+    [Test]
+    public void AGuessedCodePageIsWarnedOf()
+    {
+        using var scratch = new Scratch();
+        string job = Good.Replace("stations = 3", "stations = \"stations.csv\"", StringComparison.Ordinal);
+        File.WriteAllText(scratch["stations.csv"], "name\nSäge\nFräse");
+        Assert.That(InProcess.Check(job, scratch.Folder).Warnings, Is.Empty);
+        File.WriteAllText(scratch["stations.csv"], "name\nSäge\nFräse", System.Text.Encoding.Latin1);
+        Assert.That(InProcess.Check(job, scratch.Folder).Warnings, Has.One.StartsWith("stations.csv is not UTF-8"));
+    }
 
     [Test]
     public void ADefaultThatNoStationTakesIsWarnedOf()

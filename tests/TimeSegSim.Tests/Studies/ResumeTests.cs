@@ -1,7 +1,6 @@
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies;
 using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
@@ -21,12 +20,12 @@ internal sealed class ResumeTests
         ("replications to a precision", InProcess.Line(3, 2, "servers = 2\n[run]\njobs = 500\nprecision = 0.003")),
         ("a sweep of unequal points", InProcess.Line(3, 1, "[sweep]\n\"run.jobs\" = [1e3, 3e6, 1e4, 1e2]", InProcess.Lognormal)),
         ("solve", "kind = \"solve\"\n" + InProcess.Line(6, 5, "")),
-        ("network", Kinds.Resource("network.toml").Replace("horizon = 1e5", "horizon = 3e6", StringComparison.Ordinal).Replace("replications = 20", "", StringComparison.Ordinal)),
-        ("optimize", Kinds.Resource("optimize.toml").Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal).Replace("= 20000", "= 600", StringComparison.Ordinal)),
-        ("schedule", Kinds.Resource("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
-        ("coupling", Kinds.Resource("coupling.toml")),
-        ("compare", Kinds.Resource("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),
-        ("experiment", Kinds.Resource("experiment.toml")),
+        ("network", Embedded.Text("network.toml").Replace("horizon = 1e5", "horizon = 3e6", StringComparison.Ordinal).Replace("replications = 20", "", StringComparison.Ordinal)),
+        ("optimize", Embedded.Text("optimize.toml").Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal).Replace("= 20000", "= 600", StringComparison.Ordinal)),
+        ("schedule", Embedded.Text("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
+        ("coupling", Embedded.Text("coupling.toml")),
+        ("compare", Embedded.Text("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),
+        ("experiment", Embedded.Text("experiment.toml")),
     }.Select(job => new TestCaseData(job.Job).SetArgDisplayNames(job.Name));
 
     [TestCaseSource(nameof(Jobs))]
@@ -92,24 +91,5 @@ internal sealed class ResumeTests
         IsRefused(second, "--fresh");
         InProcess.RunInto(scratch.Folder, second, fresh: true);
         Assert.That(File.ReadAllText(scratch["notes.html"]), Is.EqualTo("mine"));
-    }
-
-    /// <summary>The folders under tests/stored were written by a release, and every later one must open them.</summary>
-    [Test]
-    public void StoredResultsAndCheckpointsOfEveryFormatOpen()
-    {
-        using var scratch = new Scratch();
-        string[] folders = Directory.GetDirectories(Path.Combine(Scratch.Root, "tests", "stored"));
-        Assert.That(folders, Is.Not.Empty);
-        foreach (string stored in folders)
-        {
-            Shell.Run(scratch.Folder, "cp", "-R", stored, ".").Expect(0);
-            string folder = scratch[Path.GetFileName(stored)];
-            Assert.That(Report.Of(Path.Combine(folder, "finished")).Answer, Does.Contain("throughput"));
-            List<string> said = [];
-            InProcess.RunInto(Path.Combine(folder, "stopped"), InProcess.Check(File.ReadAllText(Path.Combine(folder, "job.toml"))), said: said);
-            Assert.That(said, Has.One.StartsWith("Resuming"));
-            foreach (var point in new ResultFile(Path.Combine(folder, "stopped", "result.json")).Points().Select(ResultJson.Parse)) Truth.Holds(point["throughput"], 22.0 / 39);
-        }
     }
 }

@@ -9,7 +9,7 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>Every template and every job in jobs/ runs, draws its report, and fits the schema.</summary>
 internal sealed partial class ShippedJobTests
 {
-    private static readonly JsonSchema Schema = JsonSchema.FromText(Kinds.Resource("job.schema.json"));
+    private static readonly JsonSchema Schema = JsonSchema.FromText(Embedded.Text("job.schema.json"));
 
     private static readonly Dictionary<string, string[]> Shortened = new()
     {
@@ -51,7 +51,7 @@ internal sealed partial class ShippedJobTests
             : node.Items().SelectMany(Keys);
         string source = string.Concat(Directory.GetFiles(Path.Combine(Scratch.Root, "src", "TimeSegSim.Studies"), "*.cs", SearchOption.AllDirectories)
             .Where(path => !path.EndsWith("ClusterFile.cs", StringComparison.Ordinal)).Select(File.ReadAllText));
-        var inSchema = Keys(JsonNode.Parse(Kinds.Resource("job.schema.json"))).ToHashSet();
+        var inSchema = Keys(JsonNode.Parse(Embedded.Text("job.schema.json"))).ToHashSet();
         Assert.That(AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema), Is.Empty, "The schema lacks these.");
         Assert.That(inSchema.Where(key => !source.Contains($"\"{key}\"", StringComparison.Ordinal)), Is.Empty, "No reader knows these.");
     }

@@ -1,0 +1,57 @@
+using TimeSegSim.Studies;
+
+namespace TimeSegSim.Tests.Program;
+
+/// <summary>Input past a stated limit is refused before it is expanded, so a small allowance of memory and processor time is enough.</summary>
+internal sealed class LimitTests
+{
+    private const string Capped = "ulimit -t 20; DOTNET_GCHeapHardLimit=0x8000000 exec \"$@\"";
+
+    [TestCase("simulate", "1 to 2,000", "line.stations=2e9")]
+    [TestCase("simulate", "0 to 1,000,000", "line.buffer=1e12")]
+    [TestCase("simulate", "the limit is", "run.horizon=1e18")]
+    [TestCase("simulate", "the limit is 1,000,000", "sweep.seed={ from = 1, to = 1e5 }", "sweep.line.buffer={ from = 1, to = 1e5 }")]
+    [TestCase("coupling", "limited to 200", "line.stations=2000", "coupling.starts=extremes")]
+    [TestCase("solve", "the limit is 3,000,000", "line.buffer=1e6")]
+    [TestCase("schedule", "run.jobs must be", "run.jobs=1e9")]
+    [TestCase("compare", "the limit is 5,000,000", "run.replications=1e8")]
+    [TestCase("experiment", "the limit is 5,000,000", "run.replications=1e8")]
+    [TestCase("optimize", "100 to 100,000,000", "optimize.observations=1e12")]
+    [TestCase("network", "1 to 1,000", "network.stations.mill.servers=1e9")]
+    [TestCase("petri", "0 to 1,000,000,000", "petri.tokens.machine=1e18")]
+    public void AValuePastItsLimit(string kind, string words, params string[] settings)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("job.toml", Embedded.Text($"{kind}.toml"));
+        AssertRefused(scratch, words, [.. settings.SelectMany(setting => new[] { "--set", setting })]);
+    }
+
+    [TestCase("job.toml", "", "limit of 8 MB")]
+    [TestCase("data", "[line]\nstations = \"data\"", "limit of")]
+    [TestCase("data", "kind = \"petri\"\n[petri]\nfile = \"data\"", "limit of")]
+    public void AFilePastItsLimit(string name, string job, string words)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("job.toml", job);
+        using (var file = File.OpenWrite(scratch[name])) file.SetLength(1L << 33);
+        AssertRefused(scratch, words);
+    }
+
+    [TestCase("job.toml", "[line]\nstations = ", "[", "not valid TOML")]
+    [TestCase("stations.csv", "name,buffer\n", "a,1\n", "from 1 to 2,000")]
+    [TestCase("net.pnml", "<pnml>", "<a>", "nested 64 deep")]
+    public void AMillionOfSomething(string name, string start, string each, string words)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("job.toml", name == "net.pnml" ? $"kind = \"petri\"\n[petri]\nfile = \"{name}\"" : $"[line]\nstations = \"{name}\"");
+        scratch.Write(name, start + string.Concat(Enumerable.Repeat(each, 1_000_000)));
+        AssertRefused(scratch, words);
+    }
+
+    private static void AssertRefused(Scratch scratch, string words, params string[] flags)
+    {
+        var ended = Shell.Run(scratch.Folder, ["bash", "-c", Capped, "bash", Shell.Program, "run", "job.toml", .. flags]).Expect(2);
+        Assert.That(ended.Error, Does.Contain(words).And.Not.Contain("   at "));
+        Assert.That(Directory.Exists(scratch["results"]), Is.False);
+    }
+}
