@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Spectre.Console;
+using Spectre.Console.Rendering;
 using TimeSegSim.Studies.Reports;
 using TimeSegSim.Studies.Running;
 
@@ -20,20 +21,26 @@ internal sealed class Terminal : IWatcher
     {
         ClearBar();
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false } });
-        if (Console.IsOutputRedirected) (console.Profile.Width, console.Profile.Capabilities.Ansi) = (200, false);
-        if (page.Answer != "") console.Write(new Text(page.Answer + "\n", new Style(decoration: Decoration.Bold)));
+        
+        if (Console.IsOutputRedirected) Console.WriteLine(page.Answer);
+        else console.Write(new Text(page.Answer + "\n", new Style(decoration: Decoration.Bold)));
+        bool afterTable = false;
+        void Say(string text)
+        {
+            Console.WriteLine(afterTable ? $"\n{text}" : text);
+            afterTable = false;
+        }
+
         foreach (var block in page.Blocks.Where(block => block.IsBrief))
         {
-            if (block is Studies.Reports.Paragraph paragraph) Console.WriteLine(paragraph.Text);
+            if (block is Studies.Reports.Paragraph paragraph) Say(paragraph.Text);
             if (block is not Studies.Reports.Table table) continue;
-            var grid = new Spectre.Console.Table { Border = TableBorder.Simple };
-            foreach (var (index, name) in table.Header.Index()) grid.AddColumn(new TableColumn(new Text(name)) { Alignment = index == 0 ? Justify.Left : Justify.Right });
-            foreach (string[] row in table.Rows.Take(MostRows)) grid.AddRow(row.Select(cell => new Text(cell)));
             Console.WriteLine($"\n{table.Caption}");
-            console.Write(grid);
+            Draw(table, console);
             if (table.Rows.Count > MostRows) Console.WriteLine($"  and {table.Rows.Count + table.RowsLeftOut - MostRows:N0} more rows.");
+            afterTable = true;
         }
-        if (folder is not null) Console.WriteLine($"Results are in {folder}; open {Path.Combine(folder, "report.html")}.");
+        if (folder is not null) Say($"Results are in {folder}; open {Path.Combine(folder, "report.html")}.");
         foreach (string warning in page.Warnings) Line($"warning: {warning}");
     }
 
@@ -52,6 +59,28 @@ internal sealed class Terminal : IWatcher
         if (Console.IsErrorRedirected) Line($"{Figures.Percent(share, 0)} done{left}");
         else Console.Error.Write($"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)}{left}\e[K");
         barIsShown = !Console.IsErrorRedirected;
+    }
+
+    /// <summary>On a narrow terminal, names and headings wrap between words. A number is never broken, even if the table then overruns.</summary>
+    private static void Draw(Studies.Reports.Table table, IAnsiConsole console)
+    {
+        const int Gap = 2, LongestNumber = 30;
+        var rows = table.Rows.Take(MostRows).ToList();
+        int Widest(int column, Func<string, IEnumerable<string>> pieces) =>
+            rows.Select(row => row[column]).Append(table.Header[column]).SelectMany(pieces).Max(piece => piece.GetCellWidth());
+        static string[] Unbreakable(string cell) => cell is [>= '0' and <= '9' or '-' or '≈', ..] && cell.Length <= LongestNumber ? [cell] : cell.Split(' ');
+        int[] widths = [.. table.Header.Select((_, column) => Widest(column, cell => [cell]))];
+        int room = Console.IsOutputRedirected ? int.MaxValue : console.Profile.Width;
+        for (int column = widths.Length - 1; column >= 0 && widths.Sum() + Gap * widths.Length - room is > 0 and var excess; column--)
+            widths[column] = Math.Max(Widest(column, Unbreakable), widths[column] - excess);
+
+        var grid = new Grid();
+        foreach (var (column, width) in widths.Index())
+            grid.AddColumn(new GridColumn { Width = width, Padding = new Padding(Gap, 0, 0, 0), Alignment = column == 0 ? Justify.Left : Justify.Right });
+        foreach (var row in rows.Prepend([.. widths.Select(width => new string('─', width))]).Prepend([.. table.Header]))
+            grid.AddRow([.. row.Select(cell => new Text(cell))]);
+        var drawn = ((IRenderable)grid).Render(RenderOptions.Create(console), widths.Sum() + Gap * widths.Length);
+        foreach (string line in string.Concat(drawn.Select(segment => segment.Text)).TrimEnd().Split('\n')) Console.WriteLine(line.TrimEnd());
     }
 
     private static void Line(string text)

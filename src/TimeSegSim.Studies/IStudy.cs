@@ -13,6 +13,9 @@ internal interface IStudy
     /// <summary>About how many elementary steps it takes: events, completions, tasks or states.</summary>
     double Size { get; }
 
+    /// <summary>Whether nothing in it can run in parallel.</summary>
+    bool UsesOneCore => false;
+
     /// <summary>The point's result: plain data, from which every output is drawn. It depends on the job alone.</summary>
     JsonObject Run(Session session, Context context);
 

@@ -16,6 +16,9 @@ internal sealed record Batching(int Count, int Lag, bool LookIndependent, IEnume
     /// <summary>0 if the series cannot fill the fewest batches.</summary>
     public int Batches => Count < BatchMeans.Fewest ? 0 : Math.Clamp(Count / AdvisedBatch, BatchMeans.Fewest, BatchMeans.Usual);
 
+    /// <summary>If not, a run that is too short has only too few stretches to tell.</summary>
+    public bool ShowsCorrelation => Lag > 1 || !LookIndependent;
+
     public bool IsTooShort => Count < BatchMeans.Fewest * AdvisedBatch || !LookIndependent;
 
     /// <summary>Their equation 4 without the warm-up: twenty batches and 1% for safety. Batches that failed the test need to be longer still.</summary>

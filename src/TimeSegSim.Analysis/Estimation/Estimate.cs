@@ -13,6 +13,9 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
 
     public Estimate Within(double least, double most) => new(Math.Clamp(Mean, least, most), Math.Clamp(Low, least, most), Math.Clamp(High, least, most));
 
+    /// <param name="factor">Above 0.</param>
+    public Estimate Times(double factor) => new(Mean * factor, Low * factor, High * factor);
+
     public bool Holds(double value) => Low <= value && value <= High;
 
     /// <summary>Wilson's interval, which stays honest for shares near 0.</summary>

@@ -14,7 +14,7 @@ internal static class AnalyzeCommand
         .AcceptOnlyFromAmong("replications", "series");
 
     private static readonly Option<string> PairedWith = new("--paired-with") { Description = "Analyse C - C2, row by row.", HelpName = "C2" };
-    private static readonly Option<double?> HalfWidth = Flags.Number("--half-width", "H", Allowed.Positive, "Say how much data this half-width needs.");
+    private static readonly Option<double?> HalfWidth = Flags.Number("--half-width", "H", Allowed.Positive with { Words = "a number above 0, in the column's own unit" }, "Say how much data this half-width, in the column's unit, needs.");
     private static readonly Option<double?> Confidence = Flags.Number("--confidence", "LEVEL", Reading.Confidences, "Default: 0.95.");
     private static readonly Option<bool> AsJson = new("--json") { Description = "Print the answer as JSON. Files are then written only with --out." };
 

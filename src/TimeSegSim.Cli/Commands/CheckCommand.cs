@@ -15,6 +15,7 @@ internal static class CheckCommand
             page.Warnings.AddRange(job.Warnings);
             if (job.Job.Points > 1) page.Say($"It sweeps {string.Join(" and ", job.Job.Sweep.Select(axis => axis.Key))} over {job.Job.Points:N0} points. The first:", brief: true);
             page.Say(job.First.Plan, brief: true);
+            if (job.OneCoreNote is { } note) page.Say(note, brief: true);
             job.First.Preview(page);
             page.Say($"In all, about {job.Size:0.#e0} steps (events, completions, tasks or states). Results would go to {job.DefaultFolder}.", brief: true);
             Terminal.Show(page);

@@ -47,12 +47,13 @@ internal static class SubmitCommand
 
         var submission = new Submission(job, allocation, given.GetValue(Flags.Out), given.GetValue(Speedup), flags);
         var terminal = new Terminal();
+        foreach (string warning in job.Warnings) terminal.Warn(warning);
+        if (job.OneCoreNote is { } note && allocation is not { Nodes: 1, TasksPerNode: 1, CpusPerTask: 1 }) terminal.Warn(note);
         if (given.GetValue(DryRun))
         {
             Console.Write(submission.Script);
             return Exit.Done;
         }
-        foreach (string warning in job.Warnings) terminal.Warn(warning);
         string? id = submission.Submit(given.GetValue(Flags.Fresh));
         Console.WriteLine(id is null ? "This job is already done, so nothing was submitted; --fresh runs it again." : $"Submitted SLURM job {id}.");
         Console.WriteLine($"Results {(id is null ? "are" : "will be")} in {submission.Folder}\nFollow it with: timesegsim status {BatchScript.Quote(submission.Folder)}");

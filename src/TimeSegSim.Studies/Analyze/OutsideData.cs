@@ -91,6 +91,6 @@ internal sealed class OutsideData
         var run = SeriesCharts.Account("values", values.Length, cut, batching);
         run["details"] = SeriesCharts.Data(series, 0, values.Length, batching, 1);
         point["run"] = run;
-        if (batching.IsTooShort) warnings.Add($"The series is too short for its interval to be trusted: its batches are still correlated. Use {Figures.RoundUp(run["advised_length"].AsNumber())} values or more.");
+        if (batching.IsTooShort) warnings.Add($"The series is too short for its interval to be trusted: {SeriesCharts.WhyTooShort(batching)}. Use {Figures.RoundUp(run["advised_length"].AsNumber())} values or more.");
     }
 }

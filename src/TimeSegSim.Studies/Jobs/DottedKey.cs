@@ -43,7 +43,7 @@ internal static class DottedKey
         var place = setting.Value.Place;
         if (setting.Key.Length > 1200 || setting.Key.AsSpan().Count('.') > 32) throw new BadInputException(place, $"the key {Problems.Excerpt(setting.Key)} is too long to name anything.");
         if (path == "line.stations" && node is (NumberNode or TextNode)) node = StationTable.Expand(node, files);
-        if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd"))
+        if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd" or "factor"))
             node = TableNode.OfFixedTime(time);
         string head = rest.Split('.')[0];
         Node Inner(Node? child, string part) => part == rest ? setting.Value : Set(child, path == "" ? part : $"{path}.{part}", rest[(part.Length + 1)..], setting, files);

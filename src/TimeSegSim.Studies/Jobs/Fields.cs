@@ -11,7 +11,7 @@ internal sealed class Fields
     /// <summary>The table inside a station that each of these keys belongs to.</summary>
     public static readonly Dictionary<string, string> Inner = new (string Table, string Keys)[]
     {
-        ("failure", "mtbf mttr"), ("limits", "raw finished total"), ("service", "dist mean rate cv sd k min mode max file column"),
+        ("failure", "mtbf mttr"), ("limits", "raw finished total"), ("service", "dist mean rate cv sd k min mode max file column factor"),
     }.SelectMany(group => group.Keys.Split(' ').Select(key => KeyValuePair.Create(key, group.Table))).ToDictionary();
 
     private readonly HashSet<string> asked = [];
@@ -81,7 +81,9 @@ internal sealed class Fields
     public double? Check(Node node, string key, Allowed allowed)
     {
         if (node is NumberNode number && allowed.Holds(number.Value)) return number.Value + 0.0;
-        string hint = node is TextNode { Place.Line: > 0 } text && double.TryParse(text.Value, out _) ? " Write the number without quotes." : "";
+        string hint = node is not TextNode text ? ""
+            : double.TryParse(text.Value, out _) ? node.Place.Line > 0 ? " Write the number without quotes." : ""
+            : text.Value is [>= '0' and <= '9', .., >= 'a' and <= 'z'] ? " Numbers have no unit: give all times in one unit of your choice." : "";
         Problems.Add(node.Place, $"{Path}{key} must be {allowed.Words}, not {node.Shown}.{hint}");
         return null;
     }
@@ -142,9 +144,10 @@ internal sealed class Fields
 
     public List<Fields> Tables(string key, int most)
     {
+        static string Label(TableNode table, int i) => table["name"] is TextNode { Value: not "" } name ? Problems.Excerpt(name.Value) : $"{i + 1}";
         var items = List(key, most, $"each a table: [[{Path}{key}]] or {{ ... }}") ?? [];
         foreach (var item in items.Where(item => item is not TableNode)) Problems.Add(item.Place, $"each entry of {Path}{key} must be a table, {{ ... }}, not {item.Shown}.");
-        List<Fields> tables = [.. items.OfType<TableNode>().Select((table, i) => new Fields(table, $"{Path}{key}.{i + 1}.", Problems, Resolved is null ? null : []))];
+        List<Fields> tables = [.. items.OfType<TableNode>().Select((table, i) => new Fields(table, $"{Path}{key}.{Label(table, i)}.", Problems, Resolved is null ? null : []))];
         if (Resolved is not null && tables.Count > 0) Record(key, Json.List(tables.Select(table => table.Resolved)));
         return tables;
     }
@@ -177,6 +180,8 @@ internal sealed class Fields
     /// <summary>A key that is spelt right but is in the wrong table is shown its place.</summary>
     private string Cure(string key) =>
         Inner.TryGetValue(key, out string? inner) && asked.Contains(inner) ? $"It goes inside {inner}, as in {inner} = {{ {key} = ... }}."
+        : Table["dist"] is TextNode dist && Inner.ContainsKey(key)
+            ? $"The {Problems.Excerpt(dist.Value)} distribution has no such parameter.{(key is "mean" or "rate" ? " To make all its times 5% shorter, set factor = 0.95." : " Leave it out.")}"
         : !Spelling.IsNearOne(key, asked) && Problems.HomeOf(key) is { } home ? $"It is a key of {(home == "" ? "the job itself, above the first table" : home[..^1])}."
         : Spelling.Suggest(key, asked);
 

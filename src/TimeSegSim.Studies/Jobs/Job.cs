@@ -16,6 +16,12 @@ internal sealed class Job
     public Job(JobFiles files)
     {
         Files = files;
+        if (files.Path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        {
+            string job = $"[line]\nstations = \"{Problems.Excerpt(Path.GetFileName(files.Path))}\"\n\n[run]\nprecision = 0.001";
+            throw new BadInputException(new Place(files.Path), $"this is a table, not a job. Save these lines beside it as line.toml, and run that:\n\n{job}");
+        }
+
         var written = TomlFile.Parse(TextFile.Decode(files.Job, files.Path), files.Path);
         var overrides = files.Overrides.Select(DottedKey.ParseFlag).ToList();
 

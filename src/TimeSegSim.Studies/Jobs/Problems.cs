@@ -19,8 +19,8 @@ internal sealed class Problems
     /// <summary>Adds lines that already name their places.</summary>
     public void AddPlaced(IEnumerable<string> lines, string context) => errors.AddRange(lines.Select(line => (default(Place), line + context)));
 
-    /// <summary>The dotted name of a table that has such a key, or null.</summary>
-    public string? HomeOf(string key) => tables.Find(table => table.Knows(key))?.Path;
+    /// <summary>The dotted name of the top table, or one just below it, that has such a key; or null.</summary>
+    public string? HomeOf(string key) => tables.Find(table => table.Path.AsSpan().Count('.') <= 1 && table.Knows(key))?.Path;
 
     /// <summary>Its unknown keys are reported at the end, when all known ones have been asked for.</summary>
     public void Watch(Fields table) => tables.Add(table);

@@ -29,6 +29,9 @@ internal sealed class Reading
     /// <summary>Whether this is the reading before any work, at which slow checks are worth making.</summary>
     public bool IsCheck { get; init; }
 
+    /// <summary>The dotted keys in which this variant differs from the job as written.</summary>
+    public IReadOnlyList<string> VariedKeys { get; private init; } = [];
+
     public static string Describe(IEnumerable<Setting> settings) => string.Join(", ", settings.Select(setting => $"{Problems.Excerpt(setting.Key)} = {setting.Value.Shown}"));
 
     /// <summary>Runs a reader and refuses whatever it found wrong or did not ask for.</summary>
@@ -42,9 +45,12 @@ internal sealed class Reading
 
     /// <summary>The job with some values changed, for a kind that has read its own table and leaves the rest to its variants.</summary>
     /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
-    public Reading Variant(string ownTable, IEnumerable<Setting> settings, bool isRecorded = false)
+    public Reading Variant(string ownTable, IReadOnlyList<Setting> settings, bool isRecorded = false)
     {
-        var variant = new Reading(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, isRecorded ? Top.Resolved : null);
+        var variant = new Reading(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, isRecorded ? Top.Resolved : null)
+        {
+            VariedKeys = [.. settings.Select(setting => setting.Key)],
+        };
         _ = variant.Top[ownTable];
         return variant;
     }

@@ -12,12 +12,13 @@ internal static class DistributionReader
     private const int MostListedValues = 1_000_000;
     private static readonly string[] Families = [.. Enum.GetNames<Family>().Select(name => name.ToLowerInvariant())];
     private static readonly Allowed Cvs = new(0, 10, "a number from 0 to 10");
+    private static readonly Allowed Factors = new(1e-6, 1e6, "a factor on all the times, from 1e-6 to 1e6");
 
     /// <summary>Null if the key is absent and has no default, or is wrong.</summary>
     public static Distribution? Read(Fields owner, string key, JobFiles files, Node? fallback = null)
     {
         var node = owner[key] ?? fallback;
-        if (node is TableNode table) return Read(Merged(owner, key, table, fallback), files);
+        if (node is TableNode table) return ReadWithFactor(Merged(owner, key, table, fallback), files);
         if (node is NumberNode && owner.Check(node, key, Allowed.NotNegative) is { } time)
         {
             owner.Record(key, node.ToJson());
@@ -37,6 +38,12 @@ internal static class DistributionReader
         if (table["dist"] is TextNode own && !own.Value.Equals((under["dist"] as TextNode)?.Value, StringComparison.OrdinalIgnoreCase)) under = under.Without("min", "max");
         var inherited = under.Entries.Where(entry => table.Entries.All(mine => mine.Key != entry.Key && !TableNode.AreRivals(mine.Key, entry.Key))).ToList();
         return owner.Open(key, table with { Entries = [.. inherited, .. table.Entries] }, [.. inherited.Select(entry => entry.Key)]);
+    }
+
+    private static Distribution? ReadWithFactor(Fields law, JobFiles files)
+    {
+        var read = Read(law, files);
+        return law.Number("factor", Factors) is { } factor ? read?.Times(factor) : read;
     }
 
     private static Distribution? Read(Fields law, JobFiles files)
@@ -78,9 +85,14 @@ internal static class DistributionReader
         if (law.Has("mean") == law.Has("rate")) law.Error("mean", law.Has("rate") ? "and rate are both given. Keep one: the rate is 1 / mean." : "is missing. Give the mean time, or its rate.");
         double scale = mean ?? 1 / rate ?? 1;
 
-        // A spreadsheet's cv column is often filled in for every row.
-        if (family <= Family.Exponential && law["cv"] is { } given && !law.Inherited.Contains("cv") && !law.Table.IsSwitched && (given as NumberNode)?.Value != (family == Family.Fixed ? 0 : 1))
-            law.Error("cv", $"is always {(family == Family.Fixed ? 0 : 1)} for this distribution. Leave it out, or use gamma or lognormal.");
+        // A spreadsheet's cv or sd column is often filled in for every row.
+        double ownCv = family == Family.Fixed ? 0 : 1;
+        foreach (var (key, always) in new[] { ("cv", ownCv), ("sd", ownCv * scale) })
+        {
+            if (family <= Family.Exponential && law[key] is { } given && !law.Inherited.Contains(key) && !law.Table.IsSwitched && (given as NumberNode)?.Value != always)
+                law.Error(key, $"is always {always} for this distribution. Leave it out, or use gamma or lognormal.");
+        }
+
         if (family == Family.Fixed) return Distribution.Fixed(scale);
         if (family == Family.Exponential) return Distribution.Exponential(scale);
         if (family == Family.Erlang)

@@ -14,7 +14,11 @@ internal static class LinePage
     {
         var stations = point["stations"].Items();
         string bottleneck = point["bottleneck"].AsText();
-        string where = stations.Count == 1 ? "" : point["bottleneck_is_clear"].IsTrue() ? $" Its bottleneck is {bottleneck}." : " No one station stands out as its bottleneck.";
+        var rivals = point["bottleneck_rivals"].Items().ConvertAll(Json.AsText);
+        string where = stations.Count == 1 || point["throughput"].AsNumber() == 0 ? ""
+            : point["bottleneck_is_clear"].IsTrue() ? $" Its bottleneck is {bottleneck}."
+            : rivals.Count is 1 or 2 && rivals.Count < stations.Count - 1 ? $" Its bottleneck is {string.Join(" or ", rivals.Prepend(bottleneck))}, which are too close to tell apart."
+            : " No one station stands out as its bottleneck.";
         string stay = double.IsNaN(point["flow_time"].AsNumber()) ? "no job finished" : $"a job takes {Figures.Interval(point["flow_time"])} to pass through";
         page.Answer = $"The line puts out {Figures.Interval(point["throughput"])} jobs per unit of time, and {stay}.{where}";
         page.Table($"The line ({intervals})", ["measure", "mean", "low", "high"], LineMeasures.LineNames.Where(key => point[key] is not null)

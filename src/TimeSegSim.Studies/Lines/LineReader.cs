@@ -13,12 +13,13 @@ internal sealed class LineReader
     private static readonly string[] Defaults = ["buffer", "service", "servers", "failure", "cards", "limits"];
     private readonly Fields line, defaults;
     private readonly JobFiles files;
+    private readonly IReadOnlyList<string> variedKeys;
     private readonly Blocking blocking;
     private readonly bool hasArrivals, needsService;
 
     private LineReader(Reading job, bool needsService)
     {
-        (line, files, this.needsService) = (job.Top.Sub("line"), job.Files, needsService);
+        (line, files, variedKeys, this.needsService) = (job.Top.Sub("line"), job.Files, job.VariedKeys, needsService);
         blocking = (Blocking)line.Choice("blocking", "manufacturing", "communication", "kanban", "general");
         hasArrivals = line.Has("arrivals");
         foreach (string key in Defaults) line.Raw(key);
@@ -60,7 +61,10 @@ internal sealed class LineReader
     /// <summary>Of defaults that no station takes, which would make a sweep of them flat, and of times too short for the ticks.</summary>
     private void Warn(Line read, List<Fields> tables)
     {
-        foreach (var (key, node) in line.Table.Entries.Where(entry => Defaults.Contains(entry.Key)))
+        bool Varies(string key) => variedKeys.Any(varied => varied.StartsWith($"line.{key}", StringComparison.Ordinal));
+
+        // A variant that gives the stations their own values leaves the default to the job as written.
+        foreach (var (key, node) in line.Table.Entries.Where(entry => Defaults.Contains(entry.Key) && (Varies(entry.Key) || !Varies("stations"))))
         {
             var own = tables.Skip(key == "buffer" ? 1 : 0).Select(station => station.Table[key]).ToList();
             bool Overrides(Node? mine, string part) => mine is TableNode table
@@ -102,7 +106,8 @@ internal sealed class LineReader
     {
         bool isFirst = index == 0, usesBuffers = blocking is Blocking.Manufacturing or Blocking.Communication;
         int? buffer = Buffer(isFirst || !usesBuffers ? station : source("buffer"));
-        if (isFirst && !hasArrivals && buffer > 0) station.Error("buffer", "has no use: without line.arrivals the first station is never starved and has no waiting places. Remove it.");
+        if (isFirst && !hasArrivals && buffer > 0) station.Error("buffer", "has no use: without line.arrivals the first station is never starved and has no waiting places. "
+                + "A buffer stands in front of its station, so if yours follow theirs, move each down one station; otherwise remove it.");
 
         // A job that switches between rules needs the keys of each.
         bool isStrict = !line.Table.IsSwitched;

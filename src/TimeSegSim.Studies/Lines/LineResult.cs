@@ -7,6 +7,8 @@ namespace TimeSegSim.Studies.Lines;
 /// <summary>The result keys that a simulated line and a solved line share.</summary>
 internal static class LineResult
 {
+    private const int MostRivals = 10;
+
     /// <param name="estimates">In the order of <see cref="LineMeasures"/>.</param>
     public static JsonObject Of(Line line, IReadOnlyList<Estimate> estimates)
     {
@@ -26,7 +28,9 @@ internal static class LineResult
             return (station.Name, Share: busy.Mean + down.Mean, Reach: busy.HasInterval ? busy.HalfWidth + down.HalfWidth : 0);
         }).OrderByDescending(station => Math.Round(station.Share, 9)).ToList();
         point["bottleneck"] = active[0].Name;
-        point["bottleneck_is_clear"] = active.Skip(1).All(other => active[0].Share - other.Share > active[0].Reach + other.Reach + 1e-9);
+        var rivals = active.Skip(1).Where(other => !(active[0].Share - other.Share > active[0].Reach + other.Reach + 1e-9)).ToList();
+        point["bottleneck_is_clear"] = rivals.Count == 0;
+        point["bottleneck_rivals"] = Json.Texts(rivals.Take(MostRivals).Select(rival => rival.Name));
         return point;
     }
 }

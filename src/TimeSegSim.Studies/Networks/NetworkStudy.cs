@@ -22,6 +22,8 @@ internal sealed class NetworkStudy(NetworkModel model, Basics basics) : IStudy
 
     public double Size => model.Steps * (model.Plan.Replications ?? 1);
 
+    public bool UsesOneCore => model.Plan.Replications is null;
+
     public static IStudy Read(Reading job) => new NetworkStudy(NetworkModel.Read(job), job.Basics);
 
     public void Preview(Page page) => page.Table("Predicted utilisation, without simulating", ["resource", "utilisation", .. UseNames, ""], model.Shop.Resources.Zip(model.Forecasts, (resource, forecast) => (string[])

@@ -67,6 +67,9 @@ internal sealed class DesignProblem
     /// <summary>The cost of the job's own values, or null if it leaves a costed key unsaid.</summary>
     public double? OwnCost => costs.Aggregate((double?)0, (sum, cost) => sum + cost.Value * (DottedKey.Find(job.Top.Table, cost.Key, job.Files) as NumberNode)?.Value);
 
+    /// <summary>The job's own value of each searched key that it gives one.</summary>
+    public IEnumerable<Setting> OwnSettings() => Keys.SelectMany(key => DottedKey.Find(job.Top.Table, key, job.Files) is { } value ? new[] { new Setting(key, value) } : []);
+
     public Setting[] Settings(int[] design) => [.. lists.Select((list, i) => list.At(design[i])), .. shared.Select((key, i) => new Setting(key.Key, new NumberNode(key.Place, key.Least + design[lists.Count + i])))];
 
     public double Cost(int[] design) => costs.Count == 0 ? 0 : Settings(design).Sum(setting => costs.TryGetValue(setting.Key, out double each) && setting.Value is NumberNode amount ? each * amount.Value : 0);

@@ -68,8 +68,11 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
                 ["gain"] = Interval(objective.Zip(own, (ours, theirs) => problem.Sign * (theirs - ours))),
                 ["measure"] = Interval(fresh[0]),
                 ["cost"] = Json.Number(problem.Cost(winner)),
+                ["selection_mean"] = selection.Count == 0 ? null : Json.Number(problem.Sign * selection.Samples[selection.Leader].Mean),
+                ["observations"] = selection.Count,
             },
             ["own_line"] = Interval(own),
+            ["own_params"] = own.Length == 0 ? null : Job.Params(problem.OwnSettings()),
             ["objective"] = $"{(problem.Maximises ? "maximize" : "minimize")} {problem.Measure}",
             ["has_costs"] = problem.HasCosts,
             ["runners_up"] = Json.List(Enumerable.Range(0, leaders.Count).Where(i => i != selection.Leader)

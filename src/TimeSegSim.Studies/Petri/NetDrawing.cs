@@ -7,7 +7,7 @@ namespace TimeSegSim.Studies.Petri;
 /// <summary>A net as a picture, and as Graphviz DOT.</summary>
 internal static class NetDrawing
 {
-    public const string Key = "Circles are places, with their tokens inside and their delays below; bars are transitions, with their input flows.";
+    public const string Key = "Circles are places, with their tokens inside and their delays in brackets; bars are transitions, with any input flow in brackets.";
 
     /// <summary>Places are nodes 0 onwards, and transitions follow.</summary>
     public static JsonObject Data(PetriNet net) => new()
@@ -59,7 +59,7 @@ internal static class NetDrawing
         dot.WriteLine("}");
     }
 
-    private static string Label(NetPlace place) => place.Delay > 0 ? $"{place.Name} {Figures.Number(place.Delay, 3)}" : place.Name;
+    private static string Label(NetPlace place) => place.Delay > 0 ? $"{place.Name} ({Figures.Number(place.Delay, 3)})" : place.Name;
 
-    private static string Label(Transition transition) => transition.Flow is { } flow ? $"{transition.Name} {Figures.Number(flow, 3)}" : transition.Name;
+    private static string Label(Transition transition) => transition.Flow is { } flow ? $"{transition.Name} ({Figures.Number(flow, 3)})" : transition.Name;
 }

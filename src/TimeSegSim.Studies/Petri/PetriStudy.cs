@@ -17,6 +17,8 @@ internal sealed class PetriStudy(PetriNet net) : IStudy
 
     public double Size => (double)net.Places.Count * net.Transitions.Count;
 
+    public bool UsesOneCore => true;
+
     public IEnumerable<(string Name, Action<TextWriter> Write)> Files => [("net.pnml", file => Pnml.Write(net, file)), ("net.dot", file => NetDrawing.WriteDot(net, file))];
 
     public static IStudy Read(Reading job)

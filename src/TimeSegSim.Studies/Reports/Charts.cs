@@ -102,6 +102,7 @@ internal static class Charts
         (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinimumPadding, axis.MaximumPadding) = (position, scale.Label, 10, 0.03, 0.03);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.FromRgb(235, 235, 235), 0);
         axis.LabelFormatter = value => Math.Abs(value) >= 1e6 ? $"{value:0.###e0}" : Figures.Number(value, 7);
+        if (values.Count > 1 && values.All(double.IsInteger)) axis.MinimumMajorStep = 1;
         if (values.Count > 0) axis.MinimumRange = 1e-5 * values.Max(Math.Abs);
         if (scale.Categories is not { } names) return axis;
         (axis.Minimum, axis.Maximum, axis.MajorStep) = (-0.5, names.Count - 0.5, Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0)));

@@ -11,7 +11,7 @@ internal static class Figures
 
     public static string Number(JsonNode? node, int digits = 5) => Number(node.AsNumber(), digits);
 
-    public static string Count(double value) => value >= 1e13 ? $"{value:0.##e0}" : Number(value, 6);
+    public static string Count(double value) => value >= 1e13 ? $"{value:0.##e0}" : value >= 1000 ? $"{value:#,0.#}" : Number(value, 6);
 
     public static string Count(JsonNode? node) => Count(node.AsNumber());
 
@@ -26,6 +26,12 @@ internal static class Figures
     public static string Roughly(double count) => count >= 1e9 ? $"{count / 1e9:#,0.#} billion" : count >= 1e6 ? $"{count / 1e6:0.#} million" : Count(count);
 
     public static string Percent(double share, int decimals = 1) => double.IsFinite(share) ? (share * 100).ToString($"F{decimals}") + "%" : "-";
+
+    /// <summary>A difference as a share of what it is from, in brackets; nothing where that would mean nothing.</summary>
+    public static string Relative(JsonNode? difference, JsonNode? from) =>
+        from.AsNumber() > 0 && 100 * difference.AsNumber() / from.AsNumber() is var percent && percent != 0 && double.IsFinite(percent)
+            ? $" ({(percent > 0 ? "+" : "")}{Number(percent, Math.Abs(percent) < 99 ? 2 : 4)}%)"
+            : "";
 
     public static string Level(JsonNode? confidence) => $"{confidence.AsNumber() * 100:0.##}%";
 
@@ -44,7 +50,7 @@ internal static class Figures
     public static string Interval(JsonNode? node) => Interval(node.AsEstimate());
 
     public static string Interval(Estimate estimate) => !estimate.HasInterval || estimate.HalfWidth <= 1e-9 * Math.Abs(estimate.Mean) ? Rounded(estimate.Mean, estimate)
-        : Math.Abs(estimate.High + estimate.Low - 2 * estimate.Mean) < 0.5 * estimate.HalfWidth ? $"{Rounded(estimate.Mean, estimate)} ± {Rounded(estimate.HalfWidth, estimate)}"
+        : Math.Abs(estimate.High + estimate.Low - 2 * estimate.Mean) < 0.3 * estimate.HalfWidth ? $"{Rounded(estimate.Mean, estimate)} ± {Rounded(estimate.HalfWidth, estimate)}"
         : $"{Rounded(estimate.Mean, estimate)} ({Rounded(estimate.Low, estimate)} to {Rounded(estimate.High, estimate)})";
 
     public static string Share(JsonNode? node)

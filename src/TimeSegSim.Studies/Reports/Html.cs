@@ -30,7 +30,7 @@ internal static class Html
 
     private static string Of(Table table)
     {
-        static string Row(IEnumerable<string> cells, string tag) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Text(cell)}</{tag}>"))}</tr>\n";
+        static string Row(IEnumerable<string> cells, string tag) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Text(cell).Replace(" &#177; ", "&nbsp;±&nbsp;", StringComparison.Ordinal)}</{tag}>"))}</tr>\n";
         string rest = table.RowsLeftOut > 0 ? $"<p>{table.RowsLeftOut:N0} more rows are in result.json.</p>" : "";
         return $"<div class=\"table\"><table><caption>{Text(table.Caption)}</caption>\n<thead>{Row(table.Header, "th")}</thead>{string.Concat(table.Rows.Select(row => Row(row, "td")))}</table>{rest}</div>";
     }

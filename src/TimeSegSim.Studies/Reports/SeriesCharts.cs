@@ -27,6 +27,9 @@ internal static class SeriesCharts
         };
     }
 
+    public static string WhyTooShort(Batching batching) =>
+        batching.ShowsCorrelation ? "its batches are still correlated" : "there is too little of it to show that its batches are independent";
+
     public static JsonObject Data(Series series, double from, double to, Batching batching, double stretch)
     {
         var shown = series.Batched(Math.Min(series.Count, MostPoints));
@@ -46,17 +49,19 @@ internal static class SeriesCharts
     public static void Show(JsonNode run, string measure, Page page)
     {
         string unit = run["unit"].AsText();
+        string Length(string key) => run[key].AsNumber() is var length ? Figures.Count(length > 100 ? Math.Round(length) : length) : "";
         page.Heading("Warm-up and batches");
         page.Table($"What was run, beside what the correlation advises (in {unit})", ["", "used", "advised"],
         [
             ["Length, warm-up included", Figures.Count(run["length"]), Figures.Count(Math.Ceiling(run["advised_length"].AsNumber()))],
             ["Warm-up", Figures.Count(run["warmup"]), ""],
             ["Batches", Figures.Count(run["batches"]), "at least 10"],
-            ["Length of a batch", Figures.Count(run["batch_length"]), Figures.Count(run["advised_batch_length"])],
-            ["Lag by which correlation has died", Figures.Count(run["correlation_lag"]), ""],
+            ["Length of a batch", Length("batch_length"), Length("advised_batch_length")],
+            ["Lag by which correlation has died", Length("correlation_lag"), ""],
             ["Batches pass the test of independence", run["batches_look_independent"].IsTrue() ? "yes" : "no", ""],
         ]);
-        page.Say("A lag cannot be seen below the length of one stretch of the run, so for a long run the advice errs on the long side.");
+        page.Say("The advised length gives 20 such batches; 10 are enough for the intervals to be trusted. "
+            + "A lag cannot be seen below the length of one stretch of the run, so for a long run the advice errs on the long side.");
         if (run["details"] is not { } data) return;
         double[] at = data["at"].AsNumbers();
         page.Figure($"The {measure} along the run. The automatic warm-up drops a start that would bias the mean, and otherwise nothing.", () => Charts.Lines(

@@ -6,7 +6,7 @@ namespace TimeSegSim.Studies.Reports;
 /// <summary>Each headline measure against each swept key. Its size does not grow with the sweep.</summary>
 internal sealed class SweepPage
 {
-    private const int MostCurves = 7, MostPositions = 100, MostRows = 40, MostKeys = 4;
+    private const int MostCurves = 7, MostPositions = 100, MostRows = 40, MostKeys = 4, MostWarnings = 3;
     private readonly List<string> keys = [];
     private readonly List<(string[] Params, Estimate[] Values)> rows = [];
     private readonly List<string> measures = [];
@@ -22,7 +22,7 @@ internal sealed class SweepPage
 
     private void Draw(Kind kind, IEnumerable<JsonNode> points, Page page)
     {
-        int warned = 0;
+        OrderedDictionary<string, (string First, int Points)> warnings = [];
         Dictionary<string, string> shared = [];
         foreach (var point in points)
         {
@@ -33,9 +33,16 @@ internal sealed class SweepPage
             rows.Add((
                 [.. settings.Select(setting => setting.Value.AsText()).Select(text => shared.TryAdd(text, text) ? text : shared[text])],
                 [.. measures.Select(name => found.GetValueOrDefault(name, Estimate.Point(double.NaN)))]));
-            if (point["warnings"].Items() is [var first, ..] && warned++ < 3) page.Warnings.Add($"At {settings.AsText()}: {first.AsText()}");
+            if (point["warnings"].Items() is not [var first, ..]) continue;
+
+            // Warnings that differ only in their numbers are given once.
+            string wording = string.Concat(first.AsText().Where(char.IsLetter).Take(60));
+            warnings[wording] = warnings.TryGetValue(wording, out var seen) ? (seen.First, seen.Points + 1) : ($"At {settings.AsText()}: {first.AsText()}", 1);
         }
-        if (warned > 3) page.Warnings.Add($"result.json has the warnings of {Figures.Count(warned - 3, "more point")}.");
+
+        foreach (var (first, count) in warnings.Values.Take(MostWarnings))
+            page.Warnings.Add(count == 1 ? first : $"{first} result.json has the like for {Figures.Count(count - 1, "more point")}.");
+        if (warnings.Count > MostWarnings) page.Warnings.Add("More points have other warnings, which are in result.json.");
 
         var known = Enumerable.Range(0, rows.Count).Where(row => double.IsFinite(Value(row, 0).Mean)).OrderBy(row => Value(row, 0).Mean).ToList();
         string At(int row) => $"{Figures.Interval(Value(row, 0))} (at {string.Join(", ", keys.Zip(rows[row].Params, (key, value) => $"{key} = {value}"))})";

@@ -44,7 +44,7 @@ internal static class SchedulePage
             stations.Select(station => (string[])
             [
                 station["name"].AsText(), Figures.Number(station["critical_time"], 8), Figures.Percent(station["critical_share"].AsNumber()), Figures.Number(station["makespan_sensitivity"].AsNumber() / 100, 4),
-                .. isDrawn && station["throughput_derivative"].AsEstimate() is var e ? [Figures.Interval(new Analysis.Estimation.Estimate(e.Mean / 100, e.Low / 100, e.High / 100))] : Array.Empty<string>(),
+                .. isDrawn ? [Figures.Interval(station["throughput_derivative"].AsEstimate().Times(0.01))] : Array.Empty<string>(),
             ]), brief: true);
         if (isDrawn) page.Say($"Over {Figures.Count(point["replications"])} replications, the makespan is {Figures.Interval(point["mean_makespan"])} and the throughput {Figures.Interval(point["throughput"])}.", brief: true);
         if (point["details"] is { } data) ShowCharts(data, [.. stations.Select(station => station["name"].AsText())], point["jobs"].AsNumber(), page);

@@ -23,6 +23,8 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
 
     public double Size => (double)Tasks * replications;
 
+    public bool UsesOneCore => replications == 1;
+
     public IEnumerable<(string Name, Action<TextWriter> Write)> Files
     {
         get

@@ -96,7 +96,7 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
         string advice = $"Use run.{(plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(advised)} or more, or run.replications.";
         if (growing is not null) warnings.Add($"The queue before {growing} grew throughout the run. The line seems to have no steady state, and then these figures depend on the run's length.");
         else if (batching.Batches == 0) warnings.Add($"The run is too short to be cut into {BatchMeans.Fewest} batches, so its figures are single values with no interval. {advice}");
-        else if (batching.IsTooShort) warnings.Add($"The run is too short for its intervals to be trusted: its batches are still correlated. {advice}");
+        else if (batching.IsTooShort) warnings.Add($"The run is too short for its intervals to be trusted: {SeriesCharts.WhyTooShort(batching)}. {advice}");
         if (growing is null && plan.Precision is not null && !IsTight(estimates[target])) warnings.Add($"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.");
         return warnings;
     }

@@ -9,9 +9,14 @@ internal static class SimulatePage
     public static void Show(JsonNode point, Page page)
     {
         var run = point["run"] ?? new JsonObject();
-        string basis = run["replications"] is { } count ? $"{Figures.Count(count)} replications" : $"{Figures.Count(run["batches"])} batches";
+        string basis = run["replications"] is { } count ? Figures.Count(count, "replication") : $"{Figures.Count(run["batches"])} batches";
         LinePage.Show(point, point["throughput"].AsEstimate().HasInterval ? $"{Figures.Level(run["confidence"])} intervals from {basis}" : "single values, with no intervals", page);
-        page.Say($"The {run["engine"].AsText()} engine ran {Figures.Count(run["length"])} {run["unit"].AsText()}, of which {Figures.Count(run["warmup"])} were warm-up.", brief: true);
+        string each = run["replications"].AsNumber() > 1 ? " in each replication" : "";
+        double warmup = run["warmup"].AsNumber(), measured = run["length"].AsNumber() - warmup;
+        string dropped = warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(warmup)} were warm-up";
+        page.Say($"The {run["engine"].AsText()} engine ran {Figures.Count(run["length"])} {run["unit"].AsText()}{each}, {dropped}.", brief: true);
+        if (run["replications"] is not null && run["unit"].AsText() != "jobs")
+            page.Say($"In the {Figures.Count(measured)} measured, the line puts out {Figures.Interval(point["throughput"].AsEstimate().Times(measured))} jobs.", brief: true);
         if (point["work_check"] is { } check)
             page.Say($"Check: each busy share is within {Figures.Percent(Math.Abs(check["largest_relative_difference"].AsNumber()), 3)} of the throughput times the mean service time.");
         if (run["replications"] is null)

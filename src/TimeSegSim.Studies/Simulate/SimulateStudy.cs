@@ -15,6 +15,8 @@ internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
+    public bool UsesOneCore => scenario is { Engine: Engine.EventList, Plan.Replications: null };
+
     public static IStudy Read(Reading job) => new SimulateStudy(Scenario.Read(job), job.Basics);
 
     public JsonObject Run(Session session, Context context)

@@ -25,6 +25,8 @@ internal sealed class SolveStudy(Line line, double states) : IStudy
 
     public double Size => states;
 
+    public bool UsesOneCore => true;
+
     public static IStudy Read(Reading job)
     {
         var line = LineReader.Read(job);

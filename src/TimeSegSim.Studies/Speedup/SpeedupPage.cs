@@ -24,7 +24,7 @@ internal static class SpeedupPage
         var best = strong.Where(row => row["speedup"] is not null).MaxBy(row => row["speedup"].AsNumber()) ?? strong[0];
         double useful = point["predicted_useful_ranks"].AsNumber();
         page.Answer = $"The best measured speedup is {Figures.Number(best["speedup"], 3)}, on {best["name"].AsText()} (ranks × threads), and every configuration gave the same result. "
-            + $"The prediction is that this job {(useful >= Prediction.MostRanks ? "still gains at" : "gains nothing past")} {Figures.Count(useful)} {(useful == 1 ? "rank" : "ranks")}.";
+            + $"The prediction is that this job {(useful >= Prediction.MostRanks ? "still gains at" : "gains less than 5% past")} {Figures.Count(useful)} {(useful == 1 ? "rank" : "ranks")}.";
         foreach (var (key, caption) in new[] { ("strong", "Strong scaling: the same job"), ("weak", "Weak scaling: the job lengthened with the workers") })
         {
             page.Table($"{caption} (median of {Figures.Count(point["repeats"])}; shares are of all workers' time)", ["ranks × threads", "seconds", "speedup", "efficiency", "Karp–Flatt", .. PartNames[1..]],
@@ -52,6 +52,6 @@ internal static class SpeedupPage
         page.Table("Predicted, not measured", ["ranks", "seconds", "speedup"],
             predicted.Where((_, i) => i % 2 == 0).Select(row => new[] { Figures.Count(row["ranks"]), Figures.Number(row["predicted_seconds"], 3), Figures.Number(row["predicted_speedup"], 3) }), brief: true);
         page.Figure("Predicted speedup.", () => Charts.Lines(new Scale("Ranks", IsLog: true), new Scale("Predicted speedup", IsLog: true),
-            [Curve.Of("", predicted.Select(row => row["ranks"].AsNumber()), predicted.Select(row => row["predicted_speedup"].AsNumber()), Stroke.Dashed)], (useful, "no gain past here")));
+            [Curve.Of("", predicted.Select(row => row["ranks"].AsNumber()), predicted.Select(row => row["predicted_speedup"].AsNumber()), Stroke.Dashed)], (useful, "little gain past here")));
     }
 }

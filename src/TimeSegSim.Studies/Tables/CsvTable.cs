@@ -65,14 +65,15 @@ internal sealed class CsvTable
 
     public ReadOnlySpan<char> Cell(int row, int column) => grid[header + 1 + row, column];
 
-    public double Number(int row, int column, Allowed allowed)
+    /// <param name="cure">What else to do about a cell that holds no number.</param>
+    public double Number(int row, int column, Allowed allowed, string cure = "")
     {
         var cell = Cell(row, column);
         if (style.Read(cell, out bool isAmbiguous) is { } value && allowed.Holds(value)) return value + 0.0;
         string where = $"row {grid.Line(header + 1 + row)}, column '{Problems.Excerpt(Columns[column])}'", shown = Problems.Excerpt(cell.ToString());
-        throw new BadInputException(PlaceOf(row), cell.IsEmpty ? $"{where} is empty. It needs {allowed.Words}."
+        throw new BadInputException(PlaceOf(row), cell.IsEmpty ? $"{where} is empty. Fill in {allowed.Words}, or remove the row."
             : isAmbiguous ? $"{where}: '{shown}' could have a decimal mark or a thousands mark. Write it without a thousands mark, or with one more decimal."
-            : $"{where} must be {allowed.Words}, not '{shown}'.");
+            : $"{where} must be {allowed.Words}, not '{shown}'.{(cell.EndsWith('%') ? " Leave out the % sign." : cure)}");
     }
 
     /// <summary>A column's numbers. It may end before the others do, but may have no gap.</summary>

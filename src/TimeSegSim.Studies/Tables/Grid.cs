@@ -22,7 +22,7 @@ internal sealed class Grid
             DisableQuotesParsing = !HasQuotedCell(source, separator),
         };
         using var reader = (options with { Unescape = !options.DisableQuotesParsing }).FromText(source);
-        while (Rows < mostRows && reader.MoveNext())
+        for (bool isFirst = true; Rows < mostRows && reader.MoveNext(); isFirst = false)
         {
             var row = reader.Current;
             int width = row.ColCount;
@@ -34,7 +34,9 @@ internal sealed class Grid
                 cellEnds.Add(text.Count);
             }
             rowEnds.Add(cellEnds.Count - 1);
-            lines.Add(row.LineNumberFrom);
+            
+            // Sep has read past the first row by now, and gives it the number of the next.
+            lines.Add(isFirst ? 1 : row.LineNumberFrom);
         }
     }
 

@@ -32,14 +32,17 @@ internal sealed partial class NumberStyle
     public double? Read(ReadOnlySpan<char> cell, out bool isAmbiguous)
     {
         isAmbiguous = false;
-        if (!hasDecimalComma && double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out double plain)) return double.IsFinite(plain) ? plain : null;
+        
+        // Semicolons come from places where 14.400 is a whole number.
+        bool pointMayGroup = hasDecimalComma || (separator == ';' && !hasDecimalPoint);
+        if (!pointMayGroup && double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out double plain)) return double.IsFinite(plain) ? plain : null;
         if (!LooksLikeNumber(cell)) return null;
         string text = Spacing().Replace(cell.ToString(), "").Replace('\u2212', '-');
         if (text.AsSpan().LastIndexOfAny(',', '.') is >= 0 and var at)
         {
             char mark = text[at], other = mark == ',' ? '.' : ',';
             if (Grouped().IsMatch(text) && text.IndexOf(mark) < at) text = text.Replace($"{mark}", "", StringComparison.Ordinal);
-            else if (Grouped().IsMatch(text)) isAmbiguous = mark == ',' ? hasDecimalPoint || !(hasDecimalComma || separator == ';') : hasDecimalComma;
+            else if (Grouped().IsMatch(text)) isAmbiguous = mark == ',' ? hasDecimalPoint || !(hasDecimalComma || separator == ';') : pointMayGroup;
             else if (text.Contains(other) && !Grouped().IsMatch(text.AsSpan(0, at))) return null;
             text = text.Replace($"{other}", "", StringComparison.Ordinal).Replace(',', '.');
         }

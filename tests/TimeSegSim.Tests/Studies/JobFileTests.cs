@@ -1,4 +1,6 @@
 using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Reports;
+using TimeSegSim.Studies.Solve;
 
 namespace TimeSegSim.Tests.Studies;
 
@@ -16,6 +18,8 @@ internal sealed class JobFileTests
     [TestCase("mean = 1", "mean = 1, rate = 2", "mean and rate are both given")]
     [TestCase("mean = 1", "mean = nan", "job.toml:4: line.service.mean must be")]
     [TestCase("exponential", "exponental", "Did you mean 'exponential'?")]
+    [TestCase("1000", "\"8h\"", "Numbers have no unit")]
+    [TestCase("\"exponential\", mean", "\"empirical\", values = [1, 2], mean", "set factor = 0.95")]
     [TestCase("1000", "1000,5", "job.toml:6: this is not valid TOML")]
     [TestCase("1000", "1e18", "the limit is")]
     [TestCase("1000", "1000\nwarmup = 1000", "must be shorter")]
@@ -66,6 +70,21 @@ internal sealed class JobFileTests
     {
         string job = InProcess.Line(2, 1, "[run]\njobs = 1000", "{ dist = \"gamma\", mean = 1, cv = 0.5 }");
         Assert.That(InProcess.Check(job, "", setting).Identity, Is.EqualTo(InProcess.Check(job.Replace("stations = 2", $"stations = {stations}", StringComparison.Ordinal)).Identity));
+    }
+
+    [TestCase("3")]
+    [TestCase("{ dist = \"empirical\", values = [1, 2, 6] }")]
+    [TestCase("{ dist = \"triangular\", min = 1, mode = 2, max = 6 }")]
+    [TestCase("{ dist = \"exponential\", mean = 3, sd = 3 }")]
+    public void AFactorMultipliesTheTimesOfAnyDistribution(string service) =>
+        Truth.Holds(InProcess.Point(InProcess.Line(1, 0, "[run]\njobs = 1e5", service), "line.stations.1.service.factor=0.5")["throughput"], 1 / 1.5);
+
+    [Test]
+    public void StationsThatTieForBottleneckAreNamed()
+    {
+        var page = new Page("");
+        SolvePage.Show(InProcess.Point("kind = \"solve\"\n" + InProcess.Line(3, 2, ""), "line.stations.2.service.mean=0.5"), page);
+        Assert.That(page.Answer, Does.Contain("station 1 or station 3"));
     }
 
     [Test]

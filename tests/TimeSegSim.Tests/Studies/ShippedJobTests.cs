@@ -32,6 +32,7 @@ internal sealed partial class ShippedJobTests
         using var scratch = new Scratch();
         path = Path.Combine(Scratch.Root, path);
         var job = new Job(JobFiles.Load(path, Shortened.GetValueOrDefault(Path.GetFileNameWithoutExtension(path), []))).Check();
+        Assert.That(job.Warnings, Is.Empty);
         InProcess.RunInto(scratch.Folder, job);
         Assert.That(File.ReadAllText(scratch["report.html"]), Does.Contain("<svg").And.Not.Contain("NaN").And.Not.Contain("exception").And.Not.Contain("<script"));
         Assert.That(File.ReadAllLines(scratch["summary.csv"]), Has.Length.GreaterThan(job.Job.Points));
@@ -68,6 +69,6 @@ internal sealed partial class ShippedJobTests
 
     private static bool Fits(string job) => Schema.Evaluate(JsonSerializer.SerializeToElement(TomlFile.Parse(job, "job").ToJson())).IsValid;
 
-    [GeneratedRegex(@"(?<!Json|Figures)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)""")]
+    [GeneratedRegex(@"(?<!Json|Figures|Variables)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)""")]
     private static partial Regex AskedKey();
 }

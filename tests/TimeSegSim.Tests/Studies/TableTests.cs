@@ -35,15 +35,30 @@ internal sealed class TableTests
     [TestCase("t\n1,5\n2,250", new[] { 1.5, 2.25 })]
     [TestCase("Times, in seconds\nt\n1,5\n2", new[] { 1.5, 2 })]
     [TestCase("t;u\n1,234;1\n2;1", new[] { 1.234, 2 })]
+    [TestCase("t;u\n1.250;1\n2.5;1", new[] { 1.25, 2.5 })]
     [TestCase("t;u\n1.234,5;1\n1 000;1", new[] { 1234.5, 1000 })]
     [TestCase("t,u\n\"1,234.5\",1\n1.234,1", new[] { 1234.5, 1.234 })]
     public void NumbersAreReadByTheFilesOwnEvidence(string csv, double[] numbers) => Assert.That(Column(csv), Is.EqualTo(numbers));
 
     [TestCase("t;u\n1.234;1\n2,5;1", "times.csv:2: row 2, column 't': '1.234' could have")]
+    [TestCase("t;u\n14.400;1\n2;1", "times.csv:2: row 2, column 't': '14.400' could have")]
     [TestCase("t,u\n\"1,234\",1\n2,1", "times.csv:2: row 2, column 't': '1,234' could have")]
     [TestCase("u,t\na,1\nb,2\nTotal,3", "times.csv:4: the row 'Total' looks like a summary")]
     [TestCase("t,u\n1,5,2\n2,1", "times.csv:2: this row has 3 cells")]
     public void WhatIsAmbiguousIsRefusedWithItsCell(string csv, string words) => Assert.That(() => Column(csv), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
+
+    [TestCase("Station,Cycle Time (s),No. of machines,MTBF (min)\nSaw,42,1,9", "stations.csv:1: these are not columns of a stations table: 'Station' (name?), 'Cycle Time (s)' (mean?)")]
+    [TestCase("name,dist,mean,MTBF (min),mttr\nSaw,fixed,42,9,1", "give all times in one unit")]
+    [TestCase("name,dist,mean,buffer\nSaw,fixed,1,3\nPack,fixed,1,", "move each down one station")]
+    [TestCase("name,dist,mean,buffer\nSaw,fixed,1,\nPack,fixed,1,", "line.stations.Pack.buffer is missing")]
+    [TestCase("name,dist,mean\nSaw,empirical,times.csv", "columns named file and column")]
+    [TestCase("name,dist,mean,sd\nSaw,fixed,45,3", "sd is always 0")]
+    public void AStationsFileAsPeopleFirstTypeItGetsItsCure(string csv, string words)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("stations.csv", csv);
+        Assert.That(InProcess.Refusal("[line]\nstations = \"stations.csv\"\n[run]\njobs = 100", scratch.Folder), Does.Contain(words));
+    }
 
     private static double[] Column(string csv) => new CsvTable(Encoding.UTF8.GetBytes(csv), "times.csv", ["t"]).Numbers(0, Allowed.Any);
 }
