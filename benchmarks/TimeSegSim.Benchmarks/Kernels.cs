@@ -15,10 +15,18 @@ namespace TimeSegSim.Benchmarks;
 /// </summary>
 public class Kernels
 {
-    private const int Stations = 10, Buffer = 10, MostLanes = 64, BlockEvents = 65536, BlockJobs = RecursionModel.MostBlockJobs, EventListJobs = 10_000, Trials = 2048;
+    private const int Stations = 10,
+        Buffer = 10,
+        MostLanes = 64,
+        BlockEvents = 65536,
+        BlockJobs = RecursionModel.MostBlockJobs,
+        EventListJobs = 10_000,
+        Trials = 2048;
     private const ulong Seed = 1;
     private readonly BlockKey[] keys = new BlockKey[MostLanes];
-    private IBlockKernel potentialEvents = null!, exponential = null!, lognormal = null!;
+    private IBlockKernel potentialEvents = null!,
+        exponential = null!,
+        lognormal = null!;
     private CouplingTrial coupling = null!;
     private LineSimulation eventList = null!;
     private Int128[] sums = [];
@@ -49,7 +57,8 @@ public class Kernels
     [GlobalCleanup]
     public void Cleanup()
     {
-        foreach (var kernel in new[] { potentialEvents, exponential, lognormal }) kernel.Dispose();
+        foreach (var kernel in new[] { potentialEvents, exponential, lognormal })
+            kernel.Dispose();
     }
 
     [Benchmark(OperationsPerInvoke = MostLanes * BlockEvents)]
@@ -64,20 +73,28 @@ public class Kernels
     [Benchmark(OperationsPerInvoke = EventListJobs * Stations)]
     public void EventList()
     {
-        for (long until = eventList.Departures + EventListJobs; eventList.Departures < until;) eventList.Run(Int128.MaxValue, until, sums);
+        for (long until = eventList.Departures + EventListJobs; eventList.Departures < until; )
+            eventList.Run(Int128.MaxValue, until, sums);
     }
 
     [Benchmark(OperationsPerInvoke = Trials)]
     public void Coupling() => coupling.Run(0, Trials, Width);
 
-    private static Line LineOf(Distribution service) => new(
-        [.. Enumerable.Range(0, Stations).Select(i => new Station($"station {i + 1}", service, Limits.OfBuffer(Blocking.Manufacturing, i == 0 ? 0 : Buffer)))],
-        Blocking.Manufacturing);
+    private static Line LineOf(Distribution service) =>
+        new(
+            [
+                .. Enumerable
+                    .Range(0, Stations)
+                    .Select(i => new Station($"station {i + 1}", service, Limits.OfBuffer(Blocking.Manufacturing, i == 0 ? 0 : Buffer))),
+            ],
+            Blocking.Manufacturing
+        );
 
     private IBlockKernel Loaded(IPathModel model)
     {
         var kernel = model.CreateKernel(Width);
-        for (int lane = 0; lane < kernel.Lanes; lane++) kernel.Load(lane, model.Empty);
+        for (int lane = 0; lane < kernel.Lanes; lane++)
+            kernel.Load(lane, model.Empty);
         return kernel;
     }
 
@@ -86,7 +103,8 @@ public class Kernels
     {
         for (int done = 0; done < MostLanes; done += kernel.Lanes)
         {
-            for (int lane = 0; lane < kernel.Lanes; lane++) keys[lane] = new BlockKey(0, block++);
+            for (int lane = 0; lane < kernel.Lanes; lane++)
+                keys[lane] = new BlockKey(0, block++);
             kernel.Advance(keys.AsSpan(0, kernel.Lanes));
         }
     }

@@ -13,6 +13,12 @@ if (args is ["streams", var neighbours])
 }
 
 // In process and short, so that the whole set takes seconds and needs no second build.
-var job = Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(120)).WithWarmupCount(1).WithEvaluateOverhead(false);
-var summaries = BenchmarkSwitcher.FromTypes([typeof(Kernels)]).Run(args, DefaultConfig.Instance.AddJob(job).WithOptions(ConfigOptions.DisableLogFile));
+var job = Job
+    .ShortRun.WithToolchain(InProcessEmitToolchain.Instance)
+    .WithIterationTime(TimeInterval.FromMilliseconds(120))
+    .WithWarmupCount(1)
+    .WithEvaluateOverhead(false);
+var summaries = BenchmarkSwitcher
+    .FromTypes([typeof(Kernels)])
+    .Run(args, DefaultConfig.Instance.AddJob(job).WithOptions(ConfigOptions.DisableLogFile));
 return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;

@@ -20,13 +20,12 @@ internal interface IStudy
     JsonObject Run(Session session, Context context);
 
     /// <summary>Does a work item that <see cref="Run"/> handed out.</summary>
-    byte[] Work(BinaryReader request, Session session, Context context) => throw new InvalidOperationException("This kind of job hands out no work.");
+    byte[] Work(BinaryReader request, Session session, Context context) =>
+        throw new InvalidOperationException("This kind of job hands out no work.");
 
     /// <summary>Further files for the results folder.</summary>
     IEnumerable<(string Name, Action<TextWriter> Write)> Files => [];
 
     /// <summary>What <c>check</c> can show without running anything.</summary>
-    void Preview(Page page)
-    {
-    }
+    void Preview(Page page) { }
 }

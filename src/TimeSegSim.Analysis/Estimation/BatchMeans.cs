@@ -2,7 +2,8 @@ namespace TimeSegSim.Analysis.Estimation;
 
 internal static class BatchMeans
 {
-    public const int Fewest = 10, Usual = 20;
+    public const int Fewest = 10,
+        Usual = 20;
 
     /// <summary>
     /// The interval from a series of batches, with Willink's (2005) correction for skewness. A queue's batch means lean
@@ -11,13 +12,17 @@ internal static class BatchMeans
     public static Estimate Interval(Series batches, double confidence)
     {
         int n = batches.Count;
-        if (n < Fewest || !double.IsFinite(batches.Mean)) return Estimate.Point(batches.Mean);
+        if (n < Fewest || !double.IsFinite(batches.Mean))
+            return Estimate.Point(batches.Mean);
         double[] deviations = batches.Deviations();
-        double variance = Series.Squares(deviations) / (n - 1), error = Math.Sqrt(variance / n), t = Critical.Student(confidence, n - 1);
+        double variance = Series.Squares(deviations) / (n - 1),
+            error = Math.Sqrt(variance / n),
+            t = Critical.Student(confidence, n - 1);
         double skewness = variance == 0 ? 0 : deviations.Sum(x => x * x * x) * n / ((n - 1.0) * (n - 2)) / Math.Pow(variance, 1.5);
 
         // Past this bound the correction's cube root turns over, and the interval would jump.
-        double bound = 0.13 / t, lean = Math.Clamp(skewness / (6 * Math.Sqrt(n)), -bound, bound);
+        double bound = 0.13 / t,
+            lean = Math.Clamp(skewness / (6 * Math.Sqrt(n)), -bound, bound);
         double Reach(double r) => Math.Abs(lean) < 1e-9 ? r : (Math.Cbrt(1 + 6 * lean * (r - lean)) - 1) / (2 * lean);
         return new Estimate(batches.Mean, batches.Mean - Reach(t) * error, batches.Mean - Reach(-t) * error);
     }
@@ -26,7 +31,8 @@ internal static class BatchMeans
     public static bool LookIndependent(Series batches)
     {
         double[] x = batches.Deviations();
-        double squares = Series.Squares(x), steps = x.Zip(x.Skip(1), (a, b) => (a - b) * (a - b)).Sum();
+        double squares = Series.Squares(x),
+            steps = x.Zip(x.Skip(1), (a, b) => (a - b) * (a - b)).Sum();
         return squares == 0 || 1 - steps / (2 * squares) <= Critical.Normal(0.99) * Math.Sqrt((x.Length - 2.0) / (x.Length * x.Length - 1));
     }
 }

@@ -18,8 +18,13 @@ internal readonly record struct Difference(Estimate Estimate, double VarianceSav
     /// <summary>Welch's interval, for independent samples of unequal variance.</summary>
     public static Difference Unpaired(Moments first, Moments second, double confidence)
     {
-        double a = first.Variance / first.Count, b = second.Variance / second.Count;
+        double a = first.Variance / first.Count,
+            b = second.Variance / second.Count;
         double freedom = Math.Pow(a + b, 2) / (a * a / (first.Count - 1) + b * b / (second.Count - 1));
-        return new(Estimate.Around(first.Mean - second.Mean, a + b == 0 ? 0 : Critical.Student(confidence, freedom) * Math.Sqrt(a + b)), double.NaN, first.Count);
+        return new(
+            Estimate.Around(first.Mean - second.Mean, a + b == 0 ? 0 : Critical.Student(confidence, freedom) * Math.Sqrt(a + b)),
+            double.NaN,
+            first.Count
+        );
     }
 }

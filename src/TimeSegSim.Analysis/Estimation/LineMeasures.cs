@@ -5,12 +5,15 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.Estimation;
 
-/// <summary>Turns an engine's integer sums into a line's measures: four for the line, five for each station, then flow-time percentiles.</summary>
+/// <summary>
+/// Turns an engine's integer sums into a line's measures: four for the line, five for each station, then flow-time percentiles.
+/// </summary>
 /// <param name="followsJobs">Potential events do not, so their flow time comes from Little's law.</param>
 internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IReadOnlyList<double> percentiles) : Measures(tick)
 {
     public const int Lost = 3;
-    public static readonly string[] LineNames = ["throughput", "flow_time", "wip", "lost"], StationNames = ["busy", "down", "blocked", "starved", "jobs"];
+    public static readonly string[] LineNames = ["throughput", "flow_time", "wip", "lost"],
+        StationNames = ["busy", "down", "blocked", "starved", "jobs"];
     private readonly int[] servers = [.. line.Stations.Select(station => station.Servers)];
 
     public int FirstPercentile => Of(servers.Length, 0);
@@ -25,11 +28,17 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
     public override void Evaluate(Int128[] sums, Span<double> values)
     {
         base.Evaluate(sums, values);
-        for (int i = 0; i < percentiles.Count; i++) values[FirstPercentile + i] = FlowQuantile(sums, percentiles[i] / 100).Mean;
+        for (int i = 0; i < percentiles.Count; i++)
+            values[FirstPercentile + i] = FlowQuantile(sums, percentiles[i] / 100).Mean;
     }
 
-    public override Estimate Bounded(Estimate estimate, int measure) => estimate.Within(0,
-        measure == Lost || (measure > Lost && measure < FirstPercentile && (measure - Of(0, 0)) % StationNames.Length != LineSums.Jobs) ? 1 : double.MaxValue);
+    public override Estimate Bounded(Estimate estimate, int measure) =>
+        estimate.Within(
+            0,
+            measure == Lost || (measure > Lost && measure < FirstPercentile && (measure - Of(0, 0)) % StationNames.Length != LineSums.Jobs)
+                ? 1
+                : double.MaxValue
+        );
 
     protected override IEnumerable<Estimate> Others(List<Int128[]> batches, Int128[] total, double confidence) =>
         percentiles.Select(percent => Percentile(batches, total, percent / 100, confidence));
@@ -37,15 +46,21 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
     [MethodImpl(Jit.Hot)]
     protected override void Split(Int128[] sums, Span<double> tops, Span<double> bottoms)
     {
-        double time = Real(sums[LineSums.Time]) * Tick, departures = Real(sums[LineSums.Departures]), wip = 0;
+        double time = Real(sums[LineSums.Time]) * Tick,
+            departures = Real(sums[LineSums.Departures]),
+            wip = 0;
         for (int i = 0; i < servers.Length; i++)
         {
-            int from = LineSums.Of(i), to = Of(i, 0);
+            int from = LineSums.Of(i),
+                to = Of(i, 0);
             double serverTime = 0;
-            for (int part = 0; part < LineSums.Jobs; part++) serverTime += tops[to + part] = Real(sums[from + part]);
+            for (int part = 0; part < LineSums.Jobs; part++)
+                serverTime += tops[to + part] = Real(sums[from + part]);
             tops[to + LineSums.Jobs] = Real(sums[from + LineSums.Jobs]) * servers[i];
-            for (int part = 0; part <= LineSums.Jobs; part++) bottoms[to + part] = serverTime;
-            if (serverTime > 0) wip += tops[to + LineSums.Jobs] / serverTime;
+            for (int part = 0; part <= LineSums.Jobs; part++)
+                bottoms[to + part] = serverTime;
+            if (serverTime > 0)
+                wip += tops[to + LineSums.Jobs] / serverTime;
         }
         (tops[Throughput], bottoms[Throughput]) = (departures, time);
         (tops[FlowTime], bottoms[FlowTime]) = (followsJobs ? Real(sums[LineSums.Flow]) * Tick : wip * time, departures);
@@ -58,14 +73,26 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
     {
         int first = LineSums.Of(servers.Length);
         var value = FlowQuantile(total, share);
-        if (double.IsNaN(value.Mean)) return value;
+        if (double.IsNaN(value.Mean))
+            return value;
         var upTo = first..(first + LineSums.BucketOf(value.Mean / Tick) + 1);
-        var below = BatchMeans.Interval(new([.. batches.Select(b => b[upTo].Sum(count => Real(count)))], [.. batches.Select(b => Real(b[LineSums.Departures]))]), confidence);
-        if (!below.HasInterval) return Estimate.Point(value.Mean);
-        return new Estimate(value.Mean, FlowQuantile(total, share - (below.High - below.Mean)).Low, FlowQuantile(total, share + (below.Mean - below.Low)).High);
+        var below = BatchMeans.Interval(
+            new([.. batches.Select(b => b[upTo].Sum(count => Real(count)))], [.. batches.Select(b => Real(b[LineSums.Departures]))]),
+            confidence
+        );
+        if (!below.HasInterval)
+            return Estimate.Point(value.Mean);
+        return new Estimate(
+            value.Mean,
+            FlowQuantile(total, share - (below.High - below.Mean)).Low,
+            FlowQuantile(total, share + (below.Mean - below.Low)).High
+        );
     }
 
-    /// <summary>Interpolates within a bucket. One that stands out from its neighbours may be a single value, which is known only to lie between its edges.</summary>
+    /// <summary>
+    /// Interpolates within a bucket. One that stands out from its neighbours may be a single value, which is known only to lie between its
+    /// edges.
+    /// </summary>
     private Estimate FlowQuantile(Int128[] sums, double share)
     {
         var counts = sums.AsSpan(LineSums.Of(servers.Length));
@@ -74,10 +101,14 @@ internal sealed class LineMeasures(Line line, double tick, bool followsJobs, IRe
         {
             // A short replication leaves nearly all buckets empty.
             bucket += Math.Max(0, MemoryMarshal.Cast<Int128, long>(counts[bucket..]).IndexOfAnyExcept(0)) / 2;
-            double count = Real(counts[bucket]), low = LineSums.LowerEdge(bucket) * Tick, high = LineSums.LowerEdge(bucket + 1) * Tick;
-            if (count < left) continue;
+            double count = Real(counts[bucket]),
+                low = LineSums.LowerEdge(bucket) * Tick,
+                high = LineSums.LowerEdge(bucket + 1) * Tick;
+            if (count < left)
+                continue;
             double value = low + (high - low) * left / count;
-            bool isSpike = bucket == 0 || bucket + 1 == counts.Length || count > 2 * Math.Min(Real(counts[bucket - 1]), Real(counts[bucket + 1]));
+            bool isSpike =
+                bucket == 0 || bucket + 1 == counts.Length || count > 2 * Math.Min(Real(counts[bucket - 1]), Real(counts[bucket + 1]));
             return isSpike ? new Estimate(value, low, high) : new Estimate(value, value, value);
         }
         return Estimate.Point(double.NaN);

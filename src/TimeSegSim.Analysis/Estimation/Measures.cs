@@ -2,10 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace TimeSegSim.Analysis.Estimation;
 
-/// <summary>Turns an engine's integer sums into numbered measures. Most are ratios of two sums, and the first three are the same for every model.</summary>
+/// <summary>
+/// Turns an engine's integer sums into numbered measures. Most are ratios of two sums, and the first three are the same for every model.
+/// </summary>
 internal abstract class Measures(double tick)
 {
-    public const int Throughput = 0, FlowTime = 1, Wip = 2;
+    public const int Throughput = 0,
+        FlowTime = 1,
+        Wip = 2;
 
     /// <summary>The length of one unit of the sums' time.</summary>
     public double Tick => tick;
@@ -19,18 +23,22 @@ internal abstract class Measures(double tick)
     {
         Span<double> bottoms = Ratios <= 256 ? stackalloc double[Ratios] : new double[Ratios];
         Split(sums, values, bottoms);
-        for (int i = 0; i < bottoms.Length; i++) values[i] = bottoms[i] > 0 ? values[i] / bottoms[i] : double.NaN;
+        for (int i = 0; i < bottoms.Length; i++)
+            values[i] = bottoms[i] > 0 ? values[i] / bottoms[i] : double.NaN;
     }
 
     /// <summary>Some ratios, along a run.</summary>
     public Series[] Along(IReadOnlyList<Int128[]> bins, params int[] ratios)
     {
-        double[][] ownTops = Array.ConvertAll(ratios, _ => new double[bins.Count]), ownBottoms = Array.ConvertAll(ratios, _ => new double[bins.Count]);
-        double[] tops = new double[Ratios], bottoms = new double[Ratios];
+        double[][] ownTops = Array.ConvertAll(ratios, _ => new double[bins.Count]),
+            ownBottoms = Array.ConvertAll(ratios, _ => new double[bins.Count]);
+        double[] tops = new double[Ratios],
+            bottoms = new double[Ratios];
         for (int bin = 0; bin < bins.Count; bin++)
         {
             Split(bins[bin], tops, bottoms);
-            for (int i = 0; i < ratios.Length; i++) (ownTops[i][bin], ownBottoms[i][bin]) = (tops[ratios[i]], bottoms[ratios[i]]);
+            for (int i = 0; i < ratios.Length; i++)
+                (ownTops[i][bin], ownBottoms[i][bin]) = (tops[ratios[i]], bottoms[ratios[i]]);
         }
 
         return [.. ownTops.Zip(ownBottoms, (top, bottom) => new Series(top, bottom))];
@@ -45,8 +53,12 @@ internal abstract class Measures(double tick)
         Evaluate(total, means);
 
         // Work in process adds up stations with their own denominators, so the whole run's value is not quite the batches' ratio.
-        var estimates = Along(batches, [.. Enumerable.Range(0, Ratios)]).Select(series => BatchMeans.Interval(series, confidence))
-            .Select((estimate, i) => new Estimate(means[i], means[i] + (estimate.Low - estimate.Mean), means[i] + (estimate.High - estimate.Mean)));
+        var estimates = Along(batches, [.. Enumerable.Range(0, Ratios)])
+            .Select(series => BatchMeans.Interval(series, confidence))
+            .Select(
+                (estimate, i) =>
+                    new Estimate(means[i], means[i] + (estimate.Low - estimate.Mean), means[i] + (estimate.High - estimate.Mean))
+            );
         return [.. estimates.Concat(Others(batches, total, confidence)).Select(Bounded)];
     }
 
@@ -72,8 +84,10 @@ internal abstract class Measures(double tick)
         List<Int128[]> merged = [.. Enumerable.Range(0, count).Select(_ => new Int128[bins[0].Length])];
         for (int bin = 0; bin < bins.Count; bin++)
         {
-            Int128[] into = merged[bin * count / bins.Count], from = bins[bin];
-            for (int column = 0; column < into.Length; column++) into[column] += from[column];
+            Int128[] into = merged[bin * count / bins.Count],
+                from = bins[bin];
+            for (int column = 0; column < into.Length; column++)
+                into[column] += from[column];
         }
         return merged;
     }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace TimeSegSim.Analysis.Estimation;
 
-/// <summary>The count, mean and sum of squared deviations of independent values. A NaN is a value that does not exist, and is left out.</summary>
+/// <summary>
+/// The count, mean and sum of squared deviations of independent values. A NaN is a value that does not exist, and is left out.
+/// </summary>
 internal record struct Moments(long Count, double Mean, double Squares)
 {
     public readonly double Variance => Count > 1 ? Squares / (Count - 1) : double.NaN;
@@ -12,14 +14,16 @@ internal record struct Moments(long Count, double Mean, double Squares)
     public static Moments Of(IEnumerable<double> values)
     {
         Moments moments = default;
-        foreach (double value in values) moments.Add(value);
+        foreach (double value in values)
+            moments.Add(value);
         return moments;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {
-        if (double.IsNaN(value)) return;
+        if (double.IsNaN(value))
+            return;
         double gap = value - Mean;
         Mean += gap / ++Count;
         Squares += gap * (value - Mean);
@@ -27,8 +31,10 @@ internal record struct Moments(long Count, double Mean, double Squares)
 
     public void Add(Moments other)
     {
-        if (other.Count == 0) return;
-        double gap = other.Mean - Mean, weight = (double)other.Count / (Count + other.Count);
+        if (other.Count == 0)
+            return;
+        double gap = other.Mean - Mean,
+            weight = (double)other.Count / (Count + other.Count);
         this = new Moments(Count + other.Count, Mean + gap * weight, Squares + other.Squares + gap * gap * Count * weight);
     }
 
@@ -37,8 +43,10 @@ internal record struct Moments(long Count, double Mean, double Squares)
         Estimate.Around(Count == 0 ? double.NaN : Mean, Critical.Student(confidence, Count - 1) * Math.Sqrt(Variance / Count));
 
     /// <summary>Replications for a wanted half-width, n (h / h*)^2 rounded up (Centeno and Reyes, 1998, equation 3).</summary>
-    public readonly double Needed(double halfWidth, double confidence) => Math.Max(2, Math.Ceiling(Count * Math.Pow(Interval(confidence).HalfWidth / halfWidth, 2)));
+    public readonly double Needed(double halfWidth, double confidence) =>
+        Math.Max(2, Math.Ceiling(Count * Math.Pow(Interval(confidence).HalfWidth / halfWidth, 2)));
 
     /// <summary>The same, were the variance known: (z s / h*)^2 rounded up (their equation 1).</summary>
-    public readonly double NeededIfVarianceKnown(double halfWidth, double confidence) => Math.Max(2, Math.Ceiling(Math.Pow(Critical.Normal(confidence) * Sd / halfWidth, 2)));
+    public readonly double NeededIfVarianceKnown(double halfWidth, double confidence) =>
+        Math.Max(2, Math.Ceiling(Math.Pow(Critical.Normal(confidence) * Sd / halfWidth, 2)));
 }

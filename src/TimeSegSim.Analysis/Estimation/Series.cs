@@ -12,7 +12,8 @@ internal sealed record Series(double[] Top, double[] Bottom)
     public static double Squares(double[] values)
     {
         double sum = 0;
-        foreach (double value in values) sum += value * value;
+        foreach (double value in values)
+            sum += value * value;
         return sum;
     }
 
@@ -20,7 +21,8 @@ internal sealed record Series(double[] Top, double[] Bottom)
 
     public Series Batched(int batches)
     {
-        double[] top = new double[batches], bottom = new double[batches];
+        double[] top = new double[batches],
+            bottom = new double[batches];
         for (int i = 0; i < Count; i++)
         {
             int batch = (int)((long)i * batches / Count);
@@ -34,9 +36,11 @@ internal sealed record Series(double[] Top, double[] Bottom)
     /// <summary>Each stretch's pull on the ratio, scaled as a deviation of its value. Mere rounding counts as none.</summary>
     public double[] Deviations()
     {
-        double mean = Mean, typical = Bottom.Average();
+        double mean = Mean,
+            typical = Bottom.Average();
         double[] deviations = new double[Count];
-        for (int i = 0; i < Count; i++) deviations[i] = (Top[i] - mean * Bottom[i]) / typical is var gap && Math.Abs(gap) > 1e-13 * Math.Abs(mean) ? gap : 0;
+        for (int i = 0; i < Count; i++)
+            deviations[i] = (Top[i] - mean * Bottom[i]) / typical is var gap && Math.Abs(gap) > 1e-13 * Math.Abs(mean) ? gap : 0;
         return deviations;
     }
 }

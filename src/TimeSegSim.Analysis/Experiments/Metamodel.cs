@@ -20,14 +20,17 @@ internal sealed class Metamodel
     {
         this.numbers = numbers;
         Places = [.. design.Points.Select(point => point.Select((level, factor) => numbers[factor]?[level] ?? level).ToArray())];
-        IEnumerable<Basis> Linear(int f) => numbers[f] is null ? Enumerable.Range(1, design.Levels[f] - 1).Select(level => new Basis(f, 1, level)) : [new Basis(f, 1)];
+        IEnumerable<Basis> Linear(int f) =>
+            numbers[f] is null ? Enumerable.Range(1, design.Levels[f] - 1).Select(level => new Basis(f, 1, level)) : [new Basis(f, 1)];
         var factors = Enumerable.Range(0, numbers.Count).ToList();
         List<Basis[]> wanted =
         [
             [],
             .. factors.SelectMany(Linear).Select(basis => new[] { basis }),
             .. factors.Where(f => numbers[f]?.Length > 2).Select(f => new[] { new Basis(f, 2) }),
-            .. design.Terms.Where(term => term.Factors.Length == 2).SelectMany(term => Linear(term.Factors[0]).SelectMany(a => Linear(term.Factors[1]).Select(b => new[] { a, b }))),
+            .. design
+                .Terms.Where(term => term.Factors.Length == 2)
+                .SelectMany(term => Linear(term.Factors[0]).SelectMany(a => Linear(term.Factors[1]).Select(b => new[] { a, b }))),
         ];
         Columns = [.. wanted.Take(MostColumns)];
         var matrix = Matrix<double>.Build.DenseOfRows(Places.Select(Row));
@@ -50,14 +53,31 @@ internal sealed class Metamodel
         var coefficients = solver * Vector<double>.Build.DenseOfArray(responses);
         double Predict(double[] place) => Row(place).Zip(coefficients, (x, b) => x * b).Sum();
         double[] residuals = [.. Places.Select((place, point) => responses[point] - Predict(place))];
-        double mean = responses.Average(), unexplained = residuals.Sum(r => r * r) / responses.Sum(y => (y - mean) * (y - mean));
+        double mean = responses.Average(),
+            unexplained = residuals.Sum(r => r * r) / responses.Sum(y => (y - mean) * (y - mean));
         int spare = responses.Length - Columns.Count;
-        return new Fit(coefficients.ToArray(), residuals, 1 - unexplained, spare > 0 ? 1 - unexplained * (responses.Length - 1) / spare : double.NaN, Predict);
+        return new Fit(
+            coefficients.ToArray(),
+            residuals,
+            1 - unexplained,
+            spare > 0 ? 1 - unexplained * (responses.Length - 1) / spare : double.NaN,
+            Predict
+        );
     }
 
-    private IEnumerable<double> Row(double[] place) => Columns.Select(column => column.Aggregate(1.0, (product, basis) => product * (numbers[basis.Factor] is { } levels
-        ? Math.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()), basis.Power)
-        : place[basis.Factor] == basis.Category ? 1 : 0)));
+    private IEnumerable<double> Row(double[] place) => Columns.Select(column => column.Aggregate(1.0, (product, basis) => product
+                * (
+                    numbers[basis.Factor] is { } levels
+                        ? Math.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()), basis.Power)
+                    : place[basis.Factor] == basis.Category ? 1
+                    : 0
+                )));
 }
 
-internal sealed record Fit(double[] Coefficients, double[] Residuals, double RSquared, double AdjustedRSquared, Func<double[], double> Predict);
+internal sealed record Fit(
+    double[] Coefficients,
+    double[] Residuals,
+    double RSquared,
+    double AdjustedRSquared,
+    Func<double[], double> Predict
+);

@@ -12,20 +12,24 @@ internal sealed class Aggregation
     private const int DirectStates = 48;
     private readonly Chain chain;
     private readonly Aggregation? coarse;
-    private readonly int[] groupOf = [], entryOf = [];
-    private readonly double[] weights = [], corrected = [];
+    private readonly int[] groupOf = [],
+        entryOf = [];
+    private readonly double[] weights = [],
+        corrected = [];
 
     /// <param name="x">The law so far, which decides what is strongly coupled.</param>
     public Aggregation(Chain chain, double[] x)
     {
         this.chain = chain;
-        if (chain.States <= DirectStates) return;
+        if (chain.States <= DirectStates)
+            return;
         groupOf = [.. Enumerable.Range(0, chain.States)];
         var (grouped, law) = (chain, x);
         for (int pass = 0; pass < 2 || (grouped.States > chain.States / 3.5 && pass < 4); pass++)
         {
             var (pairOf, pairs) = Pair(grouped, law);
-            for (int state = 0; state < groupOf.Length; state++) groupOf[state] = pairOf[groupOf[state]];
+            for (int state = 0; state < groupOf.Length; state++)
+                groupOf[state] = pairOf[groupOf[state]];
             (grouped, entryOf) = Contract(pairs);
             law = weights = new double[pairs];
             Restrict(x, grouped);
@@ -42,15 +46,18 @@ internal sealed class Aggregation
         {
             double total = x.Sum();
             double[] law = chain.Eliminate(chain.States - 1);
-            for (int state = 0; state < x.Length; state++) x[state] = Math.Max(Chain.Least, law[state] * total);
+            for (int state = 0; state < x.Length; state++)
+                x[state] = Math.Max(Chain.Least, law[state] * total);
             return;
         }
         chain.Relax(x);
         Restrict(x, coarse.chain);
         weights.CopyTo(corrected, 0);
         coarse.Improve(corrected);
-        if (coarse.coarse is not null) coarse.Improve(corrected);
-        for (int state = 0; state < x.Length; state++) x[state] = x[state] / weights[groupOf[state]] * corrected[groupOf[state]];
+        if (coarse.coarse is not null)
+            coarse.Improve(corrected);
+        for (int state = 0; state < x.Length; state++)
+            x[state] = x[state] / weights[groupOf[state]] * corrected[groupOf[state]];
         chain.Relax(x);
     }
 
@@ -63,17 +70,22 @@ internal sealed class Aggregation
         int pairs = 0;
         for (int state = 0; state < pairOf.Length; state++)
         {
-            if (pairOf[state] >= 0) continue;
+            if (pairOf[state] >= 0)
+                continue;
             var (strongest, strongestFree, feeder, freeFeeder) = (-1.0, -1.0, -1, -1);
             for (int entry = chain.First[state]; entry < chain.First[state + 1]; entry++)
             {
                 int from = chain.From[entry];
                 double flow = x[from] * chain.Rates[entry];
-                if (flow > strongest) (strongest, feeder) = (flow, from);
-                if (pairOf[from] < 0 && flow > strongestFree) (strongestFree, freeFeeder) = (flow, from);
+                if (flow > strongest)
+                    (strongest, feeder) = (flow, from);
+                if (pairOf[from] < 0 && flow > strongestFree)
+                    (strongestFree, freeFeeder) = (flow, from);
             }
-            if (freeFeeder >= 0 && strongestFree >= 0.25 * strongest) pairOf[state] = pairOf[freeFeeder] = pairs++;
-            else pairOf[state] = feeder >= 0 && pairOf[feeder] >= 0 && state % 2 == 0 ? pairOf[feeder] : pairs++;
+            if (freeFeeder >= 0 && strongestFree >= 0.25 * strongest)
+                pairOf[state] = pairOf[freeFeeder] = pairs++;
+            else
+                pairOf[state] = feeder >= 0 && pairOf[feeder] >= 0 && state % 2 == 0 ? pairOf[feeder] : pairs++;
         }
         return (pairOf, pairs);
     }
@@ -82,10 +94,15 @@ internal sealed class Aggregation
     [MethodImpl(Jit.Hot)]
     private (Chain Chain, int[] EntryOf) Contract(int groups)
     {
-        int[] firstMember = new int[groups], nextMember = new int[groupOf.Length], seenAt = new int[groups], first = new int[groups + 1], entries = new int[chain.From.Length];
+        int[] firstMember = new int[groups],
+            nextMember = new int[groupOf.Length],
+            seenAt = new int[groups],
+            first = new int[groups + 1],
+            entries = new int[chain.From.Length];
         Array.Fill(firstMember, -1);
         Array.Fill(seenAt, -1);
-        for (int state = groupOf.Length - 1; state >= 0; state--) (nextMember[state], firstMember[groupOf[state]]) = (firstMember[groupOf[state]], state);
+        for (int state = groupOf.Length - 1; state >= 0; state--)
+            (nextMember[state], firstMember[groupOf[state]]) = (firstMember[groupOf[state]], state);
         List<int> from = [];
         for (int group = 0; group < groups; first[++group] = from.Count)
         {
@@ -111,10 +128,16 @@ internal sealed class Aggregation
     {
         Array.Clear(weights);
         Array.Clear(grouped.Rates);
-        for (int state = 0; state < x.Length; state++) weights[groupOf[state]] += x[state];
+        for (int state = 0; state < x.Length; state++)
+            weights[groupOf[state]] += x[state];
         for (int entry = 0; entry < entryOf.Length; entry++)
-            if (entryOf[entry] >= 0) grouped.Rates[entryOf[entry]] += x[chain.From[entry]] * chain.Rates[entry];
-        for (int entry = 0; entry < grouped.Rates.Length; entry++) grouped.Rates[entry] = double.MaxNative(1e-40, grouped.Rates[entry] / weights[grouped.From[entry]]);
+        {
+            if (entryOf[entry] >= 0)
+                grouped.Rates[entryOf[entry]] += x[chain.From[entry]] * chain.Rates[entry];
+        }
+
+        for (int entry = 0; entry < grouped.Rates.Length; entry++)
+            grouped.Rates[entry] = double.MaxNative(1e-40, grouped.Rates[entry] / weights[grouped.From[entry]]);
         grouped.SumRates();
     }
 }

@@ -20,15 +20,24 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
     public double[] Rates => rates;
 
     /// <summary>The farthest that a transition jumps.</summary>
-    public int Bandwidth => Enumerable.Range(0, States).Max(to => first[to] == first[to + 1] ? 0 : Enumerable.Range(first[to], first[to + 1] - first[to]).Max(entry => Math.Abs(from[entry] - to)));
+    public int Bandwidth =>
+        Enumerable
+            .Range(0, States)
+            .Max(to =>
+                first[to] == first[to + 1]
+                    ? 0
+                    : Enumerable.Range(first[to], first[to + 1] - first[to]).Max(entry => Math.Abs(from[entry] - to))
+            );
 
     /// <summary>Call this after setting the rates, and before <see cref="Relax"/>.</summary>
     [MethodImpl(Jit.Hot)]
     public void SumRates()
     {
         Array.Clear(leaving);
-        for (int entry = 0; entry < from.Length; entry++) leaving[from[entry]] += rates[entry];
-        for (int state = 0; state < leaving.Length; state++) leaving[state] = 1 / leaving[state];
+        for (int entry = 0; entry < from.Length; entry++)
+            leaving[from[entry]] += rates[entry];
+        for (int state = 0; state < leaving.Length; state++)
+            leaving[state] = 1 / leaving[state];
     }
 
     /// <summary>A Gauss-Seidel sweep of the balance equations, up and then down.</summary>
@@ -39,7 +48,8 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
         {
             int state = States - 1 - Math.Abs(turn);
             double inflow = 0;
-            for (int entry = first[state], end = first[state + 1]; entry < end; entry++) inflow += x[from[entry]] * rates[entry];
+            for (int entry = first[state], end = first[state + 1]; entry < end; entry++)
+                inflow += x[from[entry]] * rates[entry];
             x[state] = double.MaxNative(Least, inflow * leaving[state]);
         }
     }
@@ -52,21 +62,28 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
     public double[] Eliminate(int band)
     {
         int width = 2 * band + 1;
-        double[] matrix = new double[States * width], x = new double[States];
+        double[] matrix = new double[States * width],
+            x = new double[States];
         int At(int row, int column) => row * width + column - row + band;
         for (int to = 0; to < States; to++)
-            for (int entry = first[to]; entry < first[to + 1]; entry++) matrix[At(from[entry], to)] += rates[entry];
+        {
+            for (int entry = first[to]; entry < first[to + 1]; entry++)
+                matrix[At(from[entry], to)] += rates[entry];
+        }
+
         for (int last = States - 1; last > 0; last--)
         {
             int low = Math.Max(0, last - band);
             var exits = matrix.AsSpan(At(last, low), last - low);
             double total = 0;
-            foreach (double rate in exits) total += rate;
+            foreach (double rate in exits)
+                total += rate;
             for (int row = low; row < last; row++)
             {
                 double share = matrix[At(row, last)] /= Math.Max(total, Least);
                 var onward = matrix.AsSpan(At(row, low), exits.Length);
-                for (int i = 0; share > 0 && i < onward.Length; i++) onward[i] += share * exits[i];
+                for (int i = 0; share > 0 && i < onward.Length; i++)
+                    onward[i] += share * exits[i];
             }
         }
 
@@ -76,12 +93,14 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
         for (int state = 1; state < States; state++)
         {
             double sum = 0;
-            for (int row = Math.Max(0, state - band); row < state; row++) sum += Math.ScaleB(x[row], scale[row] - scale[state - 1]) * matrix[At(row, state)];
+            for (int row = Math.Max(0, state - band); row < state; row++)
+                sum += Math.ScaleB(x[row], scale[row] - scale[state - 1]) * matrix[At(row, state)];
             int power = sum > 0 ? Math.ILogB(sum) : 0;
             (x[state], scale[state]) = (Math.ScaleB(sum, -power), scale[state - 1] + power);
         }
         int largest = scale.Max();
-        for (int state = 0; state < States; state++) x[state] = Math.ScaleB(x[state], scale[state] - largest);
+        for (int state = 0; state < States; state++)
+            x[state] = Math.ScaleB(x[state], scale[state] - largest);
         Normalise(x);
         return x;
     }
@@ -89,13 +108,16 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
     [MethodImpl(Jit.Hot)]
     public static void Normalise(double[] x)
     {
-        double sum = 0, lost = 0;
+        double sum = 0,
+            lost = 0;
         foreach (double value in x)
         {
             // Kahan's sum: a million roundings would otherwise pass for a lack of convergence.
-            double term = value - lost, next = sum + term;
+            double term = value - lost,
+                next = sum + term;
             (lost, sum) = (next - sum - term, next);
         }
-        for (int i = 0; i < x.Length; i++) x[i] /= sum;
+        for (int i = 0; i < x.Length; i++)
+            x[i] /= sum;
     }
 }

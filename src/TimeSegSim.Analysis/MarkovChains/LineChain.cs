@@ -22,21 +22,40 @@ internal sealed class LineChain
     public LineChain(Line line)
     {
         arrivalRate = line.Arrivals is null ? 0 : 1 / line.Arrivals.Mean;
-        stages = [.. line.Stations.Select((station, i) => new Stage(
-            station.Limits, station.Servers, station.Service.Phases ?? 1, (station.Service.Phases ?? 1) / station.Service.Mean,
-            1 / station.Failure?.Mtbf ?? 0, 1 / station.Failure?.Repair.Mean ?? 0, i + 1 == line.Length ? 0 : station.Limits.Finished))];
+        stages =
+        [
+            .. line.Stations.Select(
+                (station, i) =>
+                    new Stage(
+                        station.Limits,
+                        station.Servers,
+                        station.Service.Phases ?? 1,
+                        (station.Service.Phases ?? 1) / station.Service.Mean,
+                        1 / station.Failure?.Mtbf ?? 0,
+                        1 / station.Failure?.Repair.Mean ?? 0,
+                        i + 1 == line.Length ? 0 : station.Limits.Finished
+                    )
+            ),
+        ];
         order = [.. Enumerable.Range(0, stages.Length).OrderByDescending(i => stages[i].Limits.Raw)];
     }
 
     /// <summary>What keeps a line from being a finite Markov chain of this kind, or null.</summary>
-    public static string? Obstacle(Line line) => line.Stations.Select(station =>
-        station.Service.Phases is null ? $"the service at {station.Name} is neither exponential nor Erlang"
-        : station is { Service.Phases: > 1, Servers: > 1 } ? $"{station.Name} has parallel servers that are not exponential"
-        : station.Failure is { Repair.Phases: not 1 } ? $"the repairs at {station.Name} are not exponential"
-        : station.Limits.Total == Limits.None ? $"the queue before {station.Name} is unlimited (give that station a buffer)" : null)
-        .Prepend(line.Arrivals is { Phases: not 1 } ? "the arrivals are not Poisson" : null).FirstOrDefault(reason => reason is not null);
+    public static string? Obstacle(Line line) =>
+        line
+            .Stations.Select(station =>
+                station.Service.Phases is null ? $"the service at {station.Name} is neither exponential nor Erlang"
+                : station is { Service.Phases: > 1, Servers: > 1 } ? $"{station.Name} has parallel servers that are not exponential"
+                : station.Failure is { Repair.Phases: not 1 } ? $"the repairs at {station.Name} are not exponential"
+                : station.Limits.Total == Limits.None ? $"the queue before {station.Name} is unlimited (give that station a buffer)"
+                : null
+            )
+            .Prepend(line.Arrivals is { Phases: not 1 } ? "the arrivals are not Poisson" : null)
+            .FirstOrDefault(reason => reason is not null);
 
-    /// <summary>The number of states, counted station by station from the last without listing any. Past the limit it may be a lower bound.</summary>
+    /// <summary>
+    /// The number of states, counted station by station from the last without listing any. Past the limit it may be a lower bound.
+    /// </summary>
     public double Count()
     {
         // By the room that a station has for the one before it.
@@ -50,14 +69,20 @@ internal sealed class LineChain
             {
                 for (int finished = 0; finished <= (room == 0 ? stage.MostFinished : 0); finished++)
                 {
-                    for (int most = Math.Min(stage.Limits.Raw, stage.Limits.Total - finished), raw = i == 0 && arrivalRate == 0 ? most : 0; raw <= most; raw++)
+                    for (
+                        int most = Math.Min(stage.Limits.Raw, stage.Limits.Total - finished), raw = i == 0 && arrivalRate == 0 ? most : 0;
+                        raw <= most;
+                        raw++
+                    )
                     {
                         int engaged = stage.Engaged(raw, finished, room);
                         double count = after * (engaged == 0 ? 1 : stage.Phases * (stage.FailureRate > 0 ? engaged + 1 : 1));
-                        CollectionsMarshal.GetValueRefOrAddDefault(here, i == 0 ? 0 : Math.Min(most - raw, stages[i - 1].Servers), out _) += count;
+                        CollectionsMarshal.GetValueRefOrAddDefault(here, i == 0 ? 0 : Math.Min(most - raw, stages[i - 1].Servers), out _) +=
+                            count;
                         total += count;
                     }
-                    if (total > 1e3 * MostStates || (total > MostStates && finished > 10)) return total;
+                    if (total > 1e3 * MostStates || (total > MostStates && finished > 10))
+                        return total;
                 }
             }
             ways = here;
@@ -69,7 +94,8 @@ internal sealed class LineChain
     [MethodImpl(Jit.Hot)]
     public (UInt128[] Codes, Chain Chain) Build()
     {
-        Local[] state = new Local[stages.Length], next = new Local[stages.Length];
+        Local[] state = new Local[stages.Length],
+            next = new Local[stages.Length];
         Settle(state);
         List<UInt128> found = [Encode(state)];
         Dictionary<UInt128, int> numbers = new() { [found[0]] = 0 };
@@ -79,23 +105,34 @@ internal sealed class LineChain
             Decode(found[number], state);
             for (int move = arrivalRate > 0 ? -1 : 0; move < 3 * stages.Length; move++)
             {
-                if (Move(state, move, next) is not (> 0 and var rate)) continue;
+                if (Move(state, move, next) is not (> 0 and var rate))
+                    continue;
                 var code = Encode(next);
                 ref int to = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, code, out bool known);
-                if (!known) to = found.Count;
-                if (!known) found.Add(code);
-                if (to != number) moves.Add((number, to, rate));
+                if (!known)
+                    to = found.Count;
+                if (!known)
+                    found.Add(code);
+                if (to != number)
+                    moves.Add((number, to, rate));
             }
         }
 
         UInt128[] codes = [.. found];
-        int[] unsorted = [.. Enumerable.Range(0, codes.Length)], rank = new int[codes.Length], first = new int[codes.Length + 1], from = new int[moves.Count];
+        int[] unsorted = [.. Enumerable.Range(0, codes.Length)],
+            rank = new int[codes.Length],
+            first = new int[codes.Length + 1],
+            from = new int[moves.Count];
         Array.Sort(codes, unsorted);
-        for (int i = 0; i < rank.Length; i++) rank[unsorted[i]] = i;
-        foreach (var move in moves) first[rank[move.To]]++;
-        for (int i = 0; i < codes.Length; i++) first[i + 1] += first[i];
+        for (int i = 0; i < rank.Length; i++)
+            rank[unsorted[i]] = i;
+        foreach (var move in moves)
+            first[rank[move.To]]++;
+        for (int i = 0; i < codes.Length; i++)
+            first[i + 1] += first[i];
         double[] rates = new double[moves.Count];
-        foreach (var move in moves) (from[--first[rank[move.To]]], rates[first[rank[move.To]]]) = (rank[move.From], move.Rate);
+        foreach (var move in moves)
+            (from[--first[rank[move.To]]], rates[first[rank[move.To]]]) = (rank[move.From], move.Rate);
         return (codes, new Chain(first, from, rates));
     }
 
@@ -109,10 +146,15 @@ internal sealed class LineChain
         for (int number = 0; number < codes.Length; number++)
         {
             Decode(codes[number], state);
-            if (arrivalRate > 0 && Room(state, 0) == 0) measures[LineMeasures.Lost] += law[number];
+            if (arrivalRate > 0 && Room(state, 0) == 0)
+                measures[LineMeasures.Lost] += law[number];
             for (int i = 0; i < stages.Length; i++)
             {
-                int servers = stages[i].Servers, engaged = Engaged(state, i), here = state[i].Raw + state[i].Finished, occupied = Math.Min(servers, here), at = LineMeasures.Of(i, 0);
+                int servers = stages[i].Servers,
+                    engaged = Engaged(state, i),
+                    here = state[i].Raw + state[i].Finished,
+                    occupied = Math.Min(servers, here),
+                    at = LineMeasures.Of(i, 0);
                 measures[at + LineSums.Busy] += law[number] * (engaged - state[i].Down) / servers;
                 measures[at + LineSums.Down] += law[number] * state[i].Down / servers;
                 measures[at + LineSums.Blocked] += law[number] * (occupied - engaged) / servers;
@@ -128,9 +170,12 @@ internal sealed class LineChain
     }
 
     /// <summary>Each station's own rate of completions. In the true law they are all equal.</summary>
-    public double[] Throughputs(double[] measures) => [.. stages.Select((stage, i) => measures[LineMeasures.Of(i, LineSums.Busy)] * stage.Servers * stage.PhaseRate / stage.Phases)];
+    public double[] Throughputs(double[] measures) =>
+        [.. stages.Select((stage, i) => measures[LineMeasures.Of(i, LineSums.Busy)] * stage.Servers * stage.PhaseRate / stage.Phases)];
 
-    /// <summary>Move -1 is an arrival; then each station has a phase's end, a failure and a repair. Returns the rate, or 0 if it cannot happen.</summary>
+    /// <summary>
+    /// Move -1 is an arrival; then each station has a phase's end, a failure and a repair. Returns the rate, or 0 if it cannot happen.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private double Move(Local[] state, int move, Local[] next)
     {
@@ -147,7 +192,8 @@ internal sealed class LineChain
             next[i].Down += what == 1 ? 1 : -1;
             return what == 1 ? working * stages[i].FailureRate : state[i].Down * stages[i].RepairRate;
         }
-        if (working == 0 || ++next[i].Phase < stages[i].Phases) return working * stages[i].PhaseRate;
+        if (working == 0 || ++next[i].Phase < stages[i].Phases)
+            return working * stages[i].PhaseRate;
         next[i] = next[i] with { Phase = 0, Raw = next[i].Raw - 1, Finished = i + 1 == stages.Length ? 0 : next[i].Finished + 1 };
         Settle(next);
         return working * stages[i].PhaseRate;
@@ -161,10 +207,12 @@ internal sealed class LineChain
             state[i].Finished -= moving;
             state[i + 1].Raw += moving;
         }
-        if (arrivalRate == 0) state[0].Raw += Room(state, 0);
+        if (arrivalRate == 0)
+            state[0].Raw += Room(state, 0);
     }
 
-    private int Room(Local[] state, int i) => i == stages.Length ? int.MaxValue : Math.Min(stages[i].Limits.Raw, stages[i].Limits.Total - state[i].Finished) - state[i].Raw;
+    private int Room(Local[] state, int i) =>
+        i == stages.Length ? int.MaxValue : Math.Min(stages[i].Limits.Raw, stages[i].Limits.Total - state[i].Finished) - state[i].Raw;
 
     private int Engaged(Local[] state, int i) => stages[i].Engaged(state[i].Raw, state[i].Finished, Room(state, i + 1));
 
@@ -173,7 +221,16 @@ internal sealed class LineChain
     {
         UInt128 code = 0;
         foreach (int i in order)
-            code = code * stages[i].Radix + (ulong)(((state[i].Raw * (stages[i].MostFinished + 1L) + state[i].Finished) * stages[i].DownStates + state[i].Down) * stages[i].Phases + state[i].Phase);
+        {
+            code =
+                code * stages[i].Radix
+                + (ulong)(
+                    ((state[i].Raw * (stages[i].MostFinished + 1L) + state[i].Finished) * stages[i].DownStates + state[i].Down)
+                        * stages[i].Phases
+                    + state[i].Phase
+                );
+        }
+
         return code;
     }
 
@@ -186,18 +243,32 @@ internal sealed class LineChain
             (code, var digit) = UInt128.DivRem(code, stage.Radix);
             var (rest, phase) = Math.DivRem((long)digit, stage.Phases);
             var (jobs, down) = Math.DivRem(rest, stage.DownStates);
-            state[order[place]] = new Local((int)(jobs / (stage.MostFinished + 1)), (int)(jobs % (stage.MostFinished + 1)), (int)down, (int)phase);
+            state[order[place]] = new Local(
+                (int)(jobs / (stage.MostFinished + 1)),
+                (int)(jobs % (stage.MostFinished + 1)),
+                (int)down,
+                (int)phase
+            );
         }
     }
 
     private record struct Local(int Raw, int Finished, int Down, int Phase);
 
-    private sealed record Stage(Limits Limits, int Servers, int Phases, double PhaseRate, double FailureRate, double RepairRate, int MostFinished)
+    private sealed record Stage(
+        Limits Limits,
+        int Servers,
+        int Phases,
+        double PhaseRate,
+        double FailureRate,
+        double RepairRate,
+        int MostFinished
+    )
     {
         public int DownStates => FailureRate > 0 ? Servers + 1 : 1;
 
         public ulong Radix => (ulong)((Limits.Raw + 1L) * (MostFinished + 1) * DownStates * Phases);
 
-        public int Engaged(int raw, int finished, int roomAfter) => Math.Min(Math.Min(raw, Servers), Limits.Finished == 0 ? roomAfter : Limits.Finished - finished);
+        public int Engaged(int raw, int finished, int roomAfter) =>
+            Math.Min(Math.Min(raw, Servers), Limits.Finished == 0 ? roomAfter : Limits.Finished - finished);
     }
 }

@@ -11,8 +11,11 @@ namespace TimeSegSim.Analysis.MarkovChains;
 /// </summary>
 internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, int mostPasses = 60)
 {
-    private const double Tolerance = 2e-13, MostEliminationWork = 1e8, MostEliminationCells = 6e7;
-    private const int History = 12, CyclesInPass = 24;
+    private const double Tolerance = 2e-13,
+        MostEliminationWork = 1e8,
+        MostEliminationCells = 6e7;
+    private const int History = 12,
+        CyclesInPass = 24;
     private int passes;
     private double change = 1;
 
@@ -62,8 +65,10 @@ internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, in
     [MethodImpl(Jit.Hot)]
     private static double Dot(float[] a, float[] b)
     {
-        double even = 0, odd = 0;
-        for (int i = 0; i + 1 < a.Length; i += 2) (even, odd) = (even + (double)a[i] * b[i], odd + (double)a[i + 1] * b[i + 1]);
+        double even = 0,
+            odd = 0;
+        for (int i = 0; i + 1 < a.Length; i += 2)
+            (even, odd) = (even + (double)a[i] * b[i], odd + (double)a[i + 1] * b[i + 1]);
         return even + odd + (a.Length % 2 == 1 ? (double)a[^1] * b[^1] : 0);
     }
 
@@ -77,28 +82,37 @@ internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, in
         for (int cycle = 0; cycle < cycles; cycle++)
         {
             int slot = cycle % History;
-            if (cycle < History) past.Add((new double[x.Length], new float[x.Length]));
+            if (cycle < History)
+                past.Add((new double[x.Length], new float[x.Length]));
             var (result, step) = past[slot];
             x.CopyTo(result, 0);
             levels.Improve(result);
             Chain.Normalise(result);
             change = 0;
-            for (int i = 0; i < x.Length; i++) (step[i], change) = ((float)((result[i] - x[i]) * 1e9), change + Math.Abs(result[i] - x[i]));
+            for (int i = 0; i < x.Length; i++)
+                (step[i], change) = ((float)((result[i] - x[i]) * 1e9), change + Math.Abs(result[i] - x[i]));
             result.CopyTo(x, 0);
-            if (HasConverged || double.IsNaN(change)) return;
+            if (HasConverged || double.IsNaN(change))
+                return;
 
-            for (int other = 0; other < past.Count; other++) products[slot, other] = products[other, slot] = Dot(step, past[other].Step);
+            for (int other = 0; other < past.Count; other++)
+                products[slot, other] = products[other, slot] = Dot(step, past[other].Step);
             double[] sizes = [.. past.Select((_, i) => Math.Sqrt(products[i, i]))];
-            var mixture = Matrix<double>.Build.Dense(past.Count, past.Count, (a, b) => products[a, b] / sizes[a] / sizes[b] + (a == b ? 1e-9 : 0))
-                .LU().Solve(Vector<double>.Build.Dense(past.Count, i => 1 / sizes[i])).MapIndexed((i, weight) => weight / sizes[i]);
+            var mixture = Matrix<double>
+                .Build.Dense(past.Count, past.Count, (a, b) => products[a, b] / sizes[a] / sizes[b] + (a == b ? 1e-9 : 0))
+                .LU()
+                .Solve(Vector<double>.Build.Dense(past.Count, i => 1 / sizes[i]))
+                .MapIndexed((i, weight) => weight / sizes[i]);
             for (int other = 0; other < past.Count; other++)
             {
                 var (weight, earlier) = (mixture[other] / mixture.Sum(), past[other].Result);
-                for (int i = 0; other != slot && double.IsFinite(weight) && i < x.Length; i++) x[i] += weight * (earlier[i] - result[i]);
+                for (int i = 0; other != slot && double.IsFinite(weight) && i < x.Length; i++)
+                    x[i] += weight * (earlier[i] - result[i]);
             }
 
             // A mixture can overshoot where the law is tiny, and it must stay positive.
-            for (int i = 0; i < x.Length; i++) x[i] = Math.Clamp(x[i], result[i] / 4, result[i] * 4);
+            for (int i = 0; i < x.Length; i++)
+                x[i] = Math.Clamp(x[i], result[i] / 4, result[i] * 4);
             Chain.Normalise(x);
         }
     }

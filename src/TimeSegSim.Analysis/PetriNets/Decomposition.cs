@@ -2,7 +2,9 @@ using TimeSegSim.Simulation.Models;
 
 namespace TimeSegSim.Analysis.PetriNets;
 
-/// <summary>Barad's (1998) decomposition: with free flow, each resource is a timed Petri net of its own, fed by the flows that reach it.</summary>
+/// <summary>
+/// Barad's (1998) decomposition: with free flow, each resource is a timed Petri net of its own, fed by the flows that reach it.
+/// </summary>
 internal static class Decomposition
 {
     /// <summary>Keeps a repeat that all but never succeeds within the range of a double.</summary>
@@ -13,7 +15,8 @@ internal static class Decomposition
         List<Visit> visits = [];
         foreach (var part in shop.Parts)
         {
-            double flow = 1 / Expectation.Mean(part.Arrivals), doubt = 0;
+            double flow = 1 / Expectation.Mean(part.Arrivals),
+                doubt = 0;
             foreach (var operation in part.Route)
             {
                 var resource = shop.Resources[operation.Resource];
@@ -21,7 +24,16 @@ internal static class Decomposition
 
                 // The formulas take disturbances to be a Poisson stream. Otherwise their whole effect is in doubt.
                 bool isExact = resource.Disturbances.All(disturbance => disturbance.Gap.Phases == 1);
-                visits.Add(new Visit(part.Name, operation, flow, work, lost, flow * ((work + lost) * doubt + (isExact ? 0 : lost + (1 - survival) * work))));
+                visits.Add(
+                    new Visit(
+                        part.Name,
+                        operation,
+                        flow,
+                        work,
+                        lost,
+                        flow * ((work + lost) * doubt + (isExact ? 0 : lost + (1 - survival) * work))
+                    )
+                );
                 (flow, doubt) = (flow * survival, doubt + (isExact ? 0 : 1 - survival));
             }
         }
@@ -36,15 +48,22 @@ internal static class Decomposition
     private static (double Work, double Lost, double Survival) Interrupted(Distribution time, Resource resource)
     {
         double rate = resource.Disturbances.Sum(disturbance => 1 / Expectation.Mean(disturbance.Gap));
-        if (rate == 0) return (Expectation.Mean(time), 0, 1);
-        double discarding = resource.Disturbances.Where(disturbance => disturbance.Discards).Sum(disturbance => 1 / Expectation.Mean(disturbance.Gap)) / rate;
+        if (rate == 0)
+            return (Expectation.Mean(time), 0, 1);
+        double discarding =
+            resource.Disturbances.Where(disturbance => disturbance.Discards).Sum(disturbance => 1 / Expectation.Mean(disturbance.Gap))
+            / rate;
         var nodes = Expectation.Nodes(time);
         double Success(double length) => Math.Exp(-Math.Min(MostExposure, rate * length));
         double typical = nodes.Sum(node => node.Weight * Success(node.Time));
         double Attempts(double length) => 1 / (discarding + (1 - discarding) * (resource.Redraws ? typical : Success(length)));
         double Mean(Func<double, double> of) => nodes.Sum(node => node.Weight * Attempts(node.Time) * of(node.Time));
         double work = Mean(length => length * Success(length));
-        return (work, Math.Max(0, Mean(length => rate * length < 1e-6 ? length : (1 - Success(length)) / rate) - work), discarding == 0 ? 1 : Mean(Success));
+        return (
+            work,
+            Math.Max(0, Mean(length => rate * length < 1e-6 ? length : (1 - Success(length)) / rate) - work),
+            discarding == 0 ? 1 : Mean(Success)
+        );
     }
 
     private static Forecast Predict(Resource resource, List<Visit> visits)
@@ -56,15 +75,35 @@ internal static class Decomposition
             if (resource.Segment is null)
             {
                 foreach (var (index, visit) in ofPart.Index())
-                    net.AddBranch(ofPart.Count() == 1 ? ofPart.Key : $"{ofPart.Key}, visit {index + 1}", visit.Flow, (Use.Work, visit.Work), (Use.LostWork, visit.Lost));
+                {
+                    net.AddBranch(
+                        ofPart.Count() == 1 ? ofPart.Key : $"{ofPart.Key}, visit {index + 1}",
+                        visit.Flow,
+                        (Use.Work, visit.Work),
+                        (Use.LostWork, visit.Lost)
+                    );
+                }
             }
             else if (ofPart.Sum(trip => trip.Flow) is > 0 and var trips)
             {
-                net.AddBranch(ofPart.Key, trips, (Use.EmptyTravel, emptyTime), (Use.Work, ofPart.Sum(trip => trip.Flow * trip.Work) / trips), (Use.LostWork, ofPart.Sum(trip => trip.Flow * trip.Lost) / trips));
+                net.AddBranch(
+                    ofPart.Key,
+                    trips,
+                    (Use.EmptyTravel, emptyTime),
+                    (Use.Work, ofPart.Sum(trip => trip.Flow * trip.Work) / trips),
+                    (Use.LostWork, ofPart.Sum(trip => trip.Flow * trip.Lost) / trips)
+                );
             }
         }
         foreach (var disturbance in resource.Disturbances)
-            net.AddBranch(disturbance.Name, resource.Servers / Expectation.Mean(disturbance.Gap), (Use.Disturbance, Expectation.Mean(disturbance.Duration)));
+        {
+            net.AddBranch(
+                disturbance.Name,
+                resource.Servers / Expectation.Mean(disturbance.Gap),
+                (Use.Disturbance, Expectation.Mean(disturbance.Duration))
+            );
+        }
+
         return new Forecast(net.Net, net.Components(), visits.Sum(visit => visit.Doubt) / resource.Servers, emptyAllowance);
     }
 
@@ -75,12 +114,20 @@ internal static class Decomposition
     /// </summary>
     private static (double Time, double Allowance) EmptyTravel(Segment segment, List<Visit> trips)
     {
-        double flow = trips.Sum(trip => trip.Flow), loaded = Math.Min(1, trips.Sum(trip => trip.Flow * (trip.Work + trip.Lost)));
-        if (flow == 0) return default;
-        List<(int Stop, double Weight)> Weights(Func<Operation, int> stop) => [.. trips.GroupBy(trip => stop(trip.Operation)).Select(same => (same.Key, same.Sum(trip => trip.Flow) / flow))];
-        double Mean(List<(int Stop, double Weight)> from, List<(int Stop, double Weight)> to) => segment.EmptyFactor * from.Sum(a => to.Sum(b => a.Weight * b.Weight * segment.Travel[a.Stop][b.Stop]));
-        List<(int, double)> dropOffs = Weights(trip => trip.To), pickUps = Weights(trip => trip.From), staging = [(segment.Staging, 1)];
-        double direct = Mean(dropOffs, pickUps), byStaging = Mean(dropOffs, staging) + Mean(staging, pickUps), time = direct * loaded + byStaging * (1 - loaded);
+        double flow = trips.Sum(trip => trip.Flow),
+            loaded = Math.Min(1, trips.Sum(trip => trip.Flow * (trip.Work + trip.Lost)));
+        if (flow == 0)
+            return default;
+        List<(int Stop, double Weight)> Weights(Func<Operation, int> stop) =>
+            [.. trips.GroupBy(trip => stop(trip.Operation)).Select(same => (same.Key, same.Sum(trip => trip.Flow) / flow))];
+        double Mean(List<(int Stop, double Weight)> from, List<(int Stop, double Weight)> to) =>
+            segment.EmptyFactor * from.Sum(a => to.Sum(b => a.Weight * b.Weight * segment.Travel[a.Stop][b.Stop]));
+        List<(int, double)> dropOffs = Weights(trip => trip.To),
+            pickUps = Weights(trip => trip.From),
+            staging = [(segment.Staging, 1)];
+        double direct = Mean(dropOffs, pickUps),
+            byStaging = Mean(dropOffs, staging) + Mean(staging, pickUps),
+            time = direct * loaded + byStaging * (1 - loaded);
         double busy = Math.Min(1, loaded + flow * time);
         return (time, flow * (Math.Abs(byStaging - direct) * Math.Max(loaded, busy - loaded) + direct * busy / 2));
     }

@@ -15,7 +15,8 @@ internal enum Use
 internal sealed record Component(string Name, Use Use, double Share);
 
 /// <summary>A resource's utilisation, as its own net gives it.</summary>
-/// <param name="WorkAllowance">How far approximations may have put its work, lost work included, from the truth. 0 where there are none.</param>
+/// <param name="WorkAllowance">How far approximations may have put its work, lost work included, from the truth. 0 where there are
+/// none.</param>
 /// <param name="EmptyAllowance">The same of its empty travel.</param>
 internal sealed record Forecast(PetriNet Net, IReadOnlyList<Component> Components, double WorkAllowance, double EmptyAllowance)
 {

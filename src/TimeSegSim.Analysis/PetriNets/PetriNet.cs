@@ -17,11 +17,15 @@ internal sealed record PetriNet(IReadOnlyList<NetPlace> Places, IReadOnlyList<Tr
     /// <summary>The incidence matrix C, sparse, by place or transposed.</summary>
     public SortedDictionary<int, BigInteger>[] Incidence(bool byPlace)
     {
-        SortedDictionary<int, BigInteger>[] rows = [.. Enumerable.Range(0, byPlace ? Places.Count : Transitions.Count).Select(_ => new SortedDictionary<int, BigInteger>())];
+        SortedDictionary<int, BigInteger>[] rows =
+        [
+            .. Enumerable.Range(0, byPlace ? Places.Count : Transitions.Count).Select(_ => new SortedDictionary<int, BigInteger>()),
+        ];
         foreach (var arc in Arcs)
         {
             var (row, column) = byPlace ? (rows[arc.Place], arc.Transition) : (rows[arc.Transition], arc.Place);
-            if ((row[column] = row.GetValueOrDefault(column) + (arc.Produces ? arc.Weight : -arc.Weight)).IsZero) row.Remove(column);
+            if ((row[column] = row.GetValueOrDefault(column) + (arc.Produces ? arc.Weight : -arc.Weight)).IsZero)
+                row.Remove(column);
         }
         return rows;
     }

@@ -15,13 +15,25 @@ internal sealed class ResourceNet(Resource resource)
 
     public PetriNet Net => Build(branches).Net;
 
-    public void AddBranch(string name, double flow, params (Use Use, double Time)[] steps) => branches.Add((name, flow, [.. steps.Where(step => step.Use != Use.LostWork || step.Time > 0)]));
+    public void AddBranch(string name, double flow, params (Use Use, double Time)[] steps) =>
+        branches.Add((name, flow, [.. steps.Where(step => step.Use != Use.LostWork || step.Time > 0)]));
 
     /// <summary>The terms of Sifakis' second equation for the servers' invariant.</summary>
-    public List<Component> Components() => [.. branches.Chunk(BranchesAtOnce).Select(Build).SelectMany(part =>
-        new SteadyState(part.Net).Resources.SelectMany(usage => usage.Shares).Select(share => new Component(part.Labels[share.Place].Name, part.Labels[share.Place].Use, share.Share)))];
+    public List<Component> Components() =>
+        [
+            .. branches
+                .Chunk(BranchesAtOnce)
+                .Select(Build)
+                .SelectMany(part =>
+                    new SteadyState(part.Net)
+                        .Resources.SelectMany(usage => usage.Shares)
+                        .Select(share => new Component(part.Labels[share.Place].Name, part.Labels[share.Place].Use, share.Share))
+                ),
+        ];
 
-    private (PetriNet Net, Dictionary<int, (string Name, Use Use)> Labels) Build(IEnumerable<(string Name, double Flow, (Use Use, double Time)[] Steps)> chosen)
+    private (PetriNet Net, Dictionary<int, (string Name, Use Use)> Labels) Build(
+        IEnumerable<(string Name, double Flow, (Use Use, double Time)[] Steps)> chosen
+    )
     {
         List<NetPlace> places = [new("free", Tokens: resource.Servers)];
         List<Transition> transitions = [];
@@ -29,7 +41,10 @@ internal sealed class ResourceNet(Resource resource)
         Dictionary<int, (string, Use)> labels = [];
         void Fire(string name, double? flow, int[] from, int[] to)
         {
-            arcs.AddRange([.. from.Select(place => new NetArc(place, transitions.Count, 1, false)), .. to.Select(place => new NetArc(place, transitions.Count, 1, true))]);
+            arcs.AddRange([
+                .. from.Select(place => new NetArc(place, transitions.Count, 1, false)),
+                .. to.Select(place => new NetArc(place, transitions.Count, 1, true)),
+            ]);
             transitions.Add(new Transition(name, flow));
         }
 
@@ -41,7 +56,18 @@ internal sealed class ResourceNet(Resource resource)
             {
                 Fire("", null, index == 0 ? [places.Count - 1, 0] : [places.Count - 1], [places.Count]);
                 labels[places.Count] = (name, use);
-                places.Add(new NetPlace(use switch { Use.Work => resource.Segment is null ? "working" : "loaded", Use.LostWork => "lost work", Use.EmptyTravel => "empty", _ => "down" }, time));
+                places.Add(
+                    new NetPlace(
+                        use switch
+                        {
+                            Use.Work => resource.Segment is null ? "working" : "loaded",
+                            Use.LostWork => "lost work",
+                            Use.EmptyTravel => "empty",
+                            _ => "down",
+                        },
+                        time
+                    )
+                );
             }
             Fire("", null, [places.Count - 1], [0]);
         }

@@ -30,9 +30,10 @@ internal sealed class SteadyState
     {
         (this.net, producers) = (net, net.Arcs.Where(arc => arc.Produces).ToLookup(arc => arc.Place));
         PlaceInvariants = Invariants.Minimal(net.Incidence(byPlace: true));
-        (Regime, Reason) = PlaceInvariants is not null && Invariants.Basis(net.Incidence(byPlace: false)) is { } basis
-            ? Solve([.. basis.Select(Dense)], PlaceInvariants)
-            : (Regime.NotDetermined, "The net has too many invariants to list. Split it into one net for each resource.");
+        (Regime, Reason) =
+            PlaceInvariants is not null && Invariants.Basis(net.Incidence(byPlace: false)) is { } basis
+                ? Solve([.. basis.Select(Dense)], PlaceInvariants)
+                : (Regime.NotDetermined, "The net has too many invariants to list. Split it into one net for each resource.");
     }
 
     /// <summary>The minimal ones; null if there are too many.</summary>
@@ -51,7 +52,8 @@ internal sealed class SteadyState
     private double[] Dense(Row weights)
     {
         double[] flows = new double[net.Transitions.Count];
-        foreach (var (transition, weight) in weights) flows[transition] = (double)weight;
+        foreach (var (transition, weight) in weights)
+            flows[transition] = (double)weight;
         return flows;
     }
 
@@ -61,46 +63,100 @@ internal sealed class SteadyState
 
     private static void AddMultiple(double[] to, double factor, double[] of)
     {
-        for (int t = 0; factor != 0 && t < to.Length; t++) to[t] = to[t] + factor * of[t] is var sum && Math.Abs(sum) > 1e-12 * Math.Abs(to[t]) ? sum : 0;
+        for (int t = 0; factor != 0 && t < to.Length; t++)
+            to[t] = to[t] + factor * of[t] is var sum && Math.Abs(sum) > 1e-12 * Math.Abs(to[t]) ? sum : 0;
     }
 
     private Usage UsageOf(Row invariant, double[] flows)
     {
         double tokens = invariant.Sum(entry => (double)entry.Value * net.Places[entry.Key].Tokens);
         var marked = invariant.Keys.Where(place => net.Places[place].Tokens > 0).DefaultIfEmpty(invariant.Keys.First());
-        return new Usage(string.Join(" + ", marked.Take(4).Select(place => net.Places[place].Name)), tokens, [.. invariant.Where(entry => net.Places[entry.Key].Delay > 0).Select(entry =>
-            (entry.Key, (double)entry.Value * net.Places[entry.Key].Delay * producers[entry.Key].Sum(arc => arc.Weight * flows[arc.Transition]) / tokens))]);
+        return new Usage(
+            string.Join(" + ", marked.Take(4).Select(place => net.Places[place].Name)),
+            tokens,
+            [
+                .. invariant
+                    .Where(entry => net.Places[entry.Key].Delay > 0)
+                    .Select(entry =>
+                        (
+                            entry.Key,
+                            (double)entry.Value
+                                * net.Places[entry.Key].Delay
+                                * producers[entry.Key].Sum(arc => arc.Weight * flows[arc.Transition])
+                                / tokens
+                        )
+                    ),
+            ]
+        );
     }
 
     /// <param name="free">The directions in which the flows can vary and still be conserved.</param>
     private (Regime, string) Solve(List<double[]> free, List<Row> invariants)
     {
         double[] flows = new double[net.Transitions.Count];
-        foreach (var (t, given) in net.Transitions.Index().Where(entry => entry.Item.Flow is not null).Select(entry => (entry.Index, entry.Item.Flow ?? 0)))
+        foreach (
+            var (t, given) in net
+                .Transitions.Index()
+                .Where(entry => entry.Item.Flow is not null)
+                .Select(entry => (entry.Index, entry.Item.Flow ?? 0))
+        )
         {
             if (free.Find(direction => direction[t] != 0) is not { } pivot)
             {
-                if (Math.Abs(flows[t] - given) <= Rounding * given) continue;
-                return (Regime.NoSteadyState, $"Tokens pile up or run out: to conserve flow, {Names([t])} must fire at {flows[t]:G6}, not at {given:G6}. Change a flow, or give the tokens a way out.");
+                if (Math.Abs(flows[t] - given) <= Rounding * given)
+                    continue;
+                return (
+                    Regime.NoSteadyState,
+                    $"Tokens pile up or run out: to conserve flow, {Names([t])} must fire at {flows[t]:G6}, not at {given:G6}. "
+                        + "Change a flow, or give the tokens a way out."
+                );
             }
             free.Remove(pivot);
             AddMultiple(flows, (given - flows[t]) / pivot[t], pivot);
-            foreach (double[] other in free) AddMultiple(other, -other[t] / pivot[t], pivot);
+            foreach (double[] other in free)
+                AddMultiple(other, -other[t] / pivot[t], pivot);
         }
         foreach (double[] direction in free)
         {
             if (Drive(direction, free, flows, invariants) is { } missing)
                 return (Regime.NotDetermined, $"The flows are not determined: {free.Count} more must be given. {missing}");
         }
-        if (Support(flows).Where(t => flows[t] < 0).ToList() is { Count: > 0 } backwards) return (Regime.NoSteadyState, $"The given flows would need {Names(backwards)} to fire backwards. Change them.");
-        if (!Array.TrueForAll(flows, double.IsFinite)) return (Regime.NotDetermined, "The flows are too large to hold. Use smaller weights.");
+        if (Support(flows).Where(t => flows[t] < 0).ToList() is { Count: > 0 } backwards)
+            return (Regime.NoSteadyState, $"The given flows would need {Names(backwards)} to fire backwards. Change them.");
+        if (!Array.TrueForAll(flows, double.IsFinite))
+            return (Regime.NotDetermined, "The flows are too large to hold. Use smaller weights.");
         var usages = invariants.ConvertAll(invariant => UsageOf(invariant, flows));
         (Flows, Resources) = (flows, usages.FindAll(usage => usage.Tokens > 0));
-        if (invariants.Where((invariant, i) => usages[i].Tokens == 0).FirstOrDefault(invariant => invariant.Keys.Any(place => producers[place].Any(arc => flows[arc.Transition] > 0))) is { } empty)
-            return (Regime.NoSteadyState, $"The net is deadlocked: there is no token in the circuit through {string.Join(", ", empty.Keys.Take(6).Select(place => net.Places[place].Name))}. Give one of these places a token.");
+        if (
+            invariants
+                .Where((invariant, i) => usages[i].Tokens == 0)
+                .FirstOrDefault(invariant => invariant.Keys.Any(place => producers[place].Any(arc => flows[arc.Transition] > 0))) is
+            { } empty
+        )
+        {
+            return (
+                Regime.NoSteadyState,
+                "The net is deadlocked: there is no token in the circuit through "
+                    + $"{string.Join(", ", empty.Keys.Take(6).Select(place => net.Places[place].Name))}. "
+                    + "Give one of these places a token."
+            );
+        }
+
         if (Resources.MaxBy(usage => usage.Utilization) is { } busiest && busiest.Utilization > 1 + (free.Count > 0 ? Rounding : -Rounding))
-            return (Regime.NoSteadyState, $"{busiest.Name} has a load of {busiest.Utilization:G6}, so work piles up before it. Lower a flow or a delay, or add tokens.");
-        return Support(flows).Any() ? (Regime.Steady, "") : (Regime.NoSteadyState, "No flow can be kept up: every firing sequence ends, deadlocks or piles up tokens. Check the arcs and the tokens.");
+        {
+            return (
+                Regime.NoSteadyState,
+                $"{busiest.Name} has a load of {busiest.Utilization:G6}, so work piles up before it. "
+                    + "Lower a flow or a delay, or add tokens."
+            );
+        }
+
+        return Support(flows).Any()
+            ? (Regime.Steady, "")
+            : (
+                Regime.NoSteadyState,
+                "No flow can be kept up: every firing sequence ends, deadlocks or piles up tokens. Check the arcs and the tokens."
+            );
     }
 
     /// <summary>Raises the flows along a direction until some resource is full. If that does not settle them, returns what would.</summary>
@@ -108,15 +164,32 @@ internal sealed class SteadyState
     {
         var support = Support(direction).ToHashSet();
         var sources = support.Except(net.Arcs.Where(arc => !arc.Produces).Select(arc => arc.Transition)).ToList();
-        if (sources.Count > 0) return $"Give a flow for the input {Names(sources)}.";
+        if (sources.Count > 0)
+            return $"Give a flow for the input {Names(sources)}.";
         bool Touches(Row invariant, double[] along) => invariant.Keys.Any(place => producers[place].Any(arc => along[arc.Transition] != 0));
         var limiting = invariants.FindAll(invariant => Touches(invariant, direction));
-        if (support.DistinctBy(t => direction[t] > 0).Count() > 1 || free.Exists(other => other != direction && (Support(other).Any(support.Contains) || limiting.Exists(invariant => Touches(invariant, other)))))
+        if (
+            support.DistinctBy(t => direction[t] > 0).Count() > 1
+            || free.Exists(other =>
+                other != direction && (Support(other).Any(support.Contains) || limiting.Exists(invariant => Touches(invariant, other)))
+            )
+        )
+        {
             return $"Tokens have a choice of ways, and nothing says how they split. Give a flow for one of {Names(support)}.";
+        }
+
         double[] forwards = [.. direction.Select(Math.Abs)];
-        double most = limiting.Select(invariant => (Now: UsageOf(invariant, flows), Each: UsageOf(invariant, forwards)))
-            .Select(load => load.Now.Tokens == 0 ? 0 : load.Each.Utilization > 0 ? Math.Max(0, 1 - load.Now.Utilization) / load.Each.Utilization : double.PositiveInfinity).DefaultIfEmpty(double.PositiveInfinity).Min();
-        if (double.IsInfinity(most)) return $"Nothing limits {Names(support)}. Give one of them a flow, or a place between them a delay.";
+        double most = limiting
+            .Select(invariant => (Now: UsageOf(invariant, flows), Each: UsageOf(invariant, forwards)))
+            .Select(load =>
+                load.Now.Tokens == 0 ? 0
+                : load.Each.Utilization > 0 ? Math.Max(0, 1 - load.Now.Utilization) / load.Each.Utilization
+                : double.PositiveInfinity
+            )
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
+        if (double.IsInfinity(most))
+            return $"Nothing limits {Names(support)}. Give one of them a flow, or a place between them a delay.";
         AddMultiple(flows, most, forwards);
         return null;
     }

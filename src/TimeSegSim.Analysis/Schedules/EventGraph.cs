@@ -26,7 +26,9 @@ internal enum Reason : byte
     H = (byte)'H',
 }
 
-/// <summary>The constraint time(node) - time(From) &gt;= Length. From is <see cref="EventGraph.Source"/>, at time 0, for an arrival.</summary>
+/// <summary>
+/// The constraint time(node) - time(From) &gt;= Length. From is <see cref="EventGraph.Source"/>, at time 0, for an arrival.
+/// </summary>
 internal readonly record struct Arc(int From, long Length, Reason Reason);
 
 /// <summary>
@@ -38,9 +40,13 @@ internal readonly record struct Arc(int From, long Length, Reason Reason);
 /// <param name="arrivals">Each job's, or none if all wait at time 0.</param>
 internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
 {
-    public const int Source = -1, MostArcs = 4;
+    public const int Source = -1,
+        MostArcs = 4;
 
-    private readonly int[] holds = [.. limits.Select((own, i) => own.Finished > 0 && i + 1 < limits.Length && limits[i + 1].Total != Limits.None ? 1 : 0)];
+    private readonly int[] holds =
+    [
+        .. limits.Select((own, i) => own.Finished > 0 && i + 1 < limits.Length && limits[i + 1].Total != Limits.None ? 1 : 0),
+    ];
 
     public int Stations => limits.Length;
 
@@ -58,11 +64,15 @@ internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
 
     public int Departure(int task) => 2 * task + holds[task % limits.Length];
 
-    /// <summary>Fills in the arcs and returns their number. Their order is the rule for ties: own server, then upstream, then blocking.</summary>
+    /// <summary>
+    /// Fills in the arcs and returns their number. Their order is the rule for ties: own server, then upstream, then blocking.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public int ArcsInto(int node, Span<Arc> arcs)
     {
-        int n = limits.Length, task = node >> 1, count = 0;
+        int n = limits.Length,
+            task = node >> 1,
+            count = 0;
         var (job, i) = Math.DivRem(task, n);
         long length = 0;
         if (node % 2 == 1)
@@ -73,23 +83,36 @@ internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
         {
             length = times[task];
             int finished = holds[i] == 1 ? limits[i].Finished : Limits.None;
-            if (job > 0 && finished != 1) arcs[count++] = new Arc(2 * (task - n), length, Reason.V);
-            if (job > 0 && finished == 1) arcs[count++] = new Arc(2 * (task - n) + 1, length, Reason.V);
-            arcs[count++] = i > 0 ? new Arc(2 * (task - 1) + holds[i - 1], length, Reason.U) : new Arc(Source, length + (HasArrivals ? arrivals[job] : 0), Reason.U);
-            if (job >= finished && finished > 1) arcs[count++] = new Arc(2 * (task - finished * n) + 1, length, Reason.B);
+            if (job > 0 && finished != 1)
+                arcs[count++] = new Arc(2 * (task - n), length, Reason.V);
+            if (job > 0 && finished == 1)
+                arcs[count++] = new Arc(2 * (task - n) + 1, length, Reason.V);
+            arcs[count++] =
+                i > 0
+                    ? new Arc(2 * (task - 1) + holds[i - 1], length, Reason.U)
+                    : new Arc(Source, length + (HasArrivals ? arrivals[job] : 0), Reason.U);
+            if (job >= finished && finished > 1)
+                arcs[count++] = new Arc(2 * (task - finished * n) + 1, length, Reason.B);
 
             // Room at the next station is needed to start only under blocking before service; otherwise, to leave.
-            if (limits[i].Finished > 0 || i + 1 == n) return count;
+            if (limits[i].Finished > 0 || i + 1 == n)
+                return count;
         }
         var next = limits[i + 1];
-        if (job >= next.Total) arcs[count++] = new Arc(2 * (task - next.Total * n + 1) + holds[i + 1], length, Reason.W);
-        if (job >= next.Raw && next.Raw < next.Total) arcs[count++] = new Arc(2 * (task - next.Raw * n + 1), length, Reason.R);
+        if (job >= next.Total)
+            arcs[count++] = new Arc(2 * (task - next.Total * n + 1) + holds[i + 1], length, Reason.W);
+        if (job >= next.Raw && next.Raw < next.Total)
+            arcs[count++] = new Arc(2 * (task - next.Raw * n + 1), length, Reason.R);
         return count;
     }
 
     public EventGraph With(Limits[] other) => new(other, times, arrivals);
 
     /// <summary>The jobs and stations in reverse, with every job waiting at time 0.</summary>
-    public EventGraph Reversed(Blocking blocking) => new(
-        [.. limits.Select((_, i) => blocking is Blocking.Kanban or Blocking.General ? limits[^(i + 1)] : limits[i == 0 ? 0 : ^i])], [.. Enumerable.Reverse(times)], []);
+    public EventGraph Reversed(Blocking blocking) =>
+        new(
+            [.. limits.Select((_, i) => blocking is Blocking.Kanban or Blocking.General ? limits[^(i + 1)] : limits[i == 0 ? 0 : ^i])],
+            [.. Enumerable.Reverse(times)],
+            []
+        );
 }

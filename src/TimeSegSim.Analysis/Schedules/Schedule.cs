@@ -20,7 +20,11 @@ internal sealed class Schedule
         {
             long latest = -1;
             for (int count = graph.Exists(node) ? graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
-                if (TimeOf(arcs[i].From) + arcs[i].Length is var time && time > latest) (latest, binding[node]) = (time, (byte)i);
+            {
+                if (TimeOf(arcs[i].From) + arcs[i].Length is var time && time > latest)
+                    (latest, binding[node]) = (time, (byte)i);
+            }
+
             earliest[node] = latest;
         }
     }
@@ -50,16 +54,23 @@ internal sealed class Schedule
     {
         List<int> tasks = [];
         for (int node = Graph.LastNode; node != EventGraph.Source; node = BindingArc(node).From)
-            if (node % 2 == 0) tasks.Add(node / 2);
+        {
+            if (node % 2 == 0)
+                tasks.Add(node / 2);
+        }
+
         tasks.Reverse();
         return tasks;
     }
 
-    /// <summary>The time on the critical path at each station: the makespan's derivative in a common factor on that station's times.</summary>
+    /// <summary>
+    /// The time on the critical path at each station: the makespan's derivative in a common factor on that station's times.
+    /// </summary>
     public long[] CriticalTimes()
     {
         long[] totals = new long[Graph.Stations];
-        foreach (int task in CriticalPath()) totals[task % totals.Length] += Graph.Times[task];
+        foreach (int task in CriticalPath())
+            totals[task % totals.Length] += Graph.Times[task];
         return totals;
     }
 
@@ -74,7 +85,8 @@ internal sealed class Schedule
         for (int node = flows.Length - 1; node >= 0; node--)
         {
             flows[node] += Demand(node, makespanOnly);
-            if (flows[node] > 0 && BindingArc(node).From is >= 0 and var from) flows[from] += flows[node];
+            if (flows[node] > 0 && BindingArc(node).From is >= 0 and var from)
+                flows[from] += flows[node];
         }
         return flows;
     }
@@ -92,7 +104,11 @@ internal sealed class Schedule
         for (int node = slack.Length - 1; node >= 0; node--)
         {
             for (int count = Graph.Exists(node) ? Graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
-                if (arcs[i].From is >= 0 and var from) slack[from] = Math.Min(slack[from], slack[node] - arcs[i].Length);
+            {
+                if (arcs[i].From is >= 0 and var from)
+                    slack[from] = Math.Min(slack[from], slack[node] - arcs[i].Length);
+            }
+
             slack[node] -= earliest[node];
         }
         return slack;

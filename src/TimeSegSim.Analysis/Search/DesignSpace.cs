@@ -11,14 +11,26 @@ internal readonly record struct Sharing(int Keys, int Units);
 /// </summary>
 internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharing> sharings)
 {
-    public static IEqualityComparer<int[]> Comparer { get; } = EqualityComparer<int[]>.Create(
-        (a, b) => a.AsSpan().SequenceEqual(b), design => design.Aggregate(0, (hash, value) => unchecked(hash * 1000003 + value)));
+    public static IEqualityComparer<int[]> Comparer { get; } =
+        EqualityComparer<int[]>.Create(
+            (a, b) => a.AsSpan().SequenceEqual(b),
+            design => design.Aggregate(0, (hash, value) => unchecked(hash * 1000003 + value))
+        );
 
-    public double Size => lists.Aggregate(1.0, (size, count) => size * count)
-        * sharings.Aggregate(1.0, (size, sharing) => size * Math.Round(Enumerable.Range(1, sharing.Keys - 1).Aggregate(1.0, (ways, i) => ways * (sharing.Units + i) / i)));
+    public double Size =>
+        lists.Aggregate(1.0, (size, count) => size * count)
+        * sharings.Aggregate(1.0, (size, sharing) =>
+            size * Math.Round(Enumerable.Range(1, sharing.Keys - 1).Aggregate(1.0, (ways, i) => ways * (sharing.Units + i) / i))
+        );
 
     /// <summary>The middle of each list, and each total shared as evenly as can be.</summary>
-    public int[] Even => [.. lists.Select(count => count / 2), .. sharings.SelectMany(s => Enumerable.Range(0, s.Keys).Select(key => (int)((key + 1L) * s.Units / s.Keys - (long)key * s.Units / s.Keys)))];
+    public int[] Even =>
+        [
+            .. lists.Select(count => count / 2),
+            .. sharings.SelectMany(s =>
+                Enumerable.Range(0, s.Keys).Select(key => (int)((key + 1L) * s.Units / s.Keys - (long)key * s.Units / s.Keys))
+            ),
+        ];
 
     /// <summary>The even design with one key at a time moved through its list, or given all of a total.</summary>
     public IEnumerable<int[]> Probes()
@@ -26,22 +38,42 @@ internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharin
         int[] even = Even;
         yield return even;
         for (int list = 0; list < lists.Count; list++)
-            for (int position = 0; position < lists[list]; position++) yield return [.. even[..list], position, .. even[(list + 1)..]];
+        {
+            for (int position = 0; position < lists[list]; position++)
+                yield return [.. even[..list], position, .. even[(list + 1)..]];
+        }
+
         foreach (var (first, sharing) in Groups())
-            for (int key = 0; key < sharing.Keys; key++) yield return [.. even[..first], .. Enumerable.Range(0, sharing.Keys).Select(other => other == key ? sharing.Units : 0), .. even[(first + sharing.Keys)..]];
+        {
+            for (int key = 0; key < sharing.Keys; key++)
+            {
+                yield return
+                [
+                    .. even[..first],
+                    .. Enumerable.Range(0, sharing.Keys).Select(other => other == key ? sharing.Units : 0),
+                    .. even[(first + sharing.Keys)..],
+                ];
+            }
+        }
     }
 
     /// <summary>Uniform over the space. A sharing is a choice of where to put dividers among its units.</summary>
     public int[] Random(ref Xoshiro random)
     {
         List<int> design = [];
-        foreach (int count in lists) design.Add(random.Below(count));
+        foreach (int count in lists)
+            design.Add(random.Below(count));
         foreach (var (keys, units) in sharings)
         {
-            int places = units + keys - 1, previous = -1;
+            int places = units + keys - 1,
+                previous = -1;
             SortedSet<int> dividers = [places];
             for (int last = units; last < places; last++)
-                if (!dividers.Add(random.Below(last + 1))) dividers.Add(last);
+            {
+                if (!dividers.Add(random.Below(last + 1)))
+                    dividers.Add(last);
+            }
+
             foreach (int divider in dividers)
             {
                 design.Add(divider - previous - 1);
@@ -60,21 +92,28 @@ internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharin
         int[] next = [.. design];
         foreach (var (key, firstRival, ways) in Moves(design))
         {
-            if ((number -= ways) >= 0) continue;
+            if ((number -= ways) >= 0)
+                continue;
             number += ways;
             next[key] += firstRival >= 0 || (number == 0 && design[key] > 0) ? -1 : 1;
-            if (firstRival >= 0) next[firstRival + number + (firstRival + number >= key ? 1 : 0)]++;
+            if (firstRival >= 0)
+                next[firstRival + number + (firstRival + number >= key ? 1 : 0)]++;
             break;
         }
         return next;
     }
 
-    private IEnumerable<(int First, Sharing Sharing)> Groups() => sharings.Select((sharing, i) => (lists.Count + sharings.Take(i).Sum(before => before.Keys), sharing));
+    private IEnumerable<(int First, Sharing Sharing)> Groups() =>
+        sharings.Select((sharing, i) => (lists.Count + sharings.Take(i).Sum(before => before.Keys), sharing));
 
     private IEnumerable<(int Key, int FirstRival, int Ways)> Moves(int[] design)
     {
-        for (int list = 0; list < lists.Count; list++) yield return (list, -1, (design[list] > 0 ? 1 : 0) + (design[list] + 1 < lists[list] ? 1 : 0));
+        for (int list = 0; list < lists.Count; list++)
+            yield return (list, -1, (design[list] > 0 ? 1 : 0) + (design[list] + 1 < lists[list] ? 1 : 0));
         foreach (var (first, sharing) in Groups())
-            for (int key = first; key < first + sharing.Keys; key++) yield return (key, first, design[key] > 0 ? sharing.Keys - 1 : 0);
+        {
+            for (int key = first; key < first + sharing.Keys; key++)
+                yield return (key, first, design[key] > 0 ? sharing.Keys - 1 : 0);
+        }
     }
 }

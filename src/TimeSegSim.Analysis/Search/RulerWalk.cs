@@ -22,7 +22,13 @@ internal sealed class RulerWalk
     /// <param name="adjacent">The paper's N1; otherwise N2, in which every other design is a neighbour.</param>
     public RulerWalk(DesignSpace space, Method method, bool adjacent, Ruler ruler, FourWords seed, int[]? start)
     {
-        (this.space, this.method, this.adjacent, this.ruler, random) = (space, method, adjacent && method != Method.Random, ruler, new Xoshiro(seed));
+        (this.space, this.method, this.adjacent, this.ruler, random) = (
+            space,
+            method,
+            adjacent && method != Method.Random,
+            ruler,
+            new Xoshiro(seed)
+        );
         Current = start ?? space.Random(ref random);
         Visits[Current] = new Tally(default, 1, 1, 1);
     }
@@ -43,14 +49,22 @@ internal sealed class RulerWalk
     public void Step(Func<int[], long, double> observe, long allowance)
     {
         int[] candidate = Candidate();
-        int tests = method == Method.Random ? 1 : method == Method.Original ? ruler.Tests - 1 + (int)Math.Log(iterations + 5.5, 5) : ruler.Tests, passed = 0;
+        int tests = method == Method.Random ? 1
+            : method == Method.Original ? ruler.Tests - 1 + (int)Math.Log(iterations + 5.5, 5)
+            : ruler.Tests,
+            passed = 0;
         for (; passed < tests && allowance-- > 0; passed++)
         {
             var seen = Visits[candidate].Observations;
             double value = observe(candidate, seen.Count);
             seen.Add(value);
-            (Visits[candidate].Observations, Observations, OffRuler) = (seen, Observations + 1, OffRuler + (value < ruler.Low || value > ruler.High ? 1 : 0));
-            if (value > ruler.Low + random.Uniform() * (ruler.High - ruler.Low)) break;
+            (Visits[candidate].Observations, Observations, OffRuler) = (
+                seen,
+                Observations + 1,
+                OffRuler + (value < ruler.Low || value > ruler.High ? 1 : 0)
+            );
+            if (value > ruler.Low + random.Uniform() * (ruler.High - ruler.Low))
+                break;
         }
         if (passed == tests)
         {
@@ -79,9 +93,14 @@ internal sealed class RulerWalk
     private int[] Candidate()
     {
         int degree = space.Degree(Current);
-        if (degree == 0) return Current;
-        if (adjacent) return space.Neighbour(Current, random.Below(degree));
+        if (degree == 0)
+            return Current;
+        if (adjacent)
+            return space.Neighbour(Current, random.Below(degree));
         while (true)
-            if (space.Random(ref random) is var other && (method == Method.Random || !DesignSpace.Comparer.Equals(other, Current))) return other;
+        {
+            if (space.Random(ref random) is var other && (method == Method.Random || !DesignSpace.Comparer.Equals(other, Current)))
+                return other;
+        }
     }
 }

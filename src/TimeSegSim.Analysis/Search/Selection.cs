@@ -30,13 +30,24 @@ internal sealed class Selection(int candidates, double indifference, double conf
         {
             int first = observations[0].Length;
             double squared = (first - 1) * (Math.Pow(2 * (1 - confidence) / Math.Max(1, candidates - 1), -2.0 / (first - 1)) - 1);
-            reach = [.. observations.SelectMany(a => observations.Select(b => squared * Moments.Of(a.Zip(b, (x, y) => x - y)).Variance / (2 * indifference)))];
+            reach =
+            [
+                .. observations.SelectMany(a =>
+                    observations.Select(b => squared * Moments.Of(a.Zip(b, (x, y) => x - y)).Variance / (2 * indifference))
+                ),
+            ];
         }
-        foreach (var (candidate, values) in alive.Zip(observations)) samples[candidate].Add(Moments.Of(values));
+        foreach (var (candidate, values) in alive.Zip(observations))
+            samples[candidate].Add(Moments.Of(values));
         double Allowance(int a, int b) => Math.Max(0, reach[a * candidates + b] / Count - indifference / 2);
 
         // Once the allowance is gone, an exact tie goes to the earlier candidate.
-        alive = [.. alive.Where(a => alive.All(b => samples[a].Mean - samples[b].Mean is var behind && (behind < Allowance(a, b) || (behind == 0 && a <= b))))];
+        alive =
+        [
+            .. alive.Where(a =>
+                alive.All(b => samples[a].Mean - samples[b].Mean is var behind && (behind < Allowance(a, b) || (behind == 0 && a <= b)))
+            ),
+        ];
     }
 
     public void Write(BinaryWriter writer)
@@ -46,5 +57,6 @@ internal sealed class Selection(int candidates, double indifference, double conf
         writer.WriteArray<int>(alive);
     }
 
-    public void Restore(BinaryReader reader) => (samples, reach, alive) = (reader.ReadArray<Moments>(), reader.ReadArray<double>(), reader.ReadArray<int>());
+    public void Restore(BinaryReader reader) =>
+        (samples, reach, alive) = (reader.ReadArray<Moments>(), reader.ReadArray<double>(), reader.ReadArray<int>());
 }

@@ -38,31 +38,45 @@ internal sealed class Visits
     public IEnumerable<KeyValuePair<int[], Tally>> Observed => tallies.Where(entry => entry.Value.Observations.Count > 0);
 
     /// <summary>The standard deviation of one observation, pooled over the designs. It is 0 if none was seen twice.</summary>
-    public double Noise => Math.Sqrt(Observed.Sum(entry => entry.Value.Observations.Squares) / Math.Max(1, Observed.Sum(entry => entry.Value.Observations.Count - 1)));
+    public double Noise =>
+        Math.Sqrt(
+            Observed.Sum(entry => entry.Value.Observations.Squares) / Math.Max(1, Observed.Sum(entry => entry.Value.Observations.Count - 1))
+        );
 
     public ref Tally this[int[] design] => ref CollectionsMarshal.GetValueRefOrAddDefault(tallies, design, out _);
 
     /// <param name="degree">D(x), by which visits are divided so that the edges of the space are not slighted.</param>
-    public int[] Best(Method method, Func<int[], int> degree) => tallies.MinBy(entry => method switch
-    {
-        Method.Visits => -entry.Value.Stays / (double)Math.Max(1, degree(entry.Key)),
-        Method.EmbeddedChain => -entry.Value.Entries / (double)Math.Max(1, degree(entry.Key)),
-        Method.Original => -entry.Value.Standing,
-        _ => entry.Value.Observations.Count > 0 ? entry.Value.Observations.Mean : double.MaxValue,
-    }).Key;
+    public int[] Best(Method method, Func<int[], int> degree) =>
+        tallies
+            .MinBy(entry =>
+                method switch
+                {
+                    Method.Visits => -entry.Value.Stays / (double)Math.Max(1, degree(entry.Key)),
+                    Method.EmbeddedChain => -entry.Value.Entries / (double)Math.Max(1, degree(entry.Key)),
+                    Method.Original => -entry.Value.Standing,
+                    _ => entry.Value.Observations.Count > 0 ? entry.Value.Observations.Mean : double.MaxValue,
+                }
+            )
+            .Key;
 
     /// <summary>By average, held back by a standard error, so that one lucky observation does not make a leader.</summary>
     public List<int[]> Leaders(int count)
     {
         double noise = Noise;
-        return [.. Observed.OrderBy(entry => entry.Value.Observations.Mean + 1.5 * noise / Math.Sqrt(entry.Value.Observations.Count)).Take(count).Select(entry => entry.Key)];
+        return
+        [
+            .. Observed
+                .OrderBy(entry => entry.Value.Observations.Mean + 1.5 * noise / Math.Sqrt(entry.Value.Observations.Count))
+                .Take(count)
+                .Select(entry => entry.Key),
+        ];
     }
 
     public void Write(BinaryWriter writer) => writer.WriteList(tallies, entry =>
-    {
-        writer.WriteArray<int>(entry.Key);
-        writer.WriteStruct(entry.Value);
-    });
+        {
+            writer.WriteArray<int>(entry.Key);
+            writer.WriteStruct(entry.Value);
+        });
 
     /// <summary>Pools visits that were written. Into an empty table, it restores them exactly.</summary>
     public void Add(BinaryReader reader)

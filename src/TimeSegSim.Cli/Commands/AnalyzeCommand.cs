@@ -9,29 +9,79 @@ namespace TimeSegSim.Cli.Commands;
 internal static class AnalyzeCommand
 {
     private static readonly Argument<string> File = new("FILE") { Description = "A CSV file with a header." };
-    private static readonly Option<string> Column = new("--column") { Description = "The column to analyse.", HelpName = "C", Required = true };
-    private static readonly Option<string> Shape = new Option<string>("--as") { Description = "One value for each independent replication, or the values of one run in order.", Required = true }
-        .AcceptOnlyFromAmong("replications", "series");
+    private static readonly Option<string> Column = new("--column")
+    {
+        Description = "The column to analyse.",
+        HelpName = "C",
+        Required = true,
+    };
+    private static readonly Option<string> Shape = new Option<string>("--as")
+    {
+        Description = "One value for each independent replication, or the values of one run in order.",
+        Required = true,
+    }.AcceptOnlyFromAmong("replications", "series");
 
-    private static readonly Option<string> PairedWith = new("--paired-with") { Description = "Analyse C - C2, row by row.", HelpName = "C2" };
-    private static readonly Option<double?> HalfWidth = Flags.Number("--half-width", "H", Allowed.Positive with { Words = "a number above 0, in the column's own unit" }, "Say how much data this half-width, in the column's unit, needs.");
+    private static readonly Option<string> PairedWith = new("--paired-with")
+    {
+        Description = "Analyse C - C2, row by row.",
+        HelpName = "C2",
+    };
+    private static readonly Option<double?> HalfWidth = Flags.Number(
+        "--half-width",
+        "H",
+        Allowed.Positive with
+        {
+            Words = "a number above 0, in the column's own unit",
+        },
+        "Say how much data this half-width, in the column's unit, needs."
+    );
     private static readonly Option<double?> Confidence = Flags.Number("--confidence", "LEVEL", Reading.Confidences, "Default: 0.95.");
-    private static readonly Option<bool> AsJson = new("--json") { Description = "Print the answer as JSON. Files are then written only with --out." };
+    private static readonly Option<bool> AsJson = new("--json")
+    {
+        Description = "Print the answer as JSON. Files are then written only with --out.",
+    };
 
     public static Command Create()
     {
-        var command = new Command("analyze", "Analyse any simulator's output: intervals, warm-up, batches and pairs.") { File, Column, Shape, PairedWith, HalfWidth, Confidence, AsJson, Flags.Out, Flags.Fresh };
+        var command = new Command("analyze", "Analyse any simulator's output: intervals, warm-up, batches and pairs.")
+        {
+            File,
+            Column,
+            Shape,
+            PairedWith,
+            HalfWidth,
+            Confidence,
+            AsJson,
+            Flags.Out,
+            Flags.Fresh,
+        };
         command.SetAction(given =>
         {
-            string path = given.GetRequiredValue(File), name = Path.GetFileNameWithoutExtension(path);
-            var data = new OutsideData(path, given.GetRequiredValue(Column), given.GetValue(PairedWith), given.GetValue(Shape) == "series", given.GetValue(Confidence) ?? 0.95, given.GetValue(HalfWidth));
+            string path = given.GetRequiredValue(File),
+                name = Path.GetFileNameWithoutExtension(path);
+            var data = new OutsideData(
+                path,
+                given.GetRequiredValue(Column),
+                given.GetValue(PairedWith),
+                given.GetValue(Shape) == "series",
+                given.GetValue(Confidence) ?? 0.95,
+                given.GetValue(HalfWidth)
+            );
             var point = data.Analyse();
-            if (given.GetValue(AsJson)) Console.Write(System.Text.Encoding.UTF8.GetString(Json.Bytes(point, indented: true)));
-            if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null) return;
+            if (given.GetValue(AsJson))
+                Console.Write(System.Text.Encoding.UTF8.GetString(Json.Bytes(point, indented: true)));
+            if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null)
+                return;
             string identity = Convert.ToHexStringLower(XxHash128.Hash(Json.Bytes(data.Job)));
-            using var folder = new ResultFolder(given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity), identity, given.GetValue(Flags.Fresh), []);
+            using var folder = new ResultFolder(
+                given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity),
+                identity,
+                given.GetValue(Flags.Fresh),
+                []
+            );
             var page = folder.Finish("analyze", $"analysis of {name}", data.Job, point);
-            if (!given.GetValue(AsJson)) Terminal.Show(page, folder.Path);
+            if (!given.GetValue(AsJson))
+                Terminal.Show(page, folder.Path);
         });
         return command;
     }

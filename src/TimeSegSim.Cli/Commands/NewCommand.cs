@@ -10,19 +10,32 @@ internal static class NewCommand
     private const string SchemaName = "job.schema.json";
     private static readonly Argument<string> Kind = new("KIND")
     {
-        Description = string.Concat(Kinds.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
+        Description =
+            string.Concat(Kinds.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
     };
 
-    private static readonly Argument<string?> FileName = new("FILE") { Description = "Where to write it; - for standard output. Default: KIND.toml.", Arity = ArgumentArity.ZeroOrOne };
+    private static readonly Argument<string?> FileName = new("FILE")
+    {
+        Description = "Where to write it; - for standard output. Default: KIND.toml.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     public static Command Create()
     {
         var command = new Command("new", "Write a commented job to start from.") { Kind, FileName };
         command.SetAction(given =>
         {
-            string kind = given.GetRequiredValue(Kind), name = kind == "schema" ? SchemaName : $"{kind}.toml", path = given.GetValue(FileName) ?? name;
+            string kind = given.GetRequiredValue(Kind),
+                name = kind == "schema" ? SchemaName : $"{kind}.toml",
+                path = given.GetValue(FileName) ?? name;
             if (kind != "schema" && Kinds.Find(kind) is null)
-                throw new BadInputException(new Place("KIND"), $"there is no kind '{Problems.Excerpt(kind)}'. {Spelling.Suggest(kind, Kinds.All.Select(known => known.Name))}");
+            {
+                throw new BadInputException(
+                    new Place("KIND"),
+                    $"there is no kind '{Problems.Excerpt(kind)}'. {Spelling.Suggest(kind, Kinds.All.Select(known => known.Name))}"
+                );
+            }
+
             bool isRedirected = Console.IsOutputRedirected && given.GetValue(FileName) is null;
 
             // An empty file of that name is one that the shell has just made for our output.
@@ -31,13 +44,20 @@ internal static class NewCommand
                 Console.Write(Embedded.Text(name));
                 return;
             }
-            if (Path.Exists(path)) throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
-            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))) throw new BadInputException(new Place(path), "there is no such folder. Make it first.");
+            if (Path.Exists(path))
+                throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
+            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+                throw new BadInputException(new Place(path), "there is no such folder. Make it first.");
             AtomicFile.WriteText(path, file => file.Write(Embedded.Text(name)));
 
             // Someone who redirects the output expects the job in it.
-            if (isRedirected) Console.Write(Embedded.Text(name));
-            Console.Error.WriteLine(kind == "schema" ? $"Wrote {path}. Begin a job with the line: #:schema {path}" : $"Wrote {path}. Edit it, then: timesegsim run {path}");
+            if (isRedirected)
+                Console.Write(Embedded.Text(name));
+            Console.Error.WriteLine(
+                kind == "schema"
+                    ? $"Wrote {path}. Begin a job with the line: #:schema {path}"
+                    : $"Wrote {path}. Edit it, then: timesegsim run {path}"
+            );
         });
         return command;
     }

@@ -12,22 +12,43 @@ internal static class RunCommand
 {
     private static readonly Option<int?> Ranks = Flags.Count("--ranks", Cores.MostOnNode, "Start so many MPI ranks on this machine.");
 
-    public static Option<int?> Threads { get; } = Flags.Count("--threads", Cores.MostOnNode, "Threads for each rank. Default: the cores that it has.");
+    public static Option<int?> Threads { get; } =
+        Flags.Count("--threads", Cores.MostOnNode, "Threads for each rank. Default: the cores that it has.");
 
-    public static Option<int?> Segments { get; } = Flags.Count("--segments", 1_000_000_000, "Time segments over all ranks, threads and lanes; 1 is the sequential run. Default: from the measured coupling time.");
+    public static Option<int?> Segments { get; } =
+        Flags.Count(
+            "--segments",
+            1_000_000_000,
+            "Time segments over all ranks, threads and lanes; 1 is the sequential run. Default: from the measured coupling time."
+        );
 
-    public static Option<string> Starts { get; } = new Option<string>("--starts") { Description = "How segments start. It never changes the result. Default: auto." }
-        .AcceptOnlyFromAmong("auto", "extremes", "published", "guess");
+    public static Option<string> Starts { get; } =
+        new Option<string>("--starts")
+        {
+            Description = "How segments start. It never changes the result. Default: auto.",
+        }.AcceptOnlyFromAmong("auto", "extremes", "published", "guess");
 
-    public static Option<double?> MaxTime { get; } = Flags.Duration("--max-time", "Checkpoint and stop after this long, such as 90s, 15m or 2h. The exit code is then 75.");
+    public static Option<double?> MaxTime { get; } =
+        Flags.Duration("--max-time", "Checkpoint and stop after this long, such as 90s, 15m or 2h. The exit code is then 75.");
 
-    public static Option<double?> CheckpointEvery { get; } = Flags.Duration("--checkpoint-every", "The time between checkpoints. Default: 60s.");
+    public static Option<double?> CheckpointEvery { get; } =
+        Flags.Duration("--checkpoint-every", "The time between checkpoints. Default: 60s.");
 
     public static Command Create()
     {
         var command = new Command("run", "Run a job on this machine's cores, or on all ranks under mpirun or srun. A stopped job resumes.")
         {
-            Flags.Job, Flags.Out, Flags.Fresh, Flags.Set, Ranks, Threads, Segments, Starts, MaxTime, CheckpointEvery, Flags.FrozenData,
+            Flags.Job,
+            Flags.Out,
+            Flags.Fresh,
+            Flags.Set,
+            Ranks,
+            Threads,
+            Segments,
+            Starts,
+            MaxTime,
+            CheckpointEvery,
+            Flags.FrozenData,
         };
         command.SetAction(Run);
         return command;
@@ -48,7 +69,8 @@ internal static class RunCommand
         var world = launch is null ? null : World.Join(launch);
         if (world is { Rank: > 0 })
         {
-            if (Exit.Guard(() => Team.Serve(world, Build.Identity, Points.Unpack, stop, Terminal.Error)) != Exit.Done) world.Abort(Exit.Failed);
+            if (Exit.Guard(() => Team.Serve(world, Build.Identity, Points.Unpack, stop, Terminal.Error)) != Exit.Done)
+                world.Abort(Exit.Failed);
             return Exit.Done;
         }
 
@@ -64,16 +86,31 @@ internal static class RunCommand
         {
             team = new Team(world, Build.Identity);
             if (given.GetValue(Ranks) is { } asked && asked != team.Ranks.Count)
-                throw new BadInputException(new Place("--ranks"), $"asks for {asked} ranks, but the launcher has started {team.Ranks.Count}. Leave it out under mpirun or srun.");
+            {
+                throw new BadInputException(
+                    new Place("--ranks"),
+                    $"asks for {asked} ranks, but the launcher has started {team.Ranks.Count}. Leave it out under mpirun or srun."
+                );
+            }
+
             var tuning = new Tuning(given.GetValue(Segments) ?? 0, Enum.Parse<Starts>(given.GetValue(Starts) ?? "auto", ignoreCase: true));
-            var options = new RunOptions(given.GetValue(Flags.Out), given.GetValue(Flags.Fresh), given.GetValue(Threads), tuning, given.GetValue(CheckpointEvery) ?? 60);
+            var options = new RunOptions(
+                given.GetValue(Flags.Out),
+                given.GetValue(Flags.Fresh),
+                given.GetValue(Threads),
+                tuning,
+                given.GetValue(CheckpointEvery) ?? 60
+            );
             var outcome = new JobRun(Flags.ReadJob(given), options, team, stop, new Terminal()).Run();
-            if (outcome.Page is { } page) Terminal.Show(page, outcome.Folder);
+            if (outcome.Page is { } page)
+                Terminal.Show(page, outcome.Folder);
             isStalled = outcome.IsStalled;
             return outcome.Page is null ? Exit.Stopped : Exit.Done;
         });
-        if (given.GetValue(Flags.FrozenData) is not null && given.GetValue(Flags.Out) is { } folder) Exit.Guard(() => BatchOutcome.Write(folder, code, isStalled));
-        if (world is null) return code;
+        if (given.GetValue(Flags.FrozenData) is not null && given.GetValue(Flags.Out) is { } folder)
+            Exit.Guard(() => BatchOutcome.Write(folder, code, isStalled));
+        if (world is null)
+            return code;
         if (code == Exit.Failed || team is null)
         {
             // A launcher that is ending the job drops what it has not yet passed on.
@@ -83,7 +120,8 @@ internal static class RunCommand
         team?.Dismiss();
 
         // The other ranks exit with 0 first, so that the launcher passes on this code and kills nobody.
-        if (code != Exit.Done) Thread.Sleep(300);
+        if (code != Exit.Done)
+            Thread.Sleep(300);
         return code;
     }
 }

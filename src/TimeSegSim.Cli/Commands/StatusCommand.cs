@@ -8,11 +8,18 @@ internal static class StatusCommand
 {
     public static Command Create()
     {
-        var command = new Command("status", "Say whether a job is queued, running, stopped, failed or done, and how far it is.") { Flags.Folder };
+        var command = new Command("status", "Say whether a job is queued, running, stopped, failed or done, and how far it is.")
+        {
+            Flags.Folder,
+        };
         command.SetAction(given =>
         {
             string folder = given.GetRequiredValue(Flags.Folder);
-            var state = JobState.Of(folder) ?? throw new BadInputException(new Place(folder), "no job has been run or submitted here. Name the folder that run or submit printed.");
+            var state = JobState.Of(folder)
+                ?? throw new BadInputException(
+                    new Place(folder),
+                    "no job has been run or submitted here. Name the folder that run or submit printed."
+                );
             Console.WriteLine(state.Words);
         });
         return command;

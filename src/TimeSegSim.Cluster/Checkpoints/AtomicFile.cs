@@ -20,13 +20,19 @@ internal static class AtomicFile
         }
         finally
         {
-            if (File.Exists(partial)) File.Delete(partial);
+            if (File.Exists(partial))
+                File.Delete(partial);
         }
     }
 
-    public static void WriteText(string path, Action<TextWriter> write, bool durable = true) => Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        write(writer);
-    }, durable);
+    public static void WriteText(string path, Action<TextWriter> write, bool durable = true) =>
+        Write(
+            path,
+            stream =>
+            {
+                using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+                write(writer);
+            },
+            durable
+        );
 }

@@ -9,11 +9,14 @@ namespace TimeSegSim.Cluster.Checkpoints;
 internal sealed class CheckpointStore : IDisposable
 {
     public const int Format = 1;
-    public const string CheckpointName = "checkpoint.bin", JournalName = "checkpoint.journal";
+    public const string CheckpointName = "checkpoint.bin",
+        JournalName = "checkpoint.journal";
 
     private const string Magic = "TimeSegSim checkpoint";
     private const int HashLength = 16;
-    private readonly string path, journalPath, identity;
+    private readonly string path,
+        journalPath,
+        identity;
     private readonly FileStream journal;
     private readonly XxHash128 journalHash = new();
 
@@ -23,7 +26,8 @@ internal sealed class CheckpointStore : IDisposable
         journal = new FileStream(journalPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
         try
         {
-            if (File.Exists(path)) Snapshot = Open(File.ReadAllBytes(path));
+            if (File.Exists(path))
+                Snapshot = Open(File.ReadAllBytes(path));
         }
         catch (Exception problem) when (problem is InvalidDataException or EndOfStreamException)
         {
@@ -55,7 +59,8 @@ internal sealed class CheckpointStore : IDisposable
     public IEnumerable<byte[]> Records()
     {
         using var reader = new BinaryReader(new FileStream(journalPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16));
-        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length;) yield return reader.ReadBytes();
+        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length; )
+            yield return reader.ReadBytes();
     }
 
     public void Save(byte[] snapshot)
@@ -86,19 +91,28 @@ internal sealed class CheckpointStore : IDisposable
         if (bytes.Length < HashLength || !XxHash128.Hash(bytes.AsSpan(..^HashLength)).AsSpan().SequenceEqual(bytes.AsSpan(^HashLength..)))
             throw new InvalidDataException("its checksum is wrong");
         var reader = new BinaryReader(new MemoryStream(bytes));
-        if (reader.ReadString() != Magic) throw new InvalidDataException("it is not a checkpoint");
+        if (reader.ReadString() != Magic)
+            throw new InvalidDataException("it is not a checkpoint");
         if (reader.ReadInt32() is > Format and var format)
-            throw new RunFailedException($"{path} has format {format}, from a newer TimeSegSim. Resume with that version, or start again with --fresh.");
-        if (reader.ReadString() != identity) throw new InvalidDataException("it belongs to another job");
+        {
+            throw new RunFailedException(
+                $"{path} has format {format}, from a newer TimeSegSim. Resume with that version, or start again with --fresh."
+            );
+        }
+
+        if (reader.ReadString() != identity)
+            throw new InvalidDataException("it belongs to another job");
         byte[] buffer = new byte[1 << 16];
-        for (long left = reader.ReadInt64(); left > 0;)
+        for (long left = reader.ReadInt64(); left > 0; )
         {
             int read = journal.Read(buffer, 0, (int)Math.Min(left, buffer.Length));
-            if (read == 0) throw new InvalidDataException("its journal is cut short");
+            if (read == 0)
+                throw new InvalidDataException("its journal is cut short");
             journalHash.Append(buffer.AsSpan(0, read));
             left -= read;
         }
-        if (!journalHash.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(HashLength))) throw new InvalidDataException("its journal's checksum is wrong");
+        if (!journalHash.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
+            throw new InvalidDataException("its journal's checksum is wrong");
         return reader.ReadBytes();
     }
 }

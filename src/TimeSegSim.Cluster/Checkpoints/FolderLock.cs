@@ -10,13 +10,18 @@ internal static class FolderLock
     {
         // Someone who only looks, or who has just submitted the job, holds it for an instant.
         for (int attempt = 0; attempt < 10; attempt++, Thread.Sleep(30))
-            if (Open(folder, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None) is { } held) return held;
+        {
+            if (Open(folder, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None) is { } held)
+                return held;
+        }
+
         return null;
     }
 
     public static bool IsHeld(string folder)
     {
-        if (!File.Exists(Path.Combine(folder, FileName))) return false;
+        if (!File.Exists(Path.Combine(folder, FileName)))
+            return false;
         using var look = Open(folder, FileMode.Open, FileAccess.Read, FileShare.Read);
         return look is null;
     }

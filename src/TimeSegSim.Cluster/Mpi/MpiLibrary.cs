@@ -15,55 +15,101 @@ internal static class MpiLibrary
 
     private static string? Choice => Variables.Text(Variable);
 
-    public static MpiFamily? ChosenFamily => Choice is null ? null : Choice == "openmpi" ? MpiFamily.OpenMpi : MpiFamily.Mpich;
+    public static MpiFamily? ChosenFamily =>
+        Choice is null ? null
+        : Choice == "openmpi" ? MpiFamily.OpenMpi
+        : MpiFamily.Mpich;
 
     public static (nint Handle, string Name) Load(MpiFamily launcher)
     {
-        string[] names = (ChosenFamily ?? launcher) == MpiFamily.OpenMpi ? [Shim()] : Choice is null or "mpich" ? MpichNames : [Choice];
+        string[] names =
+            (ChosenFamily ?? launcher) == MpiFamily.OpenMpi ? [Shim()]
+            : Choice is null or "mpich" ? MpichNames
+            : [Choice];
         foreach (string name in names)
         {
-            if (!NativeLibrary.TryLoad(name, out nint handle)) continue;
-            if (NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out _) && !NativeLibrary.TryGetExport(handle, "timesegsim_shim", out _))
-                throw new RunFailedException($"{name} is Open MPI's library, which cannot be loaded directly. Set {Variable}=openmpi instead.");
+            if (!NativeLibrary.TryLoad(name, out nint handle))
+                continue;
+            if (
+                NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out _)
+                && !NativeLibrary.TryGetExport(handle, "timesegsim_shim", out _)
+            )
+            {
+                throw new RunFailedException(
+                    $"{name} is Open MPI's library, which cannot be loaded directly. Set {Variable}=openmpi instead."
+                );
+            }
+
             return (handle, name);
         }
-        throw new RunFailedException($"no MPI library could be loaded (tried {string.Join(", ", names)}). "
-            + $"Install MPICH or load its module, or set {Variable} to mpich, openmpi or the library's path.");
+        throw new RunFailedException(
+            $"no MPI library could be loaded (tried {string.Join(", ", names)}). "
+                + $"Install MPICH or load its module, or set {Variable} to mpich, openmpi or the library's path."
+        );
     }
 
-    public static string? FindOpenMpiCompiler() => new[] { "mpicc.openmpi", "mpicc" }.Select(Tool.Find).FirstOrDefault(path => path is not null && Version(path) is not null);
+    public static string? FindOpenMpiCompiler() =>
+        new[] { "mpicc.openmpi", "mpicc" }.Select(Tool.Find).FirstOrDefault(path => path is not null && Version(path) is not null);
 
-    private static string? Version(string compiler) => Tool.Run(compiler, "--showme:version") is (0, var output, var error) ? output + error : null;
+    private static string? Version(string compiler) =>
+        Tool.Run(compiler, "--showme:version") is (0, var output, var error) ? output + error : null;
 
-    /// <summary>Builds the shim once for each Open MPI. A rank builds under a name of its own and renames, so none can load half a file.</summary>
+    /// <summary>
+    /// Builds the shim once for each Open MPI. A rank builds under a name of its own and renames, so none can load half a file.
+    /// </summary>
     private static string Shim()
     {
         string compiler = FindOpenMpiCompiler()
-            ?? throw new RunFailedException("Open MPI needs a small shim, built with its mpicc, and that is not on the PATH. Load the Open MPI module, or install libopenmpi-dev.");
+            ?? throw new RunFailedException(
+                "Open MPI needs a small shim, built with its mpicc, and that is not on the PATH. "
+                    + "Load the Open MPI module, or install libopenmpi-dev."
+            );
         using var resource = new StreamReader(typeof(MpiLibrary).Assembly.GetManifestResourceStream("open-mpi-shim.c") ?? Stream.Null);
         string source = resource.ReadToEnd();
-        string name = $"open-mpi-shim-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(source + compiler + Version(compiler) + RuntimeInformation.OSArchitecture)):x16}";
-        string cache = Variables.Text("XDG_CACHE_HOME") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
+        byte[] identity = Encoding.UTF8.GetBytes(source + compiler + Version(compiler) + RuntimeInformation.OSArchitecture);
+        string name = $"open-mpi-shim-{XxHash64.HashToUInt64(identity):x16}";
+        string cache = Variables.Text("XDG_CACHE_HOME")
+            ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
         string library = Path.Combine(cache, "timesegsim", name + ".so");
-        if (File.Exists(library)) return library;
+        if (File.Exists(library))
+            return library;
 
         string scratch = Path.Combine(cache, "timesegsim", $"{name}-{Guid.NewGuid():n}");
         try
         {
             Directory.CreateDirectory(scratch);
             File.WriteAllText(Path.Combine(scratch, "shim.c"), source);
-            var (exit, _, error) = Tool.Run(compiler, "-shared", "-fPIC", "-O2", "-fvisibility=hidden", Path.Combine(scratch, "shim.c"), "-o", Path.Combine(scratch, "shim.so"));
-            if (exit != 0) throw new RunFailedException($"{compiler} could not build the Open MPI shim. Run 'timesegsim doctor' where the compiler works; it caches the shim.\n{error}");
+            var (exit, _, error) = Tool.Run(
+                compiler,
+                "-shared",
+                "-fPIC",
+                "-O2",
+                "-fvisibility=hidden",
+                Path.Combine(scratch, "shim.c"),
+                "-o",
+                Path.Combine(scratch, "shim.so")
+            );
+            if (exit != 0)
+            {
+                throw new RunFailedException(
+                    $"{compiler} could not build the Open MPI shim. Run 'timesegsim doctor' where the compiler works; "
+                        + $"it caches the shim.\n{error}"
+                );
+            }
+
             File.Move(Path.Combine(scratch, "shim.so"), library, overwrite: true);
             return library;
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
         {
-            throw new RunFailedException($"the Open MPI shim cannot be cached in {cache} ({problem.Message}). Set XDG_CACHE_HOME to a folder that you can write to.");
+            throw new RunFailedException(
+                $"the Open MPI shim cannot be cached in {cache} ({problem.Message}). Set XDG_CACHE_HOME to a folder that you can write to."
+            );
         }
         finally
         {
-            if (Directory.Exists(scratch)) Directory.Delete(scratch, recursive: true);
+            if (Directory.Exists(scratch))
+                Directory.Delete(scratch, recursive: true);
         }
     }
 }

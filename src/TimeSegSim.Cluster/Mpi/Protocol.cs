@@ -5,7 +5,11 @@ namespace TimeSegSim.Cluster.Mpi;
 /// <summary>The messages between the coordinator and the other ranks.</summary>
 internal static class Protocol
 {
-    public const int Hello = 1, Job = 2, Order = 3, Reply = 4, Goodbye = 5;
+    public const int Hello = 1,
+        Job = 2,
+        Order = 3,
+        Reply = 4,
+        Goodbye = 5;
 
     public static void Write(this BinaryWriter writer, Cores cores)
     {
@@ -15,7 +19,8 @@ internal static class Protocol
         writer.Write(cores.Allotted ?? 0);
     }
 
-    public static Cores ReadCores(this BinaryReader reader) => new(reader.ReadString(), reader.ReadString(), reader.ReadInt32(), reader.ReadInt32() is > 0 and var cpus ? cpus : null);
+    public static Cores ReadCores(this BinaryReader reader) =>
+        new(reader.ReadString(), reader.ReadString(), reader.ReadInt32(), reader.ReadInt32() is > 0 and var cpus ? cpus : null);
 
     public static void Write(this BinaryWriter writer, Order order)
     {
@@ -26,7 +31,8 @@ internal static class Protocol
         writer.Write(order.SecondsLeft);
     }
 
-    public static Order ReadOrder(this BinaryReader reader) => new(reader.ReadInt64(), reader.ReadBytes(), reader.ReadBytes(), reader.ReadBoolean(), reader.ReadDouble());
+    public static Order ReadOrder(this BinaryReader reader) =>
+        new(reader.ReadInt64(), reader.ReadBytes(), reader.ReadBytes(), reader.ReadBoolean(), reader.ReadDouble());
 
     public static void Write(this BinaryWriter writer, Reply reply)
     {
@@ -39,5 +45,13 @@ internal static class Protocol
     }
 
     public static Reply ReadReply(this BinaryReader reader, int rank) =>
-        new(reader.ReadInt64(), rank, (Outcome)reader.ReadByte(), reader.ReadBytes(), reader.ReadInt64(), reader.ReadBoolean(), reader.ReadDouble());
+        new(
+            reader.ReadInt64(),
+            rank,
+            (Outcome)reader.ReadByte(),
+            reader.ReadBytes(),
+            reader.ReadInt64(),
+            reader.ReadBoolean(),
+            reader.ReadDouble()
+        );
 }

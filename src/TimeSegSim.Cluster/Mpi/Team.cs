@@ -15,7 +15,13 @@ internal sealed class Team
         for (int heard = 1; world is not null && heard < world.Size; heard++)
         {
             var (rank, _, reader) = world.Receive();
-            if (reader.ReadString() != build) throw new RunFailedException($"rank {rank} runs another build of the program than rank 0. Give every node the same installation.");
+            if (reader.ReadString() != build)
+            {
+                throw new RunFailedException(
+                    $"rank {rank} runs another build of the program than rank 0. Give every node the same installation."
+                );
+            }
+
             ranks[rank] = reader.ReadCores();
         }
         (Ranks, Shares) = (ranks, Cores.Shares(ranks));
@@ -45,7 +51,8 @@ internal sealed class Team
     /// <summary>Call this only after all output is written: a launcher may end the job as soon as one rank exits.</summary>
     public void Dismiss()
     {
-        for (int rank = 1; rank < Ranks.Count; rank++) world?.Send(rank, Protocol.Goodbye, writer => writer.Write(true));
+        for (int rank = 1; rank < Ranks.Count; rank++)
+            world?.Send(rank, Protocol.Goodbye, writer => writer.Write(true));
         world?.Leave();
     }
 
@@ -74,13 +81,17 @@ internal sealed class Team
                     world.Leave();
                     return;
             }
-            if (threads is null) Thread.Sleep(1);
-            if (threads?.Take(world.Patience) is not { } reply) continue;
+            if (threads is null)
+                Thread.Sleep(1);
+            if (threads?.Take(world.Patience) is not { } reply)
+                continue;
             world.Send(0, Protocol.Reply, writer => writer.Write(reply));
-            if (reply.Outcome != Outcome.Failed) continue;
+            if (reply.Outcome != Outcome.Failed)
+                continue;
 
             // The coordinator logs the cause and ends the job, unless it is too busy to listen.
-            for (int wait = 0; wait < 1000; wait++, Thread.Sleep(1)) world.Poll();
+            for (int wait = 0; wait < 1000; wait++, Thread.Sleep(1))
+                world.Poll();
             complain(System.Text.Encoding.UTF8.GetString(reply.Payload));
             world.Abort(1);
         }

@@ -8,7 +8,8 @@ namespace TimeSegSim.Cluster.Slurm;
 /// </summary>
 internal static class BatchOutcome
 {
-    public const string FileName = ".outcome", Stalled = "stalled";
+    public const string FileName = ".outcome",
+        Stalled = "stalled";
 
     public static void Write(string folder, int exitCode, bool isStalled) =>
         AtomicFile.WriteText(Path.Combine(folder, FileName), file => file.WriteLine(isStalled ? $"{exitCode} {Stalled}" : $"{exitCode}"));

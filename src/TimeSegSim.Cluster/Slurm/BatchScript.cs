@@ -9,9 +9,10 @@ internal static class BatchScript
     public const string LogName = "slurm.log";
 
     /// <summary>Why a path cannot stand in an #SBATCH line, or null if it can.</summary>
-    public static string? Objection(string path) => path.Any(c => char.IsControl(c) || c == '\\')
-        ? "SLURM cannot take a path with a line break, another control character or a backslash. Choose another folder with --out."
-        : null;
+    public static string? Objection(string path) =>
+        path.Any(c => char.IsControl(c) || c == '\\')
+            ? "SLURM cannot take a path with a line break, another control character or a backslash. Choose another folder with --out."
+            : null;
 
     /// <param name="requeue">True for a run, which srun starts and which resumes. Any other command starts its own ranks.</param>
     public static string Write(Allocation allocation, string name, string folder, IReadOnlyList<string> command, bool requeue)
@@ -19,7 +20,8 @@ internal static class BatchScript
         var script = new StringBuilder("#!/bin/bash\n# Quoted names are meant as they stand.\n# shellcheck disable=SC1003,SC1112,SC2016\n");
         void Directive(string option, object? value)
         {
-            if (value is not null) script.Append($"#SBATCH --{option}={value}\n");
+            if (value is not null)
+                script.Append($"#SBATCH --{option}={value}\n");
         }
 
         Directive("job-name", string.Concat(name.Take(64).Select(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' ? c : '_')));
@@ -34,7 +36,8 @@ internal static class BatchScript
         Directive("open-mode", "append");
         Directive("signal", requeue ? $"USR1@{allocation.WarningSeconds}" : null);
         script.Append(requeue ? "#SBATCH --requeue\n" : "#SBATCH --no-requeue\n");
-        foreach (string directive in allocation.Directives) script.Append($"#SBATCH {directive}\n");
+        foreach (string directive in allocation.Directives)
+            script.Append($"#SBATCH {directive}\n");
 
         script.Append("\necho \"Job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)\"\n");
         if (allocation.Modules.Count > 0)
@@ -43,34 +46,44 @@ internal static class BatchScript
             script.Append($"module load {string.Join(' ', allocation.Modules.Select(Quote))} || exit 1\n");
         }
         string pmi = allocation.Pmi ?? (allocation.Mpi == MpiFamily.OpenMpi ? "pmix" : "pmi2");
-        script.Append($"[ -n \"${MpiLibrary.Variable}\" ] || export {MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n");
+        script.Append(
+            $"[ -n \"${MpiLibrary.Variable}\" ] || export "
+                + $"{MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n"
+        );
         string program = string.Join(' ', command.Select(Quote));
-        return script.Append(!requeue ? $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n" : $$"""
-            outcome={{Quote(Path.Combine(folder, BatchOutcome.FileName))}}
-            rm -f "$outcome"
+        return script
+            .Append(
+                !requeue
+                    ? $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n"
+                    : $$"""
+                    outcome={{Quote(Path.Combine(folder, BatchOutcome.FileName))}}
+                    rm -f "$outcome"
 
-            # The ranks get the signal too, and need this script to live until they have saved a checkpoint.
-            trap : TERM USR1
-            srun -K1 --mpi={{pmi}} --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
-              {{program}}
-            code=$?
-            remark=
-            [ -f "$outcome" ] && read -r code remark <"$outcome"
+                    # The ranks get the signal too, and need this script to live until they have saved a checkpoint.
+                    trap : TERM USR1
+                    srun -K1 --mpi={{pmi}} --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+                      {{program}}
+                    code=$?
+                    remark=
+                    [ -f "$outcome" ] && read -r code remark <"$outcome"
 
-            if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
-              echo "Stopped without progress, so not requeued. Ask for more time." >&2
-            elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then
-              # A job that is no longer RUNNING was cancelled, or is being requeued by SLURM itself.
-              scontrol requeue "$SLURM_JOB_ID"
-            fi
-            exit "$code"
+                    if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
+                      echo "Stopped without progress, so not requeued. Ask for more time." >&2
+                    elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then
+                      # A job that is no longer RUNNING was cancelled, or is being requeued by SLURM itself.
+                      scontrol requeue "$SLURM_JOB_ID"
+                    fi
+                    exit "$code"
 
-            """).ToString();
+                    """
+            )
+            .ToString();
     }
 
-    public static string Quote(string text) => text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
-        ? text
-        : $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+    public static string Quote(string text) =>
+        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
+            ? text
+            : $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
     private static string DirectiveText(string text) => $"\"{text.Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
 }

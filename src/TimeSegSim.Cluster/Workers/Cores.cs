@@ -10,7 +10,9 @@ internal sealed record Cores(string Host, string Set, int Count, int? Allotted)
     public static Cores OfThisProcess()
     {
         const string Status = "/proc/self/status";
-        string set = File.Exists(Status) ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? "" : "";
+        string set = File.Exists(Status)
+            ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? ""
+            : "";
         int? allotted = Variables.Number("SLURM_CPUS_PER_TASK") is > 0 and var cpus ? cpus : null;
         return new Cores(Environment.MachineName, set, Environment.ProcessorCount, allotted);
     }
@@ -19,7 +21,12 @@ internal sealed record Cores(string Host, string Set, int Count, int? Allotted)
     public static int[] Shares(IReadOnlyList<Cores> ranks)
     {
         int[] shares = new int[ranks.Count];
-        foreach (int[] sharing in Enumerable.Range(0, ranks.Count).GroupBy(rank => (ranks[rank].Host, ranks[rank].Set)).Select(group => group.ToArray()))
+        foreach (
+            int[] sharing in Enumerable
+                .Range(0, ranks.Count)
+                .GroupBy(rank => (ranks[rank].Host, ranks[rank].Set))
+                .Select(group => group.ToArray())
+        )
         {
             for (int i = 0; i < sharing.Length; i++)
             {

@@ -11,7 +11,8 @@ internal sealed class Session
     private readonly Dictionary<string, Action<BinaryWriter>> live = [];
     private readonly Session root;
     private readonly byte[] route = [];
-    private readonly double progressFrom, progressTo = 1;
+    private readonly double progressFrom,
+        progressTo = 1;
     private Session? newest;
     private bool mayPause = true;
 
@@ -20,7 +21,8 @@ internal sealed class Session
     {
         (Work, Workers, Host, root) = (work, workers, host, this);
         var reader = new BinaryReader(new MemoryStream(snapshot));
-        while (reader.BaseStream.Position < snapshot.Length) stored[reader.ReadString()] = reader.ReadBytes();
+        while (reader.BaseStream.Position < snapshot.Length)
+            stored[reader.ReadString()] = reader.ReadBytes();
     }
 
     private Session(Session parent, byte[] snapshot, byte[] route, double from, double to)
@@ -44,7 +46,8 @@ internal sealed class Session
     /// <summary>Makes some state part of every snapshot until disposed, after restoring it if this is a resumption.</summary>
     public IDisposable Keep(string name, Action<BinaryWriter> write, Action<BinaryReader> restore)
     {
-        if (stored.Remove(name, out byte[]? bytes)) restore(new BinaryReader(new MemoryStream(bytes)));
+        if (stored.Remove(name, out byte[]? bytes))
+            restore(new BinaryReader(new MemoryStream(bytes)));
         live.Add(name, write);
         return new Release(() => live.Remove(name));
     }
@@ -57,7 +60,13 @@ internal sealed class Session
     /// <param name="route">Put before each of the part's requests, so that any rank can tell whose they are.</param>
     public T Nest<T>(string name, Func<Session, T> compute, double from = 0, double to = 1, byte[]? route = null)
     {
-        var part = new Session(this, stored.Remove(name, out byte[]? snapshot) ? snapshot : [], route is null ? this.route : [.. this.route, .. route], from, to);
+        var part = new Session(
+            this,
+            stored.Remove(name, out byte[]? snapshot) ? snapshot : [],
+            route is null ? this.route : [.. this.route, .. route],
+            from,
+            to
+        );
         using var kept = Keep(name, writer => writer.Write(part.Snapshot()), _ => { });
         return compute(part);
     }
@@ -65,7 +74,8 @@ internal sealed class Session
     /// <summary>Says that all kept state is consistent and that a step has been made. It may throw <see cref="PausedException"/>.</summary>
     public void Pulse(Pausing pausing = Pausing.Freely)
     {
-        if (mayPause) Host.Pulse(root, pausing);
+        if (mayPause)
+            Host.Pulse(root, pausing);
     }
 
     public void Progress(double share) => Host.Progress(Scaled(Math.Clamp(share, 0, 1)));
@@ -80,12 +90,15 @@ internal sealed class Session
     /// <summary>Runs short items that each use all threads of a rank, request i on rank i and so on round.</summary>
     public byte[][] OnRanks(IReadOnlyList<byte[]> requests)
     {
-        if (Workers is null) return [.. requests.Select(request => Work([.. route, .. request], this))];
-        for (int i = 0; i < requests.Count; i++) Workers.Post(i % Threads.Count, new Order(i, [.. route, .. requests[i]], [], true, double.PositiveInfinity));
+        if (Workers is null)
+            return [.. requests.Select(request => Work([.. route, .. request], this))];
+        for (int i = 0; i < requests.Count; i++)
+            Workers.Post(i % Threads.Count, new Order(i, [.. route, .. requests[i]], [], true, double.PositiveInfinity));
         byte[][] results = new byte[requests.Count][];
-        for (int open = requests.Count; open > 0;)
+        for (int open = requests.Count; open > 0; )
         {
-            if (Listen(Workers) is not { } reply) continue;
+            if (Listen(Workers) is not { } reply)
+                continue;
             results[reply.Id] = reply.Payload;
             open--;
         }
@@ -94,9 +107,12 @@ internal sealed class Session
 
     public Reply? Listen(IWorkers workers)
     {
-        if (workers.Take() is not { } reply) return null;
-        if (reply.Outcome == Outcome.Failed) throw new RunFailedException(System.Text.Encoding.UTF8.GetString(reply.Payload));
-        if (reply.StopAsked) Host.Stop.Set();
+        if (workers.Take() is not { } reply)
+            return null;
+        if (reply.Outcome == Outcome.Failed)
+            throw new RunFailedException(System.Text.Encoding.UTF8.GetString(reply.Payload));
+        if (reply.StopAsked)
+            Host.Stop.Set();
         Host.Heard(reply);
         return reply;
     }
@@ -107,14 +123,15 @@ internal sealed class Session
     /// <summary>A session for a step in the middle of which the state around it is not fit to keep.</summary>
     public Session Unpausable() => new(this, [], route, 0, 0) { mayPause = false };
 
-    public byte[] Snapshot() => Bytes.Of(writer =>
-    {
-        foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes.Of(entry.Value)))))
+    public byte[] Snapshot() =>
+        Bytes.Of(writer =>
         {
-            writer.Write(name);
-            writer.WriteBytes(bytes);
-        }
-    });
+            foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes.Of(entry.Value)))))
+            {
+                writer.Write(name);
+                writer.WriteBytes(bytes);
+            }
+        });
 
     private double Scaled(double share) => progressFrom + share * (progressTo - progressFrom);
 

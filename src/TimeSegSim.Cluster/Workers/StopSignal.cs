@@ -24,14 +24,18 @@ internal sealed class StopSignal : IDisposable
 
     public void ListenForSignals()
     {
-        foreach (var signal in OperatingSystem.IsLinux() ? new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, UserSignal1 } : [PosixSignal.SIGINT, PosixSignal.SIGTERM])
+        foreach (
+            var signal in OperatingSystem.IsLinux()
+                ? new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, UserSignal1 }
+                : [PosixSignal.SIGINT, PosixSignal.SIGTERM]
+        )
         {
             registrations.Add(PosixSignalRegistration.Create(signal, context =>
-            {
-                // Launchers may deliver one signal twice. A later Ctrl-C is a person who will not wait.
-                context.Cancel = signal != PosixSignal.SIGINT || Elapsed < signalledAt + 1;
-                Set();
-            }));
+                {
+                    // Launchers may deliver one signal twice. A later Ctrl-C is a person who will not wait.
+                    context.Cancel = signal != PosixSignal.SIGINT || Elapsed < signalledAt + 1;
+                    Set();
+                }));
         }
     }
 

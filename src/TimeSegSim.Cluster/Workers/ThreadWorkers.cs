@@ -6,7 +6,9 @@ using System.Text;
 namespace TimeSegSim.Cluster.Workers;
 
 /// <summary>One rank's threads.</summary>
-internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int rank = 0, double sliceSeconds = 0.4) : IWorkers, IDisposable
+internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int rank = 0, double sliceSeconds = 0.4)
+    : IWorkers,
+        IDisposable
 {
     private readonly BlockingCollection<Order> orders = [];
     private readonly Queue<Reply> replies = [];
@@ -42,19 +44,23 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
     public void Post(int rank, Order order)
     {
         orders.Add(order);
-        if (started == threads) return;
+        if (started == threads)
+            return;
         started++;
         new Thread(Serve) { IsBackground = true }.Start();
     }
 
     public Reply? Take() => Take(100);
 
-    /// <summary>A plain monitor, because the library's queues spin before they wait, and a rank polls while its threads need the cores.</summary>
+    /// <summary>
+    /// A plain monitor, because the library's queues spin before they wait, and a rank polls while its threads need the cores.
+    /// </summary>
     public Reply? Take(int milliseconds)
     {
         lock (replies)
         {
-            if (replies.Count == 0) Monitor.Wait(replies, milliseconds);
+            if (replies.Count == 0)
+                Monitor.Wait(replies, milliseconds);
             return replies.TryDequeue(out var reply) ? reply : null;
         }
     }
@@ -75,7 +81,8 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
         foreach (var order in orders.GetConsumingEnumerable())
         {
             var slice = new Slice(stop, order, sliceSeconds);
-            Reply Answer(Outcome outcome, byte[] payload, long parallelism = 1) => new(order.Id, rank, outcome, payload, parallelism, stop.IsSet, slice.Seconds);
+            Reply Answer(Outcome outcome, byte[] payload, long parallelism = 1) =>
+                new(order.Id, rank, outcome, payload, parallelism, stop.IsSet, slice.Seconds);
             try
             {
                 Give(Answer(Outcome.Done, work(order.Request, new Session(work, null, slice, order.Snapshot))));
@@ -103,18 +110,15 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
 
         public void Pulse(Session root, Pausing pausing)
         {
-            if (order.WholeRank || pausing == Pausing.Never) return;
+            if (order.WholeRank || pausing == Pausing.Never)
+                return;
             if (stop.IsSet || Seconds >= Math.Min(order.SecondsLeft, pausing == Pausing.Freely ? length : length * ReluctantSlices))
                 throw new PausedException(root.Snapshot(), root.Parallelism);
         }
 
         // The coordinator counts whole items, and an item has no workers to hear from.
-        public void Progress(double share)
-        {
-        }
+        public void Progress(double share) { }
 
-        public void Heard(Reply reply)
-        {
-        }
+        public void Heard(Reply reply) { }
     }
 }

@@ -5,14 +5,24 @@ namespace TimeSegSim.Cluster.Workers;
 /// <summary>Other programs. Arguments go as a list, never through a shell.</summary>
 internal static class Tool
 {
-    public static string? Find(string name) => name.Contains('/')
-        ? File.Exists(name) ? name : null
-        : (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
-            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+    public static string? Find(string name) =>
+        name.Contains('/')
+            ? File.Exists(name)
+                ? name
+                : null
+            : (Environment.GetEnvironmentVariable("PATH") ?? "")
+                .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+                .Select(folder => Path.Combine(folder, name))
+                .FirstOrDefault(File.Exists);
 
     public static (int Exit, string Output, string Error) Run(string program, params IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, RedirectStandardInput = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            RedirectStandardInput = true,
+        };
         using var process = Process.Start(start) ?? throw new RunFailedException($"{program} could not be started.");
         process.StandardInput.Close();
         var error = process.StandardError.ReadToEndAsync();

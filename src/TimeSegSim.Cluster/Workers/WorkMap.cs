@@ -15,48 +15,67 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
     public void Run(string name)
     {
         using var kept = session.Keep(name, Write, Restore);
-        if (session.Workers is { } workers) Distribute(workers);
-        for (ConsumeReady(); next < end;) RunHere(next);
+        if (session.Workers is { } workers)
+            Distribute(workers);
+        for (ConsumeReady(); next < end; )
+            RunHere(next);
         session.Breadth = 1;
     }
 
     private void Distribute(IWorkers workers)
     {
         // Ranks take turns, so that a few items spread over the nodes.
-        var free = new Queue<int>(Enumerable.Range(0, workers.Threads.Max()).SelectMany(thread => Enumerable.Range(0, workers.Threads.Count).Where(rank => workers.Threads[rank] > thread)));
+        var free = new Queue<int>(
+            Enumerable
+                .Range(0, workers.Threads.Max())
+                .SelectMany(thread => Enumerable.Range(0, workers.Threads.Count).Where(rank => workers.Threads[rank] > thread))
+        );
         int capacity = free.Count;
         var paused = new Queue<long>(begun.Where(item => !item.Value.Done).Select(item => item.Key));
         long fresh = next;
-        for (bool stepped = false; ;)
+        for (bool stepped = false; ; )
         {
             ConsumeReady();
-            while (begun.ContainsKey(fresh) || fresh < next) fresh++;
+            while (begun.ContainsKey(fresh) || fresh < next)
+                fresh++;
             long open = paused.Count + running.Count;
-            bool gathering = fresh == end && open < capacity && open > 0
+            bool gathering =
+                fresh == end
+                && open < capacity
+                && open > 0
                 && paused.Concat(running).All(index => begun.TryGetValue(index, out var item) && item.Parallelism > open);
             bool stopping = stepped && session.Host.Stop.IsSet;
-            if (running.Count == 0 && (gathering || next == end)) return;
+            if (running.Count == 0 && (gathering || next == end))
+                return;
 
             // A pulse may pause the run, and then no reply may still be on its way.
-            if (stepped) session.Pulse(running.Count == 0 ? Pausing.Freely : Pausing.Never);
+            if (stepped)
+                session.Pulse(running.Count == 0 ? Pausing.Freely : Pausing.Never);
             while (!gathering && !stopping && free.Count > 0)
             {
                 if (!paused.TryDequeue(out long index))
                 {
-                    while (begun.ContainsKey(fresh)) fresh++;
-                    if (fresh == end || fresh - next > 1024 + 16L * capacity) break;
+                    while (begun.ContainsKey(fresh))
+                        fresh++;
+                    if (fresh == end || fresh - next > 1024 + 16L * capacity)
+                        break;
                     index = fresh++;
                 }
                 running.Add(index);
-                workers.Post(free.Dequeue(), new Order(index, request(index), begun.GetValueOrDefault(index).Bytes ?? [], false, session.Host.Stop.SecondsLeft));
+                workers.Post(
+                    free.Dequeue(),
+                    new Order(index, request(index), begun.GetValueOrDefault(index).Bytes ?? [], false, session.Host.Stop.SecondsLeft)
+                );
             }
             Reply? reply;
-            while ((reply = session.Listen(workers)) is null) Report();
+            while ((reply = session.Listen(workers)) is null)
+                Report();
             stepped = true;
             running.Remove(reply.Id);
             free.Enqueue(reply.Rank);
             begun[reply.Id] = (reply.Outcome == Outcome.Done, reply.Payload, reply.Parallelism);
-            if (reply.Outcome == Outcome.Paused) paused.Enqueue(reply.Id);
+            if (reply.Outcome == Outcome.Paused)
+                paused.Enqueue(reply.Id);
         }
     }
 
@@ -70,7 +89,8 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
         begun[index] = (true, result, 1);
         ConsumeReady();
         session.Breadth = end - next;
-        if (next < end) session.Pulse();
+        if (next < end)
+            session.Pulse();
     }
 
     private void ConsumeReady()
@@ -86,7 +106,8 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
 
     private void Write(BinaryWriter writer)
     {
-        if (here is var (index, item)) begun[index] = (false, item.Snapshot(), item.Parallelism);
+        if (here is var (index, item))
+            begun[index] = (false, item.Snapshot(), item.Parallelism);
         writer.Write(begun.Count);
         foreach (var (number, (done, bytes, parallelism)) in begun)
         {

@@ -27,8 +27,10 @@ internal sealed class EventListReplicator(IEventSimulation simulation, Window wi
     {
         for (int run = 0; run < StepRuns; run++)
         {
-            if (!RunTowards(simulation, window.InJobs, warming ? window.Warmup : window.End, ticks, totals)) continue;
-            if (!warming) return true;
+            if (!RunTowards(simulation, window.InJobs, warming ? window.Warmup : window.End, ticks, totals))
+                continue;
+            if (!warming)
+                return true;
             warming = false;
             Array.Clear(totals);
         }
@@ -48,7 +50,5 @@ internal sealed class EventListReplicator(IEventSimulation simulation, Window wi
         simulation.Restore(reader);
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -13,11 +13,14 @@ internal sealed class EventQueue
 {
     public const int MostSlots = 1 << SlotBits;
 
-    private const int SlotBits = 12, FewestLeaves = 16;
-    private const long RebaseAfter = 1L << 49, Never = long.MaxValue;
+    private const int SlotBits = 12,
+        FewestLeaves = 16;
+    private const long RebaseAfter = 1L << 49,
+        Never = long.MaxValue;
     private readonly int leaves;
     private long[] tree;
-    private long origin, sinceBase;
+    private long origin,
+        sinceBase;
 
     public EventQueue(int slots)
     {
@@ -41,13 +44,16 @@ internal sealed class EventQueue
         (origin, sinceBase) = (0, 0);
     }
 
-    /// <summary>The slot must be free. Its key can then only lower those above it, and each is updated without waiting for another.</summary>
+    /// <summary>
+    /// The slot must be free. Its key can then only lower those above it, and each is updated without waiting for another.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public void Schedule(int slot, long delay)
     {
         ref long keys = ref MemoryMarshal.GetArrayDataReference(tree);
         long key = Key(slot, delay);
-        for (nint node = leaves + slot; node > 0; node >>= 1) Unsafe.Add(ref keys, node) = Earlier(Unsafe.Add(ref keys, node), key);
+        for (nint node = leaves + slot; node > 0; node >>= 1)
+            Unsafe.Add(ref keys, node) = Earlier(Unsafe.Add(ref keys, node), key);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -57,20 +63,30 @@ internal sealed class EventQueue
     [MethodImpl(Jit.Inline)]
     public void Reschedule(int slot, long delay) => Set(slot, Key(slot, delay));
 
-    /// <summary>Takes the next event, moves to it and returns its slot or, if it is more than <paramref name="limit"/> ticks away, moves that far and returns -1.</summary>
+    /// <summary>
+    /// Takes the next event, moves to it and returns its slot or, if it is more than <paramref name="limit"/> ticks away, moves that far
+    /// and returns -1.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public int Next(long limit)
     {
-        if (sinceBase > RebaseAfter) Rebase();
-        long key = Earliest, wait = (key >> SlotBits) - sinceBase;
+        if (sinceBase > RebaseAfter)
+            Rebase();
+        long key = Earliest,
+            wait = (key >> SlotBits) - sinceBase;
         int slot = (int)key & (MostSlots - 1);
-        if (wait > limit || key == Never) (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
-        else Cancel(slot);
+        if (wait > limit || key == Never)
+            (wait, slot) = (Math.Min(limit, RebaseAfter), -1);
+        else
+            Cancel(slot);
         sinceBase += wait;
         return slot;
     }
 
-    /// <summary>A bound for <see cref="Reach"/> that lies at most <paramref name="limit"/> ticks away. It holds until the next call of <see cref="Next"/>.</summary>
+    /// <summary>
+    /// A bound for <see cref="Reach"/> that lies at most <paramref name="limit"/> ticks away. It holds until the next call of
+    /// <see cref="Next"/>.
+    /// </summary>
     public long Horizon(long limit) => (Math.Min(sinceBase + limit, RebaseAfter) + 1) << SlotBits;
 
     /// <summary>Moves to the next event, if it is before the horizon, and leaves it for the caller to cancel or reschedule.</summary>
@@ -79,7 +95,8 @@ internal sealed class EventQueue
     {
         long key = Earliest;
         slot = (int)key & (MostSlots - 1);
-        if (key >= horizon) return false;
+        if (key >= horizon)
+            return false;
         sinceBase = key >> SlotBits;
         return true;
     }
@@ -112,7 +129,8 @@ internal sealed class EventQueue
         Climb(ref keys, node >> 1, key, ref rival);
         Climb(ref keys, node >> 2, key, ref rival);
         Climb(ref keys, node >> 3, key, ref rival);
-        if (rival < key) key = rival;
+        if (rival < key)
+            key = rival;
         Unsafe.Add(ref keys, 1) = key;
     }
 
@@ -120,9 +138,11 @@ internal sealed class EventQueue
     private static void Climb(ref long keys, nuint node, long key, ref long rival)
     {
         long sibling = Unsafe.Add(ref keys, node ^ 1);
-        if (rival < key) key = rival;
+        if (rival < key)
+            key = rival;
         Unsafe.Add(ref keys, node) = key;
-        if (sibling < rival) rival = sibling;
+        if (sibling < rival)
+            rival = sibling;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -145,7 +165,11 @@ internal sealed class EventQueue
     private void Rebase()
     {
         for (int node = 1; node < tree.Length; node++)
-            if (tree[node] != Never) tree[node] -= sinceBase << SlotBits;
+        {
+            if (tree[node] != Never)
+                tree[node] -= sinceBase << SlotBits;
+        }
+
         (origin, sinceBase) = (Now, 0);
     }
 }

@@ -24,8 +24,11 @@ internal interface IEventSimulation
 }
 
 /// <summary>A queue passed the size that a run may hold.</summary>
-internal sealed class QueueOverflowException() : Exception(
-    $"more than {Most:N0} jobs are waiting in one queue, which grows without end. Shorten the run, or make the overloaded station faster.")
+internal sealed class QueueOverflowException()
+    : Exception(
+        $"more than {Most:N0} jobs are waiting in one queue, which grows without end. "
+            + "Shorten the run, or make the overloaded station faster."
+    )
 {
     public const int Most = 1 << 22;
 }

@@ -8,7 +8,8 @@ namespace TimeSegSim.Simulation.EventList;
 internal struct JobQueue()
 {
     private long[] ring = new long[4];
-    private uint head, mask = 3;
+    private uint head,
+        mask = 3;
 
     public int Count { get; private set; }
 
@@ -18,7 +19,8 @@ internal struct JobQueue()
     public void Push(long entered)
     {
         At(head + (uint)Count) = entered;
-        if (++Count > (int)mask) Grow();
+        if (++Count > (int)mask)
+            Grow();
     }
 
     [MethodImpl(Jit.Inline)]
@@ -55,7 +57,8 @@ internal struct JobQueue()
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Grow()
     {
-        if (Count >= QueueOverflowException.Most) throw new QueueOverflowException();
+        if (Count >= QueueOverflowException.Most)
+            throw new QueueOverflowException();
         ring = [.. ring, .. ring];
         mask = 2 * mask + 1;
     }

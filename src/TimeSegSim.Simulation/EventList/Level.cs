@@ -3,7 +3,9 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.EventList;
 
-/// <summary>A count and its integral over time. Adding the time at each fall and subtracting it at each rise needs no multiplying.</summary>
+/// <summary>
+/// A count and its integral over time. Adding the time at each fall and subtracting it at each rise needs no multiplying.
+/// </summary>
 internal struct Level
 {
     private long area;

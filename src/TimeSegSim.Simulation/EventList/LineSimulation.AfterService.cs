@@ -15,7 +15,8 @@ internal sealed partial class LineSimulation
         for (int left = StepEvents, burst; left > 0 && outside.Waiting.Count < wanted; left -= burst)
         {
             burst = (int)Math.Min(left, wanted - outside.Waiting.Count);
-            if (!RunBurst(events.Horizon(end - events.Now), burst) && RunAnyRule(end, wanted, 1)) return true;
+            if (!RunBurst(events.Horizon(end - events.Now), burst) && RunAnyRule(end, wanted, 1))
+                return true;
         }
         return false;
     }
@@ -28,7 +29,8 @@ internal sealed partial class LineSimulation
         ref var firstOwner = ref MemoryMarshal.GetArrayDataReference(owners);
         for (; count > 0; count--)
         {
-            if (!queue.Reach(horizon, out int slot)) return false;
+            if (!queue.Reach(horizon, out int slot))
+                return false;
             if ((uint)slot >= (uint)all.Length || all[slot].Due != Due.Finish)
             {
                 ArriveOrInterrupt(slot);
@@ -36,7 +38,8 @@ internal sealed partial class LineSimulation
             }
             ref var server = ref all[slot];
             var station = Unsafe.Add(ref firstOwner, (uint)slot);
-            long entered = server.Entered, now = queue.Now;
+            long entered = server.Entered,
+                now = queue.Now;
             if (station.Next.Jobs.Count >= station.Next.TotalLimit)
             {
                 Rest(station, slot, now);
@@ -56,7 +59,8 @@ internal sealed partial class LineSimulation
             }
             station.Jobs.Fall(now, station.IsFed);
             Deliver(station.Next, entered - (now & station.Next.IsOutside), now);
-            if (station.Previous.Finished.Count > 0) Unblock(station, now);
+            if (station.Previous.Finished.Count > 0)
+                Unblock(station, now);
         }
         return true;
     }
@@ -65,8 +69,10 @@ internal sealed partial class LineSimulation
     private void ArriveOrInterrupt(int slot)
     {
         events.Cancel(slot);
-        if (slot == servers.Length) Arrive();
-        else Interrupt(ref servers[slot], slot);
+        if (slot == servers.Length)
+            Arrive();
+        else
+            Interrupt(ref servers[slot], slot);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -83,21 +89,24 @@ internal sealed partial class LineSimulation
         var station = next.Previous;
         do
         {
-            if (station.Waiting.Count > ~station.IsFed) Engage(station, station.Waiting.PopOr(now, station.IsFed), now);
-            else station.Occupied.Fall(now);
+            if (station.Waiting.Count > ~station.IsFed)
+                Engage(station, station.Waiting.PopOr(now, station.IsFed), now);
+            else
+                station.Occupied.Fall(now);
             station.Jobs.Fall(now, station.IsFed);
             Deliver(next, station.Finished.Pop(), now);
             (next, station) = (station, station.Previous);
-        }
-        while (station.Finished.Count > 0);
+        } while (station.Finished.Count > 0);
     }
 
     [MethodImpl(Jit.Inline)]
     private void Deliver(Workstation station, long entered, long now)
     {
         station.Jobs.Rise(now);
-        if (station.Jobs.Count > station.Servers) station.Waiting.Push(entered);
-        else Wake(station, entered, now);
+        if (station.Jobs.Count > station.Servers)
+            station.Waiting.Push(entered);
+        else
+            Wake(station, entered, now);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -15,26 +15,49 @@ internal sealed partial class LineSimulation : IEventSimulation
     private readonly Line line;
     private readonly LineSums layout;
     private readonly EventQueue events;
-    private readonly Workstation[] stations, owners;
+    private readonly Workstation[] stations,
+        owners;
     private readonly Workstation outside = Workstation.Outside();
     private readonly TimeStream? arrivals;
     private readonly TickScale ticks;
     private readonly bool blocksAfterService;
     private Server[] servers;
-    private int arrived, lost, outages;
+    private int arrived,
+        lost,
+        outages;
 
     /// <param name="streamFor">The times of a purpose at a station, or null if it has none.</param>
     public LineSimulation(Line line, bool hasHistogram, Func<Purpose, int, TimeStream?> streamFor)
     {
         (this.line, layout, ticks) = (line, new LineSums(line.Length, hasHistogram), line.Ticks);
-        servers = [.. Enumerable.Range(0, line.Length).Reverse().SelectMany(i => Enumerable.Repeat(new Server { Station = i }, line.Stations[i].Servers))];
-        stations = [.. line.Stations.Select((station, i) => new Workstation(station, Array.FindIndex(servers, s => s.Station == i), purpose => streamFor(purpose, i)))];
+        servers =
+        [
+            .. Enumerable
+                .Range(0, line.Length)
+                .Reverse()
+                .SelectMany(i => Enumerable.Repeat(new Server { Station = i }, line.Stations[i].Servers)),
+        ];
+        stations =
+        [
+            .. line.Stations.Select(
+                (station, i) => new Workstation(station, Array.FindIndex(servers, s => s.Station == i), purpose => streamFor(purpose, i))
+            ),
+        ];
         arrivals = streamFor(Purpose.Arrival, 0);
         events = new EventQueue(servers.Length + (arrivals is null ? 0 : 1));
         owners = [.. servers.Select(server => stations[server.Station])];
-        for (int i = 0; i < stations.Length; i++) (stations[i].Previous, stations[i].Next) = (i > 0 ? stations[i - 1] : outside, i + 1 < stations.Length ? stations[i + 1] : outside);
-        if (arrivals is null) stations[0].IsFed = 0;
-        blocksAfterService = stations.All(station => station.FinishedLimit == station.Servers && station.RawLimit == station.TotalLimit)
+        for (int i = 0; i < stations.Length; i++)
+        {
+            (stations[i].Previous, stations[i].Next) = (
+                i > 0 ? stations[i - 1] : outside,
+                i + 1 < stations.Length ? stations[i + 1] : outside
+            );
+        }
+
+        if (arrivals is null)
+            stations[0].IsFed = 0;
+        blocksAfterService =
+            stations.All(station => station.FinishedLimit == station.Servers && station.RawLimit == station.TotalLimit)
             && (arrivals is not null || stations[0].TotalLimit == stations[0].Servers);
     }
 
@@ -56,12 +79,15 @@ internal sealed partial class LineSimulation : IEventSimulation
     {
         var samplers = new LineSamplers(line);
         return new LineSimulation(line, hasHistogram, (purpose, i) => purpose switch
-        {
-            Purpose.Service => samplers.Services[i],
-            Purpose.Arrival => samplers.Arrivals,
-            Purpose.Repair => samplers.Failures[i]?.Repair,
-            _ => samplers.Failures[i]?.Gap,
-        } is { } sampler ? TimeStream.Of(sampler, seed, Philox.Stream(purpose, i), width) : null);
+            {
+                Purpose.Service => samplers.Services[i],
+                Purpose.Arrival => samplers.Arrivals,
+                Purpose.Repair => samplers.Failures[i]?.Repair,
+                _ => samplers.Failures[i]?.Gap,
+            }
+                is { } sampler
+                ? TimeStream.Of(sampler, seed, Philox.Stream(purpose, i), width)
+                : null);
     }
 
     public void Reset(uint replication)
@@ -69,22 +95,28 @@ internal sealed partial class LineSimulation : IEventSimulation
         (Clock, Departures, outages) = (0, 0, 0);
         events.Reset();
         arrivals?.Reset(replication);
-        if (arrivals is not null) events.Schedule(servers.Length, arrivals.Next());
+        if (arrivals is not null)
+            events.Schedule(servers.Length, arrivals.Next());
         for (int i = 0; i < stations.Length; i++)
         {
             var station = stations[i];
             station.Reset(replication);
-            if (line.Stations[i].InitialDowntime > 0) BeginOutage(station, (long)ticks.Round(line.Stations[i].InitialDowntime));
-            for (int job = 0; job < line.Stations[i].InitialJobs; job++) station.Receive(0, 0);
+            if (line.Stations[i].InitialDowntime > 0)
+                BeginOutage(station, (long)ticks.Round(line.Stations[i].InitialDowntime));
+            for (int job = 0; job < line.Stations[i].InitialJobs; job++)
+                station.Receive(0, 0);
         }
         Admit();
-        for (int i = stations.Length - 1; i >= 0; i--) Start(stations[i], i);
+        for (int i = stations.Length - 1; i >= 0; i--)
+            Start(stations[i], i);
     }
 
     [MethodImpl(Jit.Hot)]
     public bool Run(Int128 untilTime, long untilDepartures, Int128[] sums)
     {
-        long began = events.Now, flow = 0, wanted = untilDepartures - Departures;
+        long began = events.Now,
+            flow = 0,
+            wanted = untilDepartures - Departures;
         long end = began + (long)Int128.Min(untilTime - Clock, 1L << 61);
         (arrived, lost, outside.Jobs) = (0, 0, default);
         bool ranOut = blocksAfterService && outages == 0 ? RunAfterService(end, wanted) : RunAnyRule(end, wanted, StepEvents);
@@ -93,7 +125,8 @@ internal sealed partial class LineSimulation : IEventSimulation
         {
             long time = -outside.Waiting.Pop();
             flow += time;
-            if (layout.HasHistogram) sums[layout.Histogram + LineSums.BucketOf(time)]++;
+            if (layout.HasHistogram)
+                sums[layout.Histogram + LineSums.BucketOf(time)]++;
         }
         Departures += departed;
         Clock += events.Now - began;
@@ -111,7 +144,8 @@ internal sealed partial class LineSimulation : IEventSimulation
         writer.WriteArray<Server>(servers);
         events.Write(writer);
         arrivals?.Write(writer);
-        foreach (var station in stations) station.Write(writer);
+        foreach (var station in stations)
+            station.Write(writer);
     }
 
     public void Restore(BinaryReader reader)
@@ -120,7 +154,8 @@ internal sealed partial class LineSimulation : IEventSimulation
         servers = reader.ReadArray<Server>();
         events.Restore(reader);
         arrivals?.Restore(reader);
-        foreach (var station in stations) station.Restore(reader);
+        foreach (var station in stations)
+            station.Restore(reader);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -130,86 +165,16 @@ internal sealed partial class LineSimulation : IEventSimulation
         for (int i = 0; i < stations.Length; i++)
         {
             var station = stations[i];
-            long now = events.Now, engaged = station.Engaged.Take(now), down = station.Down.Take(now), occupied = station.Occupied.Take(now);
+            long now = events.Now,
+                engaged = station.Engaged.Take(now),
+                down = station.Down.Take(now),
+                occupied = station.Occupied.Take(now);
             int at = LineSums.Of(i);
             sums[at + LineSums.Busy] += engaged - down;
             sums[at + LineSums.Down] += down;
             sums[at + LineSums.Blocked] += occupied - engaged;
             sums[at + LineSums.Starved] += station.Servers * elapsed - occupied;
             sums[at + LineSums.Jobs] += station.Jobs.Take(now);
-        }
-    }
-
-    /// <summary>Handles so many events, and says whether it ran out of them before the end. Jobs that leave wait outside, as minus their flow times.</summary>
-    [MethodImpl(Jit.Hot)]
-    private bool RunAnyRule(long end, long wanted, int count)
-    {
-        for (int handled = 0; handled < count && outside.Waiting.Count < wanted; handled++)
-        {
-            int slot = events.Next(end - events.Now);
-            if (slot < 0) return true;
-            if (slot == servers.Length) Arrive();
-            else if (servers[slot].Due != Due.Finish) Interrupt(ref servers[slot], slot);
-            else Finish(servers[slot].Station, slot);
-        }
-        return false;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private void Finish(int i, int slot)
-    {
-        var station = stations[i];
-        long now = events.Now;
-        station.Disengage(slot, now);
-        if (i == stations.Length - 1)
-        {
-            station.Release(now);
-            outside.Waiting.Push(servers[slot].Entered - now);
-        }
-        else
-        {
-            station.Finished.Push(servers[slot].Entered);
-            Pass(station, i);
-        }
-        Start(station, i);
-
-        // The room that was made travels upstream for as long as it lets a job move.
-        for (bool moved = true; moved && --i >= 0;)
-        {
-            station = stations[i];
-            moved = Pass(station, i);
-            if (moved | station.FinishedLimit == 0) Start(station, i);
-        }
-        if (i < 0) Admit();
-    }
-
-    /// <summary>Moves finished jobs on while there is room, and says whether any moved.</summary>
-    [MethodImpl(Jit.Inline)]
-    private bool Pass(Workstation station, int i)
-    {
-        var next = stations[i + 1];
-        if (!(station.Finished.Count > 0 & next.HasRoom(0))) return false;
-        do
-        {
-            station.Release(events.Now);
-            next.Receive(station.Finished.Pop(), events.Now);
-        }
-        while (station.Finished.Count > 0 && next.HasRoom(0));
-        Start(next, i + 1);
-        return true;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private void Start(Workstation station, int i)
-    {
-        while (station.Waiting.Count > 0 & station.Engaged.Count < station.Servers)
-        {
-            // Blocking before service promises each job in service its place at the next station.
-            bool allowed = station.FinishedLimit > 0
-                ? station.Engaged.Count + station.Finished.Count < station.FinishedLimit
-                : i + 1 == stations.Length || stations[i + 1].HasRoom(station.Engaged.Count - station.Outage);
-            if (!allowed) return;
-            Engage(station, station.Waiting.Pop(), events.Now);
         }
     }
 
@@ -241,20 +206,15 @@ internal sealed partial class LineSimulation : IEventSimulation
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Admit()
-    {
-        var first = stations[0];
-        while (arrivals is null && first.HasRoom(0)) first.Receive(events.Now, events.Now);
-        Start(first, 0);
-    }
-
-    [MethodImpl(Jit.Hot)]
     private void Arrive()
     {
-        if (arrivals is not null) events.Schedule(servers.Length, arrivals.Next());
+        if (arrivals is not null)
+            events.Schedule(servers.Length, arrivals.Next());
         arrived++;
-        if (stations[0].HasRoom(0)) stations[0].Receive(events.Now, events.Now);
-        else lost++;
+        if (stations[0].HasRoom(0))
+            stations[0].Receive(events.Now, events.Now);
+        else
+            lost++;
         Start(stations[0], 0);
     }
 
@@ -295,6 +255,7 @@ internal sealed partial class LineSimulation : IEventSimulation
     {
         public int Station;
         public Due Due;
-        public long Entered, WorkLeft;
+        public long Entered,
+            WorkLeft;
     }
 }

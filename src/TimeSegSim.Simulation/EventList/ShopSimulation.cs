@@ -30,9 +30,17 @@ internal sealed class ShopSimulation : IEventSimulation
 
     public ShopSimulation(Shop shop, ulong seed, VectorWidth width)
     {
-        (this.shop, layout, ticks, events) = (shop, new ShopSums(shop.Resources.Count, shop.Parts.Count), shop.Ticks, new EventQueue(shop.EventSlots));
+        (this.shop, layout, ticks, events) = (
+            shop,
+            new ShopSums(shop.Resources.Count, shop.Parts.Count),
+            shop.Ticks,
+            new EventQueue(shop.EventSlots)
+        );
         servers = [.. shop.Resources.SelectMany((resource, i) => Enumerable.Repeat(new Server { Resource = i }, resource.Servers))];
-        firstServer = [.. Enumerable.Range(0, shop.Resources.Count + 1).Select(i => shop.Resources.Take(i).Sum(resource => resource.Servers))];
+        firstServer =
+        [
+            .. Enumerable.Range(0, shop.Resources.Count + 1).Select(i => shop.Resources.Take(i).Sum(resource => resource.Servers)),
+        ];
         queues = [.. shop.Resources.Select(_ => new PriorityQueue<Job, (long, long)>())];
         levels = new Level[ShopSums.OfResource(shop.Resources.Count)];
 
@@ -43,11 +51,36 @@ internal sealed class ShopSimulation : IEventSimulation
             return streams[^1];
         }
 
-        disturbances = [.. servers.SelectMany((server, i) => shop.Resources[server.Resource].Disturbances.Select((kind, k) => (i, kind.Discards,
-            Stream(kind.Gap, Purpose.FirstFailure, server.Resource, (i - firstServer[server.Resource]) << 6 | k), Stream(kind.Duration, Purpose.Repair, server.Resource, (i - firstServer[server.Resource]) << 6 | k))))];
-        parts = [.. shop.Parts.Select((part, p) => (
-            Stream(part.Arrivals, Purpose.Arrival, p, 0), part.Route.Select((step, k) => Stream(step.Time, Purpose.Service, p, k)).ToArray(),
-            part.Route.Select((step, k) => shop.Resources[step.Resource].Redraws ? Stream(step.Time, Purpose.LaterFailure, p, k) : null).ToArray()))];
+        disturbances =
+        [
+            .. servers.SelectMany(
+                (server, i) =>
+                    shop.Resources[server.Resource]
+                        .Disturbances.Select(
+                            (kind, k) =>
+                                (
+                                    i,
+                                    kind.Discards,
+                                    Stream(kind.Gap, Purpose.FirstFailure, server.Resource, (i - firstServer[server.Resource]) << 6 | k),
+                                    Stream(kind.Duration, Purpose.Repair, server.Resource, (i - firstServer[server.Resource]) << 6 | k)
+                                )
+                        )
+            ),
+        ];
+        parts =
+        [
+            .. shop.Parts.Select(
+                (part, p) =>
+                    (
+                        Stream(part.Arrivals, Purpose.Arrival, p, 0),
+                        part.Route.Select((step, k) => Stream(step.Time, Purpose.Service, p, k)).ToArray(),
+                        part.Route.Select(
+                                (step, k) => shop.Resources[step.Resource].Redraws ? Stream(step.Time, Purpose.LaterFailure, p, k) : null
+                            )
+                            .ToArray()
+                    )
+            ),
+        ];
     }
 
     private enum Activity
@@ -71,27 +104,41 @@ internal sealed class ShopSimulation : IEventSimulation
         events.Reset();
         streams.ForEach(stream => stream.Reset(replication));
         Array.Clear(levels);
-        foreach (var queue in queues) queue.Clear();
-        for (int i = 0; i < servers.Length; i++) servers[i] = new Server { Resource = servers[i].Resource, Stop = shop.Resources[servers[i].Resource].Segment?.Staging ?? 0 };
-        for (int i = 0; i < disturbances.Length; i++) events.Schedule(servers.Length + i, disturbances[i].Gap.Next());
-        for (int i = 0; i < parts.Length; i++) events.Schedule(servers.Length + disturbances.Length + i, parts[i].Arrivals.Next());
+        foreach (var queue in queues)
+            queue.Clear();
+        for (int i = 0; i < servers.Length; i++)
+            servers[i] = new Server { Resource = servers[i].Resource, Stop = shop.Resources[servers[i].Resource].Segment?.Staging ?? 0 };
+        for (int i = 0; i < disturbances.Length; i++)
+            events.Schedule(servers.Length + i, disturbances[i].Gap.Next());
+        for (int i = 0; i < parts.Length; i++)
+            events.Schedule(servers.Length + disturbances.Length + i, parts[i].Arrivals.Next());
     }
 
     public bool Run(Int128 untilTime, long untilDepartures, Int128[] sums)
     {
-        long began = events.Now, end = began + (long)Int128.Min(untilTime - Clock, 1L << 61);
+        long began = events.Now,
+            end = began + (long)Int128.Min(untilTime - Clock, 1L << 61);
         int slot = 0;
-        for (int handled = 0; handled < StepEvents && Departures < untilDepartures && (slot = events.Next(end - events.Now)) >= 0; handled++)
+        for (
+            int handled = 0;
+            handled < StepEvents && Departures < untilDepartures && (slot = events.Next(end - events.Now)) >= 0;
+            handled++
+        )
         {
             int part = slot - servers.Length - disturbances.Length;
-            if (slot < servers.Length) Complete(slot, sums);
-            else if (part < 0) Disturb(slot, sums);
-            else events.Schedule(slot, parts[part].Arrivals.Next());
-            if (part >= 0) Join(new Job(part, 0, events.Now, 0));
+            if (slot < servers.Length)
+                Complete(slot, sums);
+            else if (part < 0)
+                Disturb(slot, sums);
+            else
+                events.Schedule(slot, parts[part].Arrivals.Next());
+            if (part >= 0)
+                Join(new Job(part, 0, events.Now, 0));
         }
         Clock += events.Now - began;
         sums[LineSums.Time] += events.Now - began;
-        for (int column = ShopSums.OfResource(0); column < levels.Length; column++) sums[column] += levels[column].Take(events.Now);
+        for (int column = ShopSums.OfResource(0); column < levels.Length; column++)
+            sums[column] += levels[column].Take(events.Now);
         return Departures >= untilDepartures || (slot < 0 && Clock == untilTime);
     }
 
@@ -102,7 +149,8 @@ internal sealed class ShopSimulation : IEventSimulation
         writer.WriteArray<Level>(levels);
         events.Write(writer);
         streams.ForEach(stream => stream.Write(writer));
-        foreach (var queue in queues) writer.WriteArray<(Job, (long, long))>([.. queue.UnorderedItems]);
+        foreach (var queue in queues)
+            writer.WriteArray<(Job, (long, long))>([.. queue.UnorderedItems]);
     }
 
     public void Restore(BinaryReader reader)
@@ -111,12 +159,14 @@ internal sealed class ShopSimulation : IEventSimulation
         (servers, levels) = (reader.ReadArray<Server>(), reader.ReadArray<Level>());
         events.Restore(reader);
         streams.ForEach(stream => stream.Restore(reader));
-        for (int i = 0; i < queues.Length; i++) queues[i] = new(reader.ReadArray<(Job, (long, long))>());
+        for (int i = 0; i < queues.Length; i++)
+            queues[i] = new(reader.ReadArray<(Job, (long, long))>());
     }
 
     private ref Level LevelOf(int resource, int part) => ref levels[ShopSums.OfResource(resource) + part];
 
-    private ref Level LevelOf(in Server server) => ref LevelOf(server.Resource, server.Activity == Activity.Working ? ShopSums.Busy : ShopSums.Empty);
+    private ref Level LevelOf(in Server server) =>
+        ref LevelOf(server.Resource, server.Activity == Activity.Working ? ShopSums.Busy : ShopSums.Empty);
 
     private Operation OperationOf(Job job) => shop.Parts[job.Part].Route[job.Step];
 
@@ -125,11 +175,15 @@ internal sealed class ShopSimulation : IEventSimulation
     {
         int resource = OperationOf(job).Resource;
         job.Work = parts[job.Part].Work[job.Step].Next();
-        if (queues[resource].Count >= QueueOverflowException.Most) throw new QueueOverflowException();
+        if (queues[resource].Count >= QueueOverflowException.Most)
+            throw new QueueOverflowException();
         queues[resource].Enqueue(job, (shop.Resources[resource].ShortestFirst ? job.Work : 0, joined++));
         LevelOf(resource, ShopSums.Jobs).Rise(events.Now);
         for (int i = firstServer[resource]; i < firstServer[resource + 1] && queues[resource].Count > 0; i++)
-            if (servers[i] is { Activity: Activity.Idle, IsDown: false }) TakeNext(i);
+        {
+            if (servers[i] is { Activity: Activity.Idle, IsDown: false })
+                TakeNext(i);
+        }
     }
 
     private void TakeNext(int slot)
@@ -140,12 +194,17 @@ internal sealed class ShopSimulation : IEventSimulation
         server.Activity = Activity.Idle;
         if (segment is null)
         {
-            if (hasJob) Begin(slot, Activity.Working, server.Job.Work);
+            if (hasJob)
+                Begin(slot, Activity.Working, server.Job.Work);
         }
         else if (hasJob || server.Stop != segment.Staging)
         {
             int to = hasJob ? OperationOf(server.Job).From : segment.Staging;
-            Begin(slot, hasJob ? Activity.Fetching : Activity.Returning, (long)ticks.Round(segment.Travel[server.Stop][to] * segment.EmptyFactor));
+            Begin(
+                slot,
+                hasJob ? Activity.Fetching : Activity.Returning,
+                (long)ticks.Round(segment.Travel[server.Stop][to] * segment.EmptyFactor)
+            );
             server.Stop = hasJob ? OperationOf(server.Job).To : to;
         }
     }
@@ -163,10 +222,14 @@ internal sealed class ShopSimulation : IEventSimulation
         var (job, activity, wasDown) = (server.Job, server.Activity, server.IsDown);
         server.IsDown = false;
         (wasDown ? ref LevelOf(server.Resource, ShopSums.Down) : ref LevelOf(server)).Fall(events.Now);
-        if (wasDown && activity != Activity.Idle) Begin(slot, activity, server.Left);
-        else if (activity == Activity.Fetching) Begin(slot, Activity.Working, job.Work);
-        else TakeNext(slot);
-        if (wasDown || activity != Activity.Working) return;
+        if (wasDown && activity != Activity.Idle)
+            Begin(slot, activity, server.Left);
+        else if (activity == Activity.Fetching)
+            Begin(slot, Activity.Working, job.Work);
+        else
+            TakeNext(slot);
+        if (wasDown || activity != Activity.Working)
+            return;
 
         LevelOf(server.Resource, ShopSums.Jobs).Fall(events.Now);
         if (++job.Step < shop.Parts[job.Part].Route.Count)
@@ -189,8 +252,12 @@ internal sealed class ShopSimulation : IEventSimulation
         events.Cancel(victim);
         if (!server.IsDown)
         {
-            if (server.Activity != Activity.Idle) LevelOf(server).Fall(events.Now);
-            server.Left = server.Activity != Activity.Working ? server.Ends - events.Now : parts[server.Job.Part].Again[server.Job.Step]?.Next() ?? server.Job.Work;
+            if (server.Activity != Activity.Idle)
+                LevelOf(server).Fall(events.Now);
+            server.Left =
+                server.Activity != Activity.Working
+                    ? server.Ends - events.Now
+                    : parts[server.Job.Part].Again[server.Job.Step]?.Next() ?? server.Job.Work;
             if (server.Activity == Activity.Working && discards)
             {
                 server.Activity = Activity.Idle;
@@ -208,12 +275,14 @@ internal sealed class ShopSimulation : IEventSimulation
 
     private struct Server
     {
-        public int Resource, Stop;
+        public int Resource,
+            Stop;
         public Activity Activity;
         public bool IsDown;
         public Job Job;
 
         /// <summary>When the activity or the repair ends, and how long the activity will take after the repair.</summary>
-        public long Ends, Left;
+        public long Ends,
+            Left;
     }
 }

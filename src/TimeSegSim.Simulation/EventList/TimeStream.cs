@@ -7,7 +7,8 @@ namespace TimeSegSim.Simulation.EventList;
 /// <summary>One station's times for one purpose, handed out singly but drawn 256 at a time on the vector path.</summary>
 internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStream.BlockLength)
 {
-    private const int BlockLength = 256, Spent = -1;
+    private const int BlockLength = 256,
+        Spent = -1;
     private readonly double[] times = new double[length];
     private int position = length;
     private BlockKey next;
@@ -17,14 +18,16 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
 
     public delegate void Refill(BlockKey key, double[] times);
 
-    public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) => new(width.Create(new Drawer(sampler, seed, stream)));
+    public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) =>
+        new(width.Create(new Drawer(sampler, seed, stream)));
 
     public void Reset(uint replication) => (next, position, upcoming) = (new BlockKey(replication, 0), times.Length, Spent);
 
     [MethodImpl(Jit.Inline)]
     public long Next()
     {
-        if (upcoming == Spent) DrawBlock();
+        if (upcoming == Spent)
+            DrawBlock();
         long time = upcoming;
         Fetch(++position);
         return time;
@@ -35,7 +38,8 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     public void Restore(BinaryReader reader)
     {
         (next, position) = reader.ReadStruct<(BlockKey, int)>();
-        if (next.Block > 0) refill(next with { Block = next.Block - 1 }, times);
+        if (next.Block > 0)
+            refill(next with { Block = next.Block - 1 }, times);
         Fetch(position);
     }
 
@@ -59,15 +63,20 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     {
         private static ReadOnlySpan<uint> Counters => [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
-        public Refill Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => Draw<L, V>;
+        public Refill Create<L, V>()
+            where L : struct, ILanes<V>
+            where V : unmanaged => Draw<L, V>;
 
         [MethodImpl(Jit.Hot), SkipLocalsInit]
-        private void Draw<L, V>(BlockKey key, double[] times) where L : struct, ILanes<V> where V : unmanaged
+        private void Draw<L, V>(BlockKey key, double[] times)
+            where L : struct, ILanes<V>
+            where V : unmanaged
         {
             const int Line = 64;
             int parts = 16 * sizeof(uint) / sizeof(V);
             byte* stack = stackalloc byte[5 * Line + BlockLength * sizeof(uint)];
-            V* state = (V*)(((nint)stack + Line - 1) & -Line), words = state + 4;
+            V* state = (V*)(((nint)stack + Line - 1) & -Line),
+                words = state + 4;
             var first = Philox.Counter(key with { Block = 16 * key.Block }, stream);
             fixed (uint* counters = Counters)
             fixed (double* output = times)
@@ -80,7 +89,8 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
                     state[3] = L.Word(first.D);
                     Philox.Encrypt<L, V>(state, seed);
                     var generator = FreshWords<L, V>.Open(state);
-                    for (int word = 0; word < BlockLength / 16; word++) words[word * parts + part] = generator.Next();
+                    for (int word = 0; word < BlockLength / 16; word++)
+                        words[word * parts + part] = generator.Next();
                 }
                 sampler.Transform<L, V>(words, (V*)output, BlockLength / 16 * parts);
             }

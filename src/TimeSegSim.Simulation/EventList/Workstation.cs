@@ -8,12 +8,18 @@ namespace TimeSegSim.Simulation.EventList;
 /// <summary>A station of a line as the event list sees it. A job is waiting, in service or finished.</summary>
 internal sealed class Workstation
 {
-    public readonly int Servers, RawLimit, FinishedLimit, TotalLimit;
+    public readonly int Servers,
+        RawLimit,
+        FinishedLimit,
+        TotalLimit;
     public readonly TimeStream Service;
-    public readonly TimeStream? FirstFailure, LaterFailure, Repair;
+    public readonly TimeStream? FirstFailure,
+        LaterFailure,
+        Repair;
 
     /// <summary>Neighbours. Before the first station and after the last stands the <see cref="Outside"/>.</summary>
-    public Workstation Previous, Next;
+    public Workstation Previous,
+        Next;
 
     /// <summary>All ones if jobs are sent here, and zero at a first station that always has another.</summary>
     public int IsFed = -1;
@@ -21,10 +27,14 @@ internal sealed class Workstation
     /// <summary>All ones for the <see cref="Outside"/>, and otherwise zero.</summary>
     public long IsOutside;
 
-    public JobQueue Waiting = new(), Finished = new();
+    public JobQueue Waiting = new(),
+        Finished = new();
 
     /// <summary>Engaged servers are working or down. Occupied ones are engaged or blocked.</summary>
-    public Level Jobs, Engaged, Down, Occupied;
+    public Level Jobs,
+        Engaged,
+        Down,
+        Occupied;
 
     /// <summary>1 while a server is down from the start, with no job.</summary>
     public int Outage;
@@ -39,7 +49,11 @@ internal sealed class Workstation
         (Servers, Slots, this.firstSlot) = (station.Servers, new int[station.Servers], firstSlot);
         (RawLimit, FinishedLimit, TotalLimit) = station.Limits;
         Service = streamFor(Purpose.Service) ?? throw new ArgumentException("A station needs service times.", nameof(streamFor));
-        (FirstFailure, LaterFailure, Repair) = (streamFor(Purpose.FirstFailure), streamFor(Purpose.LaterFailure), streamFor(Purpose.Repair));
+        (FirstFailure, LaterFailure, Repair) = (
+            streamFor(Purpose.FirstFailure),
+            streamFor(Purpose.LaterFailure),
+            streamFor(Purpose.Repair)
+        );
         Previous = Next = this;
     }
 
@@ -47,7 +61,13 @@ internal sealed class Workstation
 
     /// <summary>Takes every job and serves none, so that the ends of a line need no branches of their own.</summary>
     public static Workstation Outside() =>
-        new(new Station("", Distribution.Fixed(0), new Limits(Limits.None, 1, Limits.None), Servers: 0), 0, _ => new TimeStream((_, _) => { }, 1)) { IsOutside = -1 };
+        new(new Station("", Distribution.Fixed(0), new Limits(Limits.None, 1, Limits.None), Servers: 0), 0, _ => new TimeStream(
+            (_, _) => { },
+            1
+        ))
+        {
+            IsOutside = -1,
+        };
 
     [MethodImpl(Jit.Inline)]
     public bool HasRoom(int promised) => Jobs.Count + promised < TotalLimit & Jobs.Count - Finished.Count + promised < RawLimit;
@@ -83,12 +103,14 @@ internal sealed class Workstation
         Waiting.Clear();
         Finished.Clear();
         (Jobs, Engaged, Down, Occupied, Outage) = (default, default, default, default, 0);
-        for (int server = 0; server < Servers; server++) Slots[server] = firstSlot + server;
+        for (int server = 0; server < Servers; server++)
+            Slots[server] = firstSlot + server;
     }
 
     public void Write(BinaryWriter writer)
     {
-        foreach (var stream in Streams) stream.Write(writer);
+        foreach (var stream in Streams)
+            stream.Write(writer);
         Waiting.Write(writer);
         Finished.Write(writer);
         writer.WriteStruct((Jobs, Engaged, Down, Occupied, Outage));
@@ -97,7 +119,8 @@ internal sealed class Workstation
 
     public void Restore(BinaryReader reader)
     {
-        foreach (var stream in Streams) stream.Restore(reader);
+        foreach (var stream in Streams)
+            stream.Restore(reader);
         Waiting.Restore(reader);
         Finished.Restore(reader);
         (Jobs, Engaged, Down, Occupied, Outage) = reader.ReadStruct<(Level, Level, Level, Level, int)>();

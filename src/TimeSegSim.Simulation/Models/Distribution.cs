@@ -27,7 +27,8 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
     /// <summary>An empirical law's values, sorted so that common random numbers move alternatives the same way.</summary>
     public IReadOnlyList<double> Values { get; private init; } = [];
 
-    public bool IsConditioned => Family is Family.Normal || (Family is > Family.Fixed and < Family.Normal && (Min > 0 || double.IsFinite(Max)));
+    public bool IsConditioned =>
+        Family is Family.Normal || (Family is > Family.Fixed and < Family.Normal && (Min > 0 || double.IsFinite(Max)));
 
     public double Mean => IsConditioned ? Scale * QuantileTable.For(Shape).Mean : Scale;
 
@@ -38,7 +39,14 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
     public Shape Shape => new(Family is Family.Exponential or Family.Erlang ? Family.Gamma : Family, Cv, Min / Scale, Max / Scale);
 
     public Distribution Times(double factor) =>
-        this with { Scale = Scale * factor, Min = Min * factor, Max = Max * factor, Mode = Mode * factor, Values = [.. Values.Select(value => value * factor)] };
+        this with
+        {
+            Scale = Scale * factor,
+            Min = Min * factor,
+            Max = Max * factor,
+            Mode = Mode * factor,
+            Values = [.. Values.Select(value => value * factor)],
+        };
 
     public static Distribution Fixed(double time) => new(Family.Fixed, time, 0);
 
@@ -51,7 +59,8 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
 
     public static Distribution Triangular(double min, double mode, double max)
     {
-        double mean = (min + mode + max) / 3, variance = ((max - min) * (max - min) - (mode - min) * (max - mode)) / 18;
+        double mean = (min + mode + max) / 3,
+            variance = ((max - min) * (max - min) - (mode - min) * (max - mode)) / 18;
         return min == max ? Fixed(min) : new(Family.Triangular, mean, Math.Sqrt(variance) / mean, min, max) { Mode = mode };
     }
 
@@ -59,7 +68,11 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
     {
         double[] sorted = [.. values.Order()];
         double mean = sorted.Average();
-        if (sorted[0] == sorted[^1]) return Fixed(sorted[0]);
-        return new(Family.Empirical, mean, Math.Sqrt(sorted.Average(x => (x - mean) * (x - mean))) / mean, sorted[0], sorted[^1]) { Values = sorted };
+        if (sorted[0] == sorted[^1])
+            return Fixed(sorted[0]);
+        return new(Family.Empirical, mean, Math.Sqrt(sorted.Average(x => (x - mean) * (x - mean))) / mean, sorted[0], sorted[^1])
+        {
+            Values = sorted,
+        };
     }
 }

@@ -56,8 +56,11 @@ internal sealed record Line(IReadOnlyList<Station> Stations, Blocking Blocking, 
     /// <summary>An upper bound on the long-run throughput.</summary>
     public double Capacity => Math.Min(Stations.Min(station => station.Capacity), 1 / (Arrivals?.Mean ?? 0));
 
-    public TickScale Ticks => TickScale.Resolving(Stations
-        .Select(station => Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / 100))
-        .Append(Arrivals?.Mean ?? 0)
-        .Max());
+    public TickScale Ticks =>
+        TickScale.Resolving(
+            Stations
+                .Select(station => Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / 100))
+                .Append(Arrivals?.Mean ?? 0)
+                .Max()
+        );
 }

@@ -8,13 +8,24 @@ namespace TimeSegSim.Simulation.Models;
 /// </summary>
 internal readonly record struct LineSums(int Stations, bool HasHistogram)
 {
-    public const int Time = 0, Departures = 1, Flow = 2, Arrivals = 3, Lost = 4;
-    public const int Busy = 0, Down = 1, Blocked = 2, Starved = 3, Jobs = 4;
+    public const int Time = 0,
+        Departures = 1,
+        Flow = 2,
+        Arrivals = 3,
+        Lost = 4;
+    public const int Busy = 0,
+        Down = 1,
+        Blocked = 2,
+        Starved = 3,
+        Jobs = 4;
 
     /// <summary>Flow times are counted in 128 buckets for each doubling, from 2^14 ticks up.</summary>
     public const int Buckets = 32 << BucketBits;
 
-    private const int BucketBits = 7, FirstBucket = (1023 + 14) << BucketBits, ForLine = 5, ForStation = 5;
+    private const int BucketBits = 7,
+        FirstBucket = (1023 + 14) << BucketBits,
+        ForLine = 5,
+        ForStation = 5;
 
     public int Histogram => Of(Stations);
 
@@ -24,7 +35,9 @@ internal readonly record struct LineSums(int Stations, bool HasHistogram)
     public static int Of(int station) => ForLine + ForStation * station;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int BucketOf(double ticks) => Math.Clamp((int)(BitConverter.DoubleToInt64Bits(ticks) >> (52 - BucketBits)) - FirstBucket, 0, Buckets - 1);
+    public static int BucketOf(double ticks) =>
+        Math.Clamp((int)(BitConverter.DoubleToInt64Bits(ticks) >> (52 - BucketBits)) - FirstBucket, 0, Buckets - 1);
 
-    public static double LowerEdge(int bucket) => bucket == 0 ? 0 : BitConverter.Int64BitsToDouble((long)(bucket + FirstBucket) << (52 - BucketBits));
+    public static double LowerEdge(int bucket) =>
+        bucket == 0 ? 0 : BitConverter.Int64BitsToDouble((long)(bucket + FirstBucket) << (52 - BucketBits));
 }

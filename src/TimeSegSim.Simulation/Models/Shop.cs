@@ -10,7 +10,14 @@ internal sealed record Segment(IReadOnlyList<string> Stops, double[][] Travel, i
 
 /// <summary>A station, or a vehicle if it has a segment.</summary>
 /// <param name="Redraws">Whether repeated work takes a fresh time, in place of the same time again.</param>
-internal sealed record Resource(string Name, int Servers, bool ShortestFirst, IReadOnlyList<Disturbance> Disturbances, bool Redraws, Segment? Segment = null);
+internal sealed record Resource(
+    string Name,
+    int Servers,
+    bool ShortestFirst,
+    IReadOnlyList<Disturbance> Disturbances,
+    bool Redraws,
+    Segment? Segment = null
+);
 
 /// <summary>A visit to a station, or a loaded trip between two of a vehicle's stops.</summary>
 internal sealed record Operation(int Resource, Distribution Time, int From = 0, int To = 0);
@@ -20,8 +27,17 @@ internal sealed record Part(string Name, Distribution Arrivals, IReadOnlyList<Op
 /// <summary>An open network with fixed routes and unlimited queues. Stations come before vehicles.</summary>
 internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Part> Parts)
 {
-    public TickScale Ticks => TickScale.Resolving(Parts.SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / 100))
-        .Concat(Resources.SelectMany(resource => resource.Disturbances).Select(disturbance => Math.Max(disturbance.Gap.Mean, disturbance.Duration.Mean) / 1000)).Max());
+    public TickScale Ticks =>
+        TickScale.Resolving(
+            Parts
+                .SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / 100))
+                .Concat(
+                    Resources
+                        .SelectMany(resource => resource.Disturbances)
+                        .Select(disturbance => Math.Max(disturbance.Gap.Mean, disturbance.Duration.Mean) / 1000)
+                )
+                .Max()
+        );
 
     /// <summary>Future events that can be pending at once.</summary>
     public int EventSlots => Resources.Sum(resource => resource.Servers * (1 + resource.Disturbances.Count)) + Parts.Count;

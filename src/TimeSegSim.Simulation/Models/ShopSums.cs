@@ -3,7 +3,13 @@ namespace TimeSegSim.Simulation.Models;
 /// <summary>Where a shop's integer sums go. The first three columns are those of <see cref="LineSums"/>.</summary>
 internal readonly record struct ShopSums(int Resources, int Parts)
 {
-    public const int Busy = 0, Empty = 1, Down = 2, Jobs = 3, Finished = 0, Flow = 1, Discarded = 2;
+    public const int Busy = 0,
+        Empty = 1,
+        Down = 2,
+        Jobs = 3,
+        Finished = 0,
+        Flow = 1,
+        Discarded = 2;
 
     public int Columns => OfPart(Parts);
 

@@ -10,8 +10,10 @@ internal readonly record struct TickScale(double PerUnit)
     public static TickScale Resolving(double time)
     {
         int exponent = 0;
-        while (time * PowerOfTen(exponent) >= 1e9) exponent--;
-        while (time > 0 && time * PowerOfTen(exponent) < 1e8) exponent++;
+        while (time * PowerOfTen(exponent) >= 1e9)
+            exponent--;
+        while (time > 0 && time * PowerOfTen(exponent) < 1e8)
+            exponent++;
         return new TickScale(PowerOfTen(exponent));
     }
 
@@ -20,7 +22,8 @@ internal readonly record struct TickScale(double PerUnit)
     private static double PowerOfTen(int exponent)
     {
         double power = 1;
-        for (int i = Math.Abs(exponent); i > 0; i--) power *= 10;
+        for (int i = Math.Abs(exponent); i > 0; i--)
+            power *= 10;
         return exponent < 0 ? 1 / power : power;
     }
 }

@@ -5,15 +5,23 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.PotentialEvents;
 
 /// <summary><see cref="CouplingTrial.RunScalar"/> with a replication in each lane. A lane is refilled when its paths meet.</summary>
-internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : struct, ILevels<V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable
+    where K : struct, ILevels<V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     private const int Chunk = MarkLanes<L, V>.Chunk;
     private readonly Arena arena = new();
     private readonly CouplingTrial trial;
     private readonly MarkLanes<L, V> marks;
     private readonly LaneLine<K, L, V> line;
-    private readonly int paths, gaps;
-    private readonly V* levels, apart, narrowCounts, wideCounts, crossed;
+    private readonly int paths,
+        gaps;
+    private readonly V* levels,
+        apart,
+        narrowCounts,
+        wideCounts,
+        crossed;
 
     public CouplingKernel(CouplingTrial trial)
     {
@@ -32,12 +40,14 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
     {
         var meetings = new Meeting[count];
         int[] replicationIn = new int[sizeof(V)];
-        long[] givesUpAt = new long[sizeof(V)], eventsApart = new long[paths];
+        long[] givesUpAt = new long[sizeof(V)],
+            eventsApart = new long[paths];
 
         // Lanes go by the number of their first byte.
-        ulong all = (ulong.MaxValue >> (64 - sizeof(V))) / ((1UL << K.Size) - 1), running = 0;
+        ulong all = (ulong.MaxValue >> (64 - sizeof(V))) / ((1UL << K.Size) - 1),
+            running = 0;
         int started = 0;
-        for (long done = 0, nextCap = trial.MostEvents; ;)
+        for (long done = 0, nextCap = trial.MostEvents; ; )
         {
             for (ulong free = all & ~running; free != 0 && started < count; free &= free - 1)
             {
@@ -46,7 +56,8 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
                 Fill(lane, first + (uint)started++);
                 running |= 1UL << lane;
             }
-            if (running == 0) return meetings;
+            if (running == 0)
+                return meetings;
             marks.Draw(Chunk);
             ulong ended = trial.Line.BlocksAfterService ? Advance<Yes>() : Advance<No>();
             if ((done += Chunk) >= nextCap)
@@ -54,14 +65,17 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
                 nextCap = done + trial.MostEvents;
                 for (int lane = 0; lane < sizeof(V); lane++)
                 {
-                    if (givesUpAt[lane] <= done) ended |= 1UL << lane;
-                    else nextCap = Math.Min(nextCap, givesUpAt[lane]);
+                    if (givesUpAt[lane] <= done)
+                        ended |= 1UL << lane;
+                    else
+                        nextCap = Math.Min(nextCap, givesUpAt[lane]);
                 }
             }
             for (ended &= running, running &= ~ended; ended != 0; ended &= ended - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(ended);
-                for (int path = 1; path < paths; path++) eventsApart[path] = Wide.Lane(wideCounts + 4 * path, lane) + ((byte*)(apart + path))[lane];
+                for (int path = 1; path < paths; path++)
+                    eventsApart[path] = Wide.Lane(wideCounts + 4 * path, lane) + ((byte*)(apart + path))[lane];
                 meetings[replicationIn[lane]] = trial.Summarise(eventsApart, ((byte*)crossed)[lane] != 0);
             }
         }
@@ -80,8 +94,10 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
             for (int i = 0; i < start.Length; i++)
             {
                 byte* level = (byte*)(levels + path * gaps + i) + lane;
-                if (K.Size == 1) *level = (byte)start[i];
-                else *(int*)level = (int)start[i];
+                if (K.Size == 1)
+                    *level = (byte)start[i];
+                else
+                    *(int*)level = (int)start[i];
             }
 
             ((byte*)(apart + path))[lane] = start.AsSpan().SequenceEqual(trial.Starts[0]) ? (byte)0 : (byte)1;
@@ -91,16 +107,22 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
 
     /// <summary>Runs a chunk of events, and returns the lanes whose bounding paths have met.</summary>
     [MethodImpl(Jit.Hot)]
-    private ulong Advance<TAfterService>() where TAfterService : struct, IFlag
+    private ulong Advance<TAfterService>()
+        where TAfterService : struct, IFlag
     {
-        V* counts = narrowCounts, flags = apart, mark = marks.Marks;
+        V* counts = narrowCounts,
+            flags = apart,
+            mark = marks.Marks;
         int count = paths;
         bool watching = trial.WatchedPairs.Length > 0;
         for (V* end = mark + Chunk; mark < end; mark++)
         {
-            for (int path = 1; path < count; path++) counts[path] = L.AddBytes(counts[path], flags[path]);
-            if (watching) StepAndWatch<TAfterService>(mark);
-            else line.StepAll<TAfterService>(levels, count, *mark, flags);
+            for (int path = 1; path < count; path++)
+                counts[path] = L.AddBytes(counts[path], flags[path]);
+            if (watching)
+                StepAndWatch<TAfterService>(mark);
+            else
+                line.StepAll<TAfterService>(levels, count, *mark, flags);
         }
         for (int path = 1; path < count; path++)
         {
@@ -111,12 +133,18 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
     }
 
     [MethodImpl(Jit.Hot)]
-    private void StepAndWatch<TAfterService>(V* mark) where TAfterService : struct, IFlag
+    private void StepAndWatch<TAfterService>(V* mark)
+        where TAfterService : struct, IFlag
     {
-        V counting = BoundsApart(), above = default;
+        V counting = BoundsApart(),
+            above = default;
         line.StepAll<TAfterService>(levels, paths, *mark, apart);
         foreach (var (lower, upper) in trial.WatchedPairs)
-            for (int i = 0; i < gaps; i++) above = L.Or(above, K.Excess(levels[lower * gaps + i], levels[upper * gaps + i]));
+        {
+            for (int i = 0; i < gaps; i++)
+                above = L.Or(above, K.Excess(levels[lower * gaps + i], levels[upper * gaps + i]));
+        }
+
         *crossed = L.Or(*crossed, K.Min(above, counting));
     }
 
@@ -124,7 +152,8 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable where K : str
     private V BoundsApart()
     {
         V any = default;
-        for (int path = 1; path < trial.Bounding; path++) any = L.Or(any, apart[path]);
+        for (int path = 1; path < trial.Bounding; path++)
+            any = L.Or(any, apart[path]);
         return any;
     }
 }

@@ -13,8 +13,15 @@ namespace TimeSegSim.Simulation.PotentialEvents;
 internal readonly record struct Meeting(long Events, long FirstPairEvents, bool Crossed, bool MiddleLate, bool ExtremeLate);
 
 /// <summary>Paths on shared potential events: first the bounding ones, then any middle and extreme ones that audit them.</summary>
-internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<long[]> starts, int bounding, int middle, bool watchOrder, int mostEvents)
-    : IPerWidth<Func<uint, int, Meeting[]>>
+internal sealed class CouplingTrial(
+    MarkovLine line,
+    ulong seed,
+    IReadOnlyList<long[]> starts,
+    int bounding,
+    int middle,
+    bool watchOrder,
+    int mostEvents
+) : IPerWidth<Func<uint, int, Meeting[]>>
 {
     private const int MostWatchedPairs = 32;
 
@@ -27,12 +34,19 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
     public int MostEvents => mostEvents;
 
     /// <summary>Pairs of bounding or middle paths that start one below the other.</summary>
-    public (int Lower, int Upper)[] WatchedPairs { get; } = !watchOrder ? [] : [.. (
-        from gap in Enumerable.Range(1, bounding + middle)
-        from first in Enumerable.Range(0, bounding + middle - gap)
-        from pair in new[] { (Lower: first, Upper: first + gap), (Lower: first + gap, Upper: first) }
-        where IsBelow(starts[pair.Lower], starts[pair.Upper])
-        select pair).Take(MostWatchedPairs)];
+    public (int Lower, int Upper)[] WatchedPairs { get; } =
+        !watchOrder
+            ? []
+            :
+            [
+                .. (
+                    from gap in Enumerable.Range(1, bounding + middle)
+                    from first in Enumerable.Range(0, bounding + middle - gap)
+                    from pair in new[] { (Lower: first, Upper: first + gap), (Lower: first + gap, Upper: first) }
+                    where IsBelow(starts[pair.Lower], starts[pair.Upper])
+                    select pair
+                ).Take(MostWatchedPairs),
+            ];
 
     public FourWords MarkOrigin(uint replication) => Philox.Draw(seed, new BlockKey(replication, 0), Philox.Stream(Purpose.Marks));
 
@@ -42,10 +56,13 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
     public Meeting[] Run(uint first, int count, VectorWidth width) =>
         line.Marks.FitsBytes ? width.Create(this)(first, count) : [.. Enumerable.Range(0, count).Select(i => RunScalar(first + (uint)i))];
 
-    public Func<uint, int, Meeting[]> Create<L, V>() where L : struct, ILanes<V> where V : unmanaged =>
-        LevelsFitBytes ? RunInLanes<ByteLevels<L, V>, L, V> : RunInLanes<WordLevels<L, V>, L, V>;
+    public Func<uint, int, Meeting[]> Create<L, V>()
+        where L : struct, ILanes<V>
+        where V : unmanaged => LevelsFitBytes ? RunInLanes<ByteLevels<L, V>, L, V> : RunInLanes<WordLevels<L, V>, L, V>;
 
-    /// <summary>The plain version, which the vector one is held equal to. It shows the paths to <paramref name="observe"/> after each event.</summary>
+    /// <summary>
+    /// The plain version, which the vector one is held equal to. It shows the paths to <paramref name="observe"/> after each event.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public Meeting RunScalar(uint replication, Action<long[][]>? observe = null)
     {
@@ -60,14 +77,19 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
             bool apart = false;
             for (int path = 1; path < paths.Length; path++)
             {
-                if (eventsApart[path] < done || paths[path].AsSpan().SequenceEqual(paths[0])) continue;
+                if (eventsApart[path] < done || paths[path].AsSpan().SequenceEqual(paths[0]))
+                    continue;
                 eventsApart[path]++;
                 apart |= path < bounding;
             }
-            if (!apart || done == mostEvents) return Summarise(eventsApart, crossed);
-            if (done % marks.Length == 0) line.Marks.Draw(ref random, origin, done, marks);
-            foreach (long[] path in paths) line.Complete(path, marks[(int)(done % marks.Length)]);
-            foreach (var (lower, upper) in WatchedPairs) crossed = crossed || !IsBelow(paths[lower], paths[upper]);
+            if (!apart || done == mostEvents)
+                return Summarise(eventsApart, crossed);
+            if (done % marks.Length == 0)
+                line.Marks.Draw(ref random, origin, done, marks);
+            foreach (long[] path in paths)
+                line.Complete(path, marks[(int)(done % marks.Length)]);
+            foreach (var (lower, upper) in WatchedPairs)
+                crossed = crossed || !IsBelow(paths[lower], paths[upper]);
             observe?.Invoke(paths);
         }
     }
@@ -78,7 +100,13 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
         long events = Longest(eventsApart[..bounding]);
         return events >= mostEvents
             ? new Meeting(mostEvents, Math.Min(eventsApart[1], mostEvents), false, false, false)
-            : new Meeting(events, eventsApart[1], crossed, Longest(eventsApart.Slice(bounding, middle)) > events, Longest(eventsApart[(bounding + middle)..]) > events);
+            : new Meeting(
+                events,
+                eventsApart[1],
+                crossed,
+                Longest(eventsApart.Slice(bounding, middle)) > events,
+                Longest(eventsApart[(bounding + middle)..]) > events
+            );
     }
 
     /// <summary>The clock is independent of the marks, so the time of event N is a sum of N exponentials, drawn at once.</summary>
@@ -86,10 +114,16 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
     {
         var random = new Xoshiro(Philox.Draw(seed, new BlockKey(replication, 0), Philox.Stream(Purpose.Clock)));
         double firstPair = GammaVariate.SumOfExponentials(meeting.FirstPairEvents, ref random);
-        return (firstPair / line.TotalRate, (firstPair + GammaVariate.SumOfExponentials(meeting.Events - meeting.FirstPairEvents, ref random)) / line.TotalRate);
+        return (
+            firstPair / line.TotalRate,
+            (firstPair + GammaVariate.SumOfExponentials(meeting.Events - meeting.FirstPairEvents, ref random)) / line.TotalRate
+        );
     }
 
-    private Meeting[] RunInLanes<K, L, V>(uint first, int count) where K : struct, ILevels<V> where L : struct, ILanes<V> where V : unmanaged
+    private Meeting[] RunInLanes<K, L, V>(uint first, int count)
+        where K : struct, ILevels<V>
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         using var kernel = new CouplingKernel<K, L, V>(this);
         return kernel.Run(first, count);
@@ -98,14 +132,19 @@ internal sealed class CouplingTrial(MarkovLine line, ulong seed, IReadOnlyList<l
     private static long Longest(ReadOnlySpan<long> counts)
     {
         long longest = 0;
-        foreach (long count in counts) longest = Math.Max(longest, count);
+        foreach (long count in counts)
+            longest = Math.Max(longest, count);
         return longest;
     }
 
     private static bool IsBelow(long[] lower, long[] upper)
     {
         for (int i = 0; i < lower.Length; i++)
-            if (lower[i] > upper[i]) return false;
+        {
+            if (lower[i] > upper[i])
+                return false;
+        }
+
         return true;
     }
 }

@@ -33,8 +33,10 @@ internal sealed class DepartureReplicator(PotentialEventModel model, Window wind
             kernel.Load(0, state);
             kernel.Advance(key, (long)window.End - departed);
             long after = departed + kernel.Sums(0)[LineSums.Departures];
-            if (after >= window.Warmup) ledger.Add(0, kernel.Sums(0));
-            if (departed < window.Warmup && after >= window.Warmup) ledger.Add(0, model.SumsUntil(state, key, (long)window.Warmup - departed), -1);
+            if (after >= window.Warmup)
+                ledger.Add(0, kernel.Sums(0));
+            if (departed < window.Warmup && after >= window.Warmup)
+                ledger.Add(0, model.SumsUntil(state, key, (long)window.Warmup - departed), -1);
             (departed, state) = (after, kernel.Save(0));
         }
         return departed >= window.End;

@@ -16,7 +16,8 @@ internal sealed class MarkTable
     /// <summary>Marks of longer lines do not fit a byte, and spend two words.</summary>
     public const int MostByteStations = 255;
 
-    private readonly double[] cut, cutRemainder;
+    private readonly double[] cut,
+        cutRemainder;
     private readonly int[] alias;
 
     public MarkTable(IReadOnlyList<double> rates)
@@ -26,10 +27,12 @@ internal sealed class MarkTable
         double total = rates.Sum();
         cut = [.. Enumerable.Range(0, Columns).Select(i => i < rates.Count ? rates[i] / total * Columns : 0)];
         alias = [.. Enumerable.Range(0, Columns).Select(i => Math.Min(i, rates.Count - 1))];
-        Stack<int> small = new(Enumerable.Range(0, Columns).Where(i => cut[i] < 1)), large = new(Enumerable.Range(0, Columns).Where(i => cut[i] >= 1));
+        Stack<int> small = new(Enumerable.Range(0, Columns).Where(i => cut[i] < 1)),
+            large = new(Enumerable.Range(0, Columns).Where(i => cut[i] >= 1));
         while (small.Count > 0 && large.Count > 0)
         {
-            int column = small.Pop(), donor = alias[column] = large.Pop();
+            int column = small.Pop(),
+                donor = alias[column] = large.Pop();
             cut[donor] -= 1 - cut[column];
             (cut[donor] < 1 ? small : large).Push(donor);
         }
@@ -39,7 +42,12 @@ internal sealed class MarkTable
         {
             double scaled = Math.Clamp(cut[column], 0, Math.BitDecrement(1.0)) * (65536 / Columns);
             int bits = (int)scaled * Columns + column;
-            (CutHigh[column], CutLow[column], Alias[column], cutRemainder[column]) = ((byte)(bits >> 8), (byte)bits, (byte)alias[column], scaled % 1);
+            (CutHigh[column], CutLow[column], Alias[column], cutRemainder[column]) = (
+                (byte)(bits >> 8),
+                (byte)bits,
+                (byte)alias[column],
+                scaled % 1
+            );
         }
     }
 
@@ -69,16 +77,31 @@ internal sealed class MarkTable
 
         for (; Columns == 16 && i + 16 <= marks.Length; i += 16)
         {
-            uint a = words.Next(), b = words.Next(), c = words.Next(), d = words.Next(), e = words.Next(), f = words.Next(), g = words.Next(), h = words.Next();
-            MarkSixteen(Vector128.Create(a, c, e, g).AsByte(), Vector128.Create(b, d, f, h).AsByte(), origin, firstEvent + i, marks.Slice(i, 16));
+            uint a = words.Next(),
+                b = words.Next(),
+                c = words.Next(),
+                d = words.Next(),
+                e = words.Next(),
+                f = words.Next(),
+                g = words.Next(),
+                h = words.Next();
+            MarkSixteen(
+                Vector128.Create(a, c, e, g).AsByte(),
+                Vector128.Create(b, d, f, h).AsByte(),
+                origin,
+                firstEvent + i,
+                marks.Slice(i, 16)
+            );
         }
 
         for (; i < marks.Length; i += 4)
         {
-            uint lows = words.Next(), highs = words.Next();
+            uint lows = words.Next(),
+                highs = words.Next();
             for (int k = 0; k < 4; k++, lows >>= 8, highs >>= 8)
             {
-                int column = (int)lows & (Columns - 1), other = alias[column];
+                int column = (int)lows & (Columns - 1),
+                    other = alias[column];
                 int gap = ((byte)highs << 8 | (byte)lows) - (CutHigh[column] << 8 | CutLow[column]);
                 marks[i + k] = (ushort)(gap == 0 ? BreakTie(column, origin, firstEvent + i + k) : other + ((column - other) & gap >> 31));
             }
@@ -94,8 +117,10 @@ internal sealed class MarkTable
     private void MarkSixteen(Vector128<byte> low, Vector128<byte> high, FourWords origin, long firstEvent, Span<ushort> marks)
     {
         var column = low & Vector128.Create((byte)15);
-        Vector128<byte> cutHigh = Vector128.ShuffleNative(Vector128.Create(CutHigh), column), cutLow = Vector128.ShuffleNative(Vector128.Create(CutLow), column);
-        Vector128<byte> sameHigh = Vector128.Equals(high, cutHigh), below = Vector128.LessThan(high, cutHigh) | (sameHigh & Vector128.LessThan(low, cutLow));
+        Vector128<byte> cutHigh = Vector128.ShuffleNative(Vector128.Create(CutHigh), column),
+            cutLow = Vector128.ShuffleNative(Vector128.Create(CutLow), column);
+        Vector128<byte> sameHigh = Vector128.Equals(high, cutHigh),
+            below = Vector128.LessThan(high, cutHigh) | (sameHigh & Vector128.LessThan(low, cutLow));
         var stations = Vector128.ConditionalSelect(below, column, Vector128.ShuffleNative(Vector128.Create(Alias), column));
         Vector128.WidenLower(stations).CopyTo(marks);
         Vector128.WidenUpper(stations).CopyTo(marks[8..]);

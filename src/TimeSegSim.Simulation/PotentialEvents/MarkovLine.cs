@@ -46,8 +46,10 @@ internal sealed class MarkovLine
     public bool IsBlocked(ReadOnlySpan<long> k, int station)
     {
         int[] buffers = Buffers;
-        if (!BlocksAfterService) return station < k.Length && k[station] > buffers[station];
-        while (station < k.Length && k[station] == buffers[station] + 1) station++;
+        if (!BlocksAfterService)
+            return station < k.Length && k[station] > buffers[station];
+        while (station < k.Length && k[station] == buffers[station] + 1)
+            station++;
         return station < k.Length && k[station] > buffers[station];
     }
 
@@ -55,16 +57,23 @@ internal sealed class MarkovLine
     [MethodImpl(Jit.Inline)]
     public bool Complete(Span<long> k, int station)
     {
-        if ((station > 0 && k[station - 1] == 0) || IsBlocked(k, station)) return false;
-        if (station > 0) k[station - 1]--;
-        if (station < k.Length) k[station]++;
+        if ((station > 0 && k[station - 1] == 0) || IsBlocked(k, station))
+            return false;
+        if (station > 0)
+            k[station - 1]--;
+        if (station < k.Length)
+            k[station]++;
         return true;
     }
 
     public bool IsFeasible(ReadOnlySpan<long> k)
     {
         for (int i = 0; i < k.Length; i++)
-            if (k[i] < 0 || k[i] + (BlocksAfterService && IsBlocked(k, i + 1) ? 1 : 0) > Most(i)) return false;
+        {
+            if (k[i] < 0 || k[i] + (BlocksAfterService && IsBlocked(k, i + 1) ? 1 : 0) > Most(i))
+                return false;
+        }
+
         return true;
     }
 
@@ -73,7 +82,17 @@ internal sealed class MarkovLine
     /// (min, +) combination of these and an event is (min, +) linear, so when their paths agree, all paths do.
     /// </summary>
     public IReadOnlyList<long[]> ExtremeStarts() =>
-        [.. Enumerable.Range(0, Stations).Select(stopped => StateOf(i => i >= stopped ? 0 : i == stopped - 1 ? Most(i) : Buffers[i] + 1))];
+        [
+            .. Enumerable
+                .Range(0, Stations)
+                .Select(stopped =>
+                    StateOf(i =>
+                        i >= stopped ? 0
+                        : i == stopped - 1 ? Most(i)
+                        : Buffers[i] + 1
+                    )
+                ),
+        ];
 
     /// <summary>The paper's two upper starts, then the empty line. They do not bound every state.</summary>
     public IReadOnlyList<long[]> PublishedStarts() => [UpperStart(1), UpperStart(0), Empty];
@@ -83,11 +102,18 @@ internal sealed class MarkovLine
 
     /// <summary>Proposition 3.1: for states lower &lt;= upper, whether an event at this station breaks their order.</summary>
     public bool Crosses(ReadOnlySpan<long> lower, ReadOnlySpan<long> upper, int station) =>
-        station < lower.Length && lower[station] == upper[station] && IsBlocked(upper, station) && !IsBlocked(lower, station)
+        station < lower.Length
+        && lower[station] == upper[station]
+        && IsBlocked(upper, station)
+        && !IsBlocked(lower, station)
         && (station == 0 || lower[station - 1] > 0);
 
-    private long[] UpperStart(int peaks) => StateOf(i =>
-        !BlocksAfterService || i % 2 == peaks ? Most(i) : i == 0 || i == Buffers.Length - 1 ? Buffers[i] + 1 : Buffers[i]);
+    private long[] UpperStart(int peaks) =>
+        StateOf(i =>
+            !BlocksAfterService || i % 2 == peaks ? Most(i)
+            : i == 0 || i == Buffers.Length - 1 ? Buffers[i] + 1
+            : Buffers[i]
+        );
 
     private long[] StateOf(Func<int, long> level) => [.. Enumerable.Range(0, Buffers.Length).Select(level)];
 }

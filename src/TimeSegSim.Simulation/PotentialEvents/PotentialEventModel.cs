@@ -15,8 +15,11 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
     /// <summary>A block's duration in the unit of <see cref="LineSums.Time"/>.</summary>
     public const long BlockTicks = 1 << 20;
 
-    private const int MostBlockEvents = 65536, TransientBlockEvents = 2048, LeastBlockEvents = 32;
-    private readonly PoissonTable warmupEvents, measuredEvents;
+    private const int MostBlockEvents = 65536,
+        TransientBlockEvents = 2048,
+        LeastBlockEvents = 32;
+    private readonly PoissonTable warmupEvents,
+        measuredEvents;
 
     /// <param name="terminating">Replications need no blocks to batch, but every state of their transient counts.</param>
     public PotentialEventModel(Line line, ulong seed, double warmup, double measured, bool terminating)
@@ -24,7 +27,9 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
         (Line, Seed) = (new MarkovLine(line), seed);
         double events = measured * Line.TotalRate;
         bool everyState = terminating && warmup == 0;
-        double blockEvents = everyState ? TransientBlockEvents : Math.Clamp(terminating ? events : LongRunBlock(events), LeastBlockEvents, MostBlockEvents);
+        double blockEvents = everyState
+            ? TransientBlockEvents
+            : Math.Clamp(terminating ? events : LongRunBlock(events), LeastBlockEvents, MostBlockEvents);
         MeasuredBlocks = (long)Math.Ceiling(events / blockEvents - 1e-9) is > 0 and var blocks ? blocks : 1;
         WarmupBlocks = (long)Math.Ceiling(warmup * Line.TotalRate / blockEvents);
         BlockDuration = measured / MeasuredBlocks;
@@ -56,12 +61,13 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
 
     private bool FitsLanes => Line.Stations > 1 && Line.Marks.FitsBytes;
 
-    public IReadOnlyList<long[]> StartStates(Starts starts) => starts switch
-    {
-        Starts.Extremes => Line.ExtremeStarts(),
-        Starts.Published => Line.PublishedStarts(),
-        _ => [Empty],
-    };
+    public IReadOnlyList<long[]> StartStates(Starts starts) =>
+        starts switch
+        {
+            Starts.Extremes => Line.ExtremeStarts(),
+            Starts.Published => Line.PublishedStarts(),
+            _ => [Empty],
+        };
 
     public int Lanes(VectorWidth width) => FitsLanes ? (int)width / 8 : 1;
 
@@ -72,10 +78,14 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
 
     public IBlockKernel CreateSingleKernel(VectorWidth width) => new ScalarEventKernel(this);
 
-    public IBlockKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new VectorEventKernel<L, V>(this);
+    public IBlockKernel Create<L, V>()
+        where L : struct, ILanes<V>
+        where V : unmanaged => new VectorEventKernel<L, V>(this);
 
     public int EventsIn(BlockKey key) =>
-        (key.Block >= 0 && key.Block < WarmupBlocks ? warmupEvents : measuredEvents).Draw(Philox.Draw(Seed, key, Philox.Stream(Purpose.EventCount)).Low);
+        (key.Block >= 0 && key.Block < WarmupBlocks ? warmupEvents : measuredEvents).Draw(
+            Philox.Draw(Seed, key, Philox.Stream(Purpose.EventCount)).Low
+        );
 
     public FourWords MarkOrigin(BlockKey key) => Philox.Draw(Seed, key, Philox.Stream(Purpose.Marks));
 
@@ -94,7 +104,8 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
     /// </summary>
     public void FinishSums(Span<long> sums, int events)
     {
-        long samples = events / Stride + 1, heldBefore = 0;
+        long samples = events / Stride + 1,
+            heldBefore = 0;
         sums[LineSums.Time] = BlockTicks;
         for (int i = 0; i < Line.Stations; i++)
         {

@@ -26,9 +26,11 @@ internal sealed class PotentialEventReplicator(PotentialEventModel model, bool s
 
     public bool Advance()
     {
-        if (stationary && block == 0) states = [.. StationaryStart.Draw(model, runner, first, states.Count)];
+        if (stationary && block == 0)
+            states = [.. StationaryStart.Draw(model, runner, first, states.Count)];
         bool warming = block < model.WarmupBlocks;
-        long last = model.WarmupBlocks + model.MeasuredBlocks, end = Math.Min(block + StepBlocks, warming ? model.WarmupBlocks : last);
+        long last = model.WarmupBlocks + model.MeasuredBlocks,
+            end = Math.Min(block + StepBlocks, warming ? model.WarmupBlocks : last);
         var walks = states.Select((state, i) => new Walk(state, first + (uint)i, block, end, warming ? null : ledgers[i])).ToList();
         runner.Run(walks);
         states = [.. walks.Select(walk => walk.State)];
@@ -42,7 +44,8 @@ internal sealed class PotentialEventReplicator(PotentialEventModel model, bool s
         writer.WriteList(ledgers, ledger => ledger.Write(writer));
     }
 
-    public void Restore(BinaryReader reader) => (block, states, ledgers) = (reader.ReadInt64(), reader.ReadList(Binary.ReadArray<long>), reader.ReadList(Ledger.Read));
+    public void Restore(BinaryReader reader) =>
+        (block, states, ledgers) = (reader.ReadInt64(), reader.ReadList(Binary.ReadArray<long>), reader.ReadList(Ledger.Read));
 
     public void Dispose() => runner.Dispose();
 }

@@ -12,7 +12,8 @@ namespace TimeSegSim.Simulation.PotentialEvents;
 /// </summary>
 internal sealed unsafe class ScalarEventKernel : IBlockKernel
 {
-    private const int Chunk = 256, Endless = 1 << 30;
+    private const int Chunk = 256,
+        Endless = 1 << 30;
 
     private readonly Arena arena = new();
     private readonly PotentialEventModel model;
@@ -23,7 +24,8 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     private readonly int* counts;
 
     /// <summary>A station is blocked if the level after it is above its limit, or at it while the next station is blocked.</summary>
-    private readonly int* levels, limits;
+    private readonly int* levels,
+        limits;
 
     public ScalarEventKernel(PotentialEventModel model)
     {
@@ -33,7 +35,8 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         counts = arena.Take<int>(stations);
         levels = arena.Take<int>(stations + 2);
         limits = arena.Take<int>(stations + 2);
-        for (int i = 1; i < stations + 2; i++) limits[i] = i < stations ? model.Line.Most(i - 1) - 1 : Endless;
+        for (int i = 1; i < stations + 2; i++)
+            limits[i] = i < stations ? model.Line.Most(i - 1) - 1 : Endless;
     }
 
     public int Lanes => 1;
@@ -42,13 +45,15 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
 
     public void Load(int lane, long[] state)
     {
-        for (int i = 1; i < stations; i++) levels[i] = (int)state[i - 1];
+        for (int i = 1; i < stations; i++)
+            levels[i] = (int)state[i - 1];
     }
 
     public long[] Save(int lane)
     {
         long[] state = new long[stations - 1];
-        for (int i = 1; i < stations; i++) state[i - 1] = levels[i];
+        for (int i = 1; i < stations; i++)
+            state[i - 1] = levels[i];
         return state;
     }
 
@@ -62,22 +67,27 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     {
         var origin = model.MarkOrigin(key);
         var random = new Xoshiro(origin);
-        int events = model.EventsIn(key), stride = model.Stride, done = 0;
+        int events = model.EventsIn(key),
+            stride = model.Stride,
+            done = 0;
         (levels[0], Departures) = (Endless, 0);
         Array.Clear(sums);
         Sample();
         while (done < events)
         {
             int at = done & (Chunk - 1);
-            if (at == 0) model.Line.Marks.Draw(ref random, origin, done, new Span<ushort>(marks, Math.Min(Chunk, (events - done + 3) & ~3)));
+            if (at == 0)
+                model.Line.Marks.Draw(ref random, origin, done, new Span<ushort>(marks, Math.Min(Chunk, (events - done + 3) & ~3)));
 
             // An event lets at most one job leave, so a burst of this length cannot pass the last departure.
             int burst = (int)Math.Min(Math.Min(stride - (done & (stride - 1)), events - done), lastDeparture - Departures);
             Run(marks + at, burst);
             bool stops = Departures == lastDeparture;
             done += stops ? burst - 1 : burst;
-            if (stops) break;
-            if ((done & (stride - 1)) == 0) Sample();
+            if (stops)
+                break;
+            if ((done & (stride - 1)) == 0)
+                Sample();
         }
 
         sums[LineSums.Departures] = Departures;
@@ -92,9 +102,12 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     [MethodImpl(Jit.Inline)]
     private void Run(ushort* mark, int count)
     {
-        if (hasLongBuffers && RunUnhindered(new ReadOnlySpan<ushort>(mark, count))) return;
-        if (model.Line.BlocksAfterService) Run<Yes>(mark, count);
-        else Run<No>(mark, count);
+        if (hasLongBuffers && RunUnhindered(new ReadOnlySpan<ushort>(mark, count)))
+            return;
+        if (model.Line.BlocksAfterService)
+            Run<Yes>(mark, count);
+        else
+            Run<No>(mark, count);
     }
 
     /// <summary>If no order of these events could starve or block a station, all are completions, and only their counts matter.</summary>
@@ -104,29 +117,35 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         for (int i = 0; i < stations; i++)
         {
             int count = counts[i] = events.Count((ushort)i);
-            if (count > levels[i] || count > limits[i + 1] - levels[i + 1]) return false;
+            if (count > levels[i] || count > limits[i + 1] - levels[i + 1])
+                return false;
         }
 
-        for (int i = 1; i < stations; i++) levels[i] += counts[i - 1] - counts[i];
+        for (int i = 1; i < stations; i++)
+            levels[i] += counts[i - 1] - counts[i];
         Departures += counts[stations - 1];
         return true;
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Run<TAfterService>(ushort* mark, int count) where TAfterService : struct, IFlag
+    private void Run<TAfterService>(ushort* mark, int count)
+        where TAfterService : struct, IFlag
     {
-        int* level = levels, limit = limits;
+        int* level = levels,
+            limit = limits;
         for (ushort* end = mark + count; mark < end; mark++)
         {
             nint i = *mark;
-            int before = level[i], after = level[i + 1];
+            int before = level[i],
+                after = level[i + 1];
 
             // The first level from here on that is not at its limit decides. It is nearly always one of the first two.
             long excess = after - limit[i + 1];
             if (TAfterService.IsSet)
             {
                 excess = (excess << 32) + (level[i + 2] - limit[i + 2]);
-                for (nint next = i + 3; excess == 0; next++) excess = level[next] - limit[next];
+                for (nint next = i + 3; excess == 0; next++)
+                    excess = level[next] - limit[next];
             }
 
             int served = (int)((ulong)((excess - 1) & -(long)before) >> 63);
@@ -138,8 +157,10 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
     [MethodImpl(Jit.Hot)]
     private void Sample()
     {
-        int holds = model.Line.BlocksAfterService ? 1 : 0, blocked = 0;
-        int* level = levels, limit = limits;
+        int holds = model.Line.BlocksAfterService ? 1 : 0,
+            blocked = 0;
+        int* level = levels,
+            limit = limits;
         fixed (long* first = &sums[LineSums.Of(0)])
         {
             long* station = first + LineSums.Of(stations - 1) - LineSums.Of(0);

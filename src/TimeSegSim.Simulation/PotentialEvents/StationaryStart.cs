@@ -17,7 +17,8 @@ internal static class StationaryStart
         {
             var bundles = open.Select(i => new Bundle(extremes, firstReplication + (uint)i, -blocks, 0)).ToList();
             Bundle.Run(bundles, runner);
-            for (int i = 0; i < open.Count; i++) states[open[i]] = bundles[i].States[0];
+            for (int i = 0; i < open.Count; i++)
+                states[open[i]] = bundles[i].States[0];
             open = [.. open.Where((_, i) => bundles[i].States.Count > 1)];
         }
         return states;

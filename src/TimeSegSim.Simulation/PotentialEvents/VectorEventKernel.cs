@@ -10,20 +10,33 @@ namespace TimeSegSim.Simulation.PotentialEvents;
 /// One path in each byte lane, for buffers of any size. A level is a word offset plus a byte. The byte is re-centred
 /// at every sample, and cannot reach either end of its range before the next one unless that end is real.
 /// </summary>
-internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
-    private const int Top = MarkovLine.ByteTop, Chunk = MarkLanes<L, V>.Chunk;
+    private const int Top = MarkovLine.ByteTop,
+        Chunk = MarkLanes<L, V>.Chunk;
+
     /// <summary>A mark that names no station.</summary>
     private const byte NoEvent = 255;
 
-    private const int BlockedCounter = 0, StarvedCounter = 1, LevelCounter = 2, Counters = 3;
+    private const int BlockedCounter = 0,
+        StarvedCounter = 1,
+        LevelCounter = 2,
+        Counters = 3;
     private readonly Arena arena = new();
     private readonly PotentialEventModel model;
     private readonly MarkLanes<L, V> marks;
     private readonly LaneLine<ByteLevels<L, V>, L, V> line;
     private readonly int gaps;
     private readonly bool hasOffsets;
-    private readonly V* levels, offsets, narrowCounts, levelPairs, wideCounts, departures, events;
+    private readonly V* levels,
+        offsets,
+        narrowCounts,
+        levelPairs,
+        wideCounts,
+        departures,
+        events;
     private readonly int* mostOffset;
     private readonly long[] sums;
 
@@ -40,8 +53,10 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
         departures = wideCounts + 4 * Counters * (gaps + 1);
         events = arena.Take<V>(4);
         mostOffset = arena.Take<int>(gaps);
-        for (int i = 0; i < gaps; i++) mostOffset[i] = Math.Max(0, model.Line.Most(i) - Top);
-        for (int i = 0; i < gaps; i++) hasOffsets |= mostOffset[i] > 0;
+        for (int i = 0; i < gaps; i++)
+            mostOffset[i] = Math.Max(0, model.Line.Most(i) - Top);
+        for (int i = 0; i < gaps; i++)
+            hasOffsets |= mostOffset[i] > 0;
     }
 
     public int Lanes => sizeof(V);
@@ -58,7 +73,8 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     public long[] Save(int lane)
     {
         long[] state = new long[gaps];
-        for (int i = 0; i < gaps; i++) state[i] = Wide.Lane(offsets + 4 * i, lane) + ((byte*)(levels + i))[lane];
+        for (int i = 0; i < gaps; i++)
+            state[i] = Wide.Lane(offsets + 4 * i, lane) + ((byte*)(levels + i))[lane];
         return state;
     }
 
@@ -80,7 +96,10 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
-        int fewest = int.MaxValue, most = 0, stride = model.Stride, unflushed = 0;
+        int fewest = int.MaxValue,
+            most = 0,
+            stride = model.Stride,
+            unflushed = 0;
         for (int lane = 0; lane < keys.Length; lane++)
         {
             int count = Wide.Lane(events, lane) = model.EventsIn(keys[lane]);
@@ -92,13 +111,15 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
         {
             int count = Math.Min(Chunk, most - done);
             marks.Draw((count + 3) & ~3);
-            if (done + Chunk > fewest) CancelEventsPastTheEnd(done, count);
+            if (done + Chunk > fewest)
+                CancelEventsPastTheEnd(done, count);
             V left = default;
             for (int at = 0; at < Chunk && at <= count; at += stride)
             {
                 Sample(done + at <= fewest ? L.Byte(255) : L.IfEqualBytes(EventsLeft(done + at - 1), default, default, L.Byte(255)));
                 left = L.AddBytes(left, line.Run(levels, marks.Marks + at, Math.Min(stride, count - at)));
-                if (++unflushed < 255) continue;
+                if (++unflushed < 255)
+                    continue;
                 Flush();
                 unflushed = 0;
             }
@@ -115,7 +136,13 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     {
         V bytes = default;
         for (int group = 3; group >= 0; group--)
-            bytes = L.Or(L.ShiftLeft(bytes, 8), L.MinWords(L.MaxWords(L.SubtractWords(events[group], L.Word((uint)done)), default), L.Word(255)));
+        {
+            bytes = L.Or(
+                L.ShiftLeft(bytes, 8),
+                L.MinWords(L.MaxWords(L.SubtractWords(events[group], L.Word((uint)done)), default), L.Word(255))
+            );
+        }
+
         return bytes;
     }
 
@@ -130,12 +157,18 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     [MethodImpl(Jit.Hot)]
     private void Sample(V active)
     {
-        V blocked = default, counted = L.And(active, L.Byte(1)), holds = L.Byte(model.Line.BlocksAfterService ? (byte)1 : (byte)0);
+        V blocked = default,
+            counted = L.And(active, L.Byte(1)),
+            holds = L.Byte(model.Line.BlocksAfterService ? (byte)1 : (byte)0);
         V evenBytes = L.Word(0x00FF00FF);
         for (int i = gaps; i > 0; i--)
         {
-            V before = levels[i - 1], starved = L.Excess(L.Excess(counted, before), L.And(blocked, holds));
-            narrowCounts[2 * i + BlockedCounter] = L.AddBytes(narrowCounts[2 * i + BlockedCounter], L.Excess(L.And(blocked, counted), starved));
+            V before = levels[i - 1],
+                starved = L.Excess(L.Excess(counted, before), L.And(blocked, holds));
+            narrowCounts[2 * i + BlockedCounter] = L.AddBytes(
+                narrowCounts[2 * i + BlockedCounter],
+                L.Excess(L.And(blocked, counted), starved)
+            );
             narrowCounts[2 * i + StarvedCounter] = L.AddBytes(narrowCounts[2 * i + StarvedCounter], starved);
             V* pairs = levelPairs + 2 * (i - 1);
             V level = L.And(before, active);
@@ -145,7 +178,10 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
         }
         narrowCounts[BlockedCounter] = L.AddBytes(narrowCounts[BlockedCounter], L.And(blocked, counted));
         for (int i = 0; hasOffsets && i < gaps; i++)
-            if (mostOffset[i] > 0) Recentre(i, LevelSum(i), active);
+        {
+            if (mostOffset[i] > 0)
+                Recentre(i, LevelSum(i), active);
+        }
     }
 
     [MethodImpl(Jit.Inline)]
@@ -154,10 +190,13 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel where L : st
     [MethodImpl(Jit.Hot)]
     private void Recentre(int i, V* levelSum, V active)
     {
-        V bytes = levels[i], centred = default, most = L.Word((uint)mostOffset[i]);
+        V bytes = levels[i],
+            centred = default,
+            most = L.Word((uint)mostOffset[i]);
         for (int group = 3; group >= 0; group--, bytes = L.ShiftLeft(bytes, 8), active = L.ShiftLeft(active, 8))
         {
-            V offset = offsets[4 * i + group], level = L.AddWords(offset, L.ShiftRight(bytes, 24));
+            V offset = offsets[4 * i + group],
+                level = L.AddWords(offset, L.ShiftRight(bytes, 24));
             levelSum[group] = L.AddWords(levelSum[group], L.And(offset, L.SignMask(active)));
             offsets[4 * i + group] = offset = L.MinWords(L.MaxWords(L.SubtractWords(level, L.Word(Top / 2)), default), most);
             centred = L.Or(L.ShiftLeft(centred, 8), L.SubtractWords(level, offset));

@@ -16,15 +16,29 @@ internal readonly unsafe struct ExponentialInverse(double mean)
     /// <summary>√2 × 2^32. As a constant it would cost an instruction: the JIT rewrites c - x as -x + c.</summary>
     private readonly float rootTwo = 6074001000f;
 
-    private readonly float log2 = (float)(0.6931471805599453 * mean), c1 = Term(0, mean), c2 = Term(1, mean), c3 = Term(2, mean),
-        c4 = Term(3, mean), c5 = Term(4, mean), c6 = Term(5, mean), c7 = Term(6, mean);
+    private readonly float log2 = (float)(0.6931471805599453 * mean),
+        c1 = Term(0, mean),
+        c2 = Term(1, mean),
+        c3 = Term(2, mean),
+        c4 = Term(3, mean),
+        c5 = Term(4, mean),
+        c6 = Term(5, mean),
+        c7 = Term(6, mean);
 
-    /// <summary>-log(1 + r) / r, to 2 parts in a million. Chebyshev's nodes are stretched to take in both ends, so that the pieces join.</summary>
-    private static ReadOnlySpan<double> Series => [-1.000001223, 0.500011052, -0.333111115, 0.249068938, -0.205542752, 0.187293010, -0.117580987];
+    /// <summary>
+    /// -log(1 + r) / r, to 2 parts in a million. Chebyshev's nodes are stretched to take in both ends, so that the pieces join.
+    /// </summary>
+    private static ReadOnlySpan<double> Series =>
+        [-1.000001223, 0.500011052, -0.333111115, 0.249068938, -0.205542752, 0.187293010, -0.117580987];
 
-    /// <summary>Each turn of the loop finishes one vector and reduces the next, which halves the chain that the processor must overlap.</summary>
+    /// <summary>
+    /// Each turn of the loop finishes one vector and reduces the next, which halves the chain that the processor must overlap.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Invert<L, V, TWords>(V* origin, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged where TWords : struct, IWordSource<TWords, V>
+    public void Invert<L, V, TWords>(V* origin, V* floats, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
+        where TWords : struct, IWordSource<TWords, V>
     {
         var words = TWords.Open(origin);
         var inverse = this;
@@ -32,7 +46,8 @@ internal readonly unsafe struct ExponentialInverse(double mean)
         for (V* last = floats + count - 1; ; floats++)
         {
             *floats = inverse.Finish<L, V>(k, r);
-            if (floats == last) break;
+            if (floats == last)
+                break;
             inverse.Reduce<L, V>(words.Next(), out k, out r);
         }
 
@@ -40,16 +55,21 @@ internal readonly unsafe struct ExponentialInverse(double mean)
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Reduce<L, V>(V word, out V k, out V r) where L : struct, ILanes<V> where V : unmanaged
+    public void Reduce<L, V>(V word, out V k, out V r)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         // This is ~word | 1. Written so, the JIT gives the instruction an unused input, on which each turn would wait for the last.
-        V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u)), shift = L.ShiftRight(L.SubtractWords(L.Float(rootTwo), L.UnsignedToFloats(tail)), 23);
+        V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u)),
+            shift = L.ShiftRight(L.SubtractWords(L.Float(rootTwo), L.UnsignedToFloats(tail)), 23);
         k = L.WordsToFloats(shift);
         r = L.MultiplyFloats(L.WordsToFloats(L.ShiftLeftEach(tail, shift)), L.Float(1f / (1L << 32)));
     }
 
     [MethodImpl(Jit.Inline)]
-    public V Finish<L, V>(V k, V r) where L : struct, ILanes<V> where V : unmanaged
+    public V Finish<L, V>(V k, V r)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         V sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(L.Float(c7), r, L.Float(c6)), r, L.Float(c5)), r, L.Float(c4));
         sum = L.MultiplyAdd(L.MultiplyAdd(L.MultiplyAdd(sum, r, L.Float(c3)), r, L.Float(c2)), r, L.Float(c1));

@@ -13,9 +13,18 @@ internal sealed class LineSamplers
         Ticks = line.Ticks;
         Arrivals = line.Arrivals is null ? null : new TimeSampler(line.Arrivals, Ticks);
         Services = [.. line.Stations.Select(station => new TimeSampler(station.Service, Ticks))];
-        Failures = [.. line.Stations.Select(station => station.Failure is not { } failure
-            ? null
-            : new FailureSamplers(new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks), failure.Mtbf * Ticks.PerUnit, new TimeSampler(failure.Repair, Ticks)))];
+        Failures =
+        [
+            .. line.Stations.Select(station =>
+                station.Failure is not { } failure
+                    ? null
+                    : new FailureSamplers(
+                        new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks),
+                        failure.Mtbf * Ticks.PerUnit,
+                        new TimeSampler(failure.Repair, Ticks)
+                    )
+            ),
+        ];
     }
 
     public TickScale Ticks { get; }

@@ -30,7 +30,10 @@ internal readonly record struct BlockKey(uint Replication, long Block);
 /// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011): a keyed bijection of 128-bit counters.</summary>
 internal static unsafe class Philox
 {
-    private const uint MultiplierA = 0xD2511F53, MultiplierC = 0xCD9E8D57, WeylLow = 0x9E3779B9, WeylHigh = 0xBB67AE85;
+    private const uint MultiplierA = 0xD2511F53,
+        MultiplierC = 0xCD9E8D57,
+        WeylLow = 0x9E3779B9,
+        WeylHigh = 0xBB67AE85;
     private const int Rounds = 10;
 
     public static uint Stream(Purpose purpose, int owner = 0) => (uint)owner << 4 | (uint)purpose;
@@ -46,10 +49,12 @@ internal static unsafe class Philox
     public static FourWords Encrypt(FourWords counter, ulong key)
     {
         var (a, b, c, d) = counter;
-        uint low = (uint)key, high = (uint)(key >> 32);
+        uint low = (uint)key,
+            high = (uint)(key >> 32);
         for (int round = 0; round < Rounds; round++, low += WeylLow, high += WeylHigh)
         {
-            ulong first = (ulong)MultiplierA * a, second = (ulong)MultiplierC * c;
+            ulong first = (ulong)MultiplierA * a,
+                second = (ulong)MultiplierC * c;
             a = (uint)(second >> 32) ^ b ^ low;
             b = (uint)second;
             c = (uint)(first >> 32) ^ d ^ high;
@@ -60,15 +65,25 @@ internal static unsafe class Philox
 
     /// <summary>Encrypts one counter in each word lane, in place. <paramref name="words"/> points at four vectors.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Encrypt<L, V>(V* words, ulong key) where L : struct, ILanes<V> where V : unmanaged
+    public static void Encrypt<L, V>(V* words, ulong key)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
-        V a = words[0], b = words[1], c = words[2], d = words[3];
-        V multiplierA = L.Word(MultiplierA), multiplierC = L.Word(MultiplierC), even = L.OddWordsDown(L.Word(uint.MaxValue));
-        uint low = (uint)key, high = (uint)(key >> 32);
+        V a = words[0],
+            b = words[1],
+            c = words[2],
+            d = words[3];
+        V multiplierA = L.Word(MultiplierA),
+            multiplierC = L.Word(MultiplierC),
+            even = L.OddWordsDown(L.Word(uint.MaxValue));
+        uint low = (uint)key,
+            high = (uint)(key >> 32);
         for (int round = 0; round < Rounds; round++, low += WeylLow, high += WeylHigh)
         {
-            V firstEven = L.MultiplyEvenWords(a, multiplierA), firstOdd = L.MultiplyEvenWords(L.OddWordsDown(a), multiplierA);
-            V secondEven = L.MultiplyEvenWords(c, multiplierC), secondOdd = L.MultiplyEvenWords(L.OddWordsDown(c), multiplierC);
+            V firstEven = L.MultiplyEvenWords(a, multiplierA),
+                firstOdd = L.MultiplyEvenWords(L.OddWordsDown(a), multiplierA);
+            V secondEven = L.MultiplyEvenWords(c, multiplierC),
+                secondOdd = L.MultiplyEvenWords(L.OddWordsDown(c), multiplierC);
             a = L.Xor(L.Xor(L.Select(even, L.OddWordsDown(secondEven), secondOdd), b), L.Word(low));
             b = L.Select(even, secondEven, L.EvenWordsUp(secondOdd));
             c = L.Xor(L.Xor(L.Select(even, L.OddWordsDown(firstEven), firstOdd), d), L.Word(high));
@@ -82,7 +97,8 @@ internal static unsafe class Philox
 
     /// <summary>Writes four words into one lane of four vectors.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Place<V>(V* vectors, int lane, FourWords words) where V : unmanaged
+    public static void Place<V>(V* vectors, int lane, FourWords words)
+        where V : unmanaged
     {
         ((uint*)vectors)[lane] = words.A;
         ((uint*)(vectors + 1))[lane] = words.B;

@@ -8,13 +8,17 @@ internal sealed class PoissonTable
 
     public PoissonTable(double mean)
     {
-        int mode = (int)mean, reach = 30 + (int)(10 * Math.Sqrt(mean));
+        int mode = (int)mean,
+            reach = 30 + (int)(10 * Math.Sqrt(mean));
         least = Math.Max(0, mode - reach);
         cumulative = new double[mode + reach - least + 1];
         cumulative[mode - least] = 1;
-        for (int k = mode; k > least; k--) cumulative[k - 1 - least] = cumulative[k - least] * k / mean;
-        for (int k = mode + 1; k <= mode + reach; k++) cumulative[k - least] = cumulative[k - 1 - least] * mean / k;
-        for (int i = 1; i < cumulative.Length; i++) cumulative[i] += cumulative[i - 1];
+        for (int k = mode; k > least; k--)
+            cumulative[k - 1 - least] = cumulative[k - least] * k / mean;
+        for (int k = mode + 1; k <= mode + reach; k++)
+            cumulative[k - least] = cumulative[k - 1 - least] * mean / k;
+        for (int i = 1; i < cumulative.Length; i++)
+            cumulative[i] += cumulative[i - 1];
     }
 
     public int Draw(ulong bits)

@@ -6,27 +6,39 @@ namespace TimeSegSim.Simulation.Randomness;
 /// </summary>
 internal static class PortableMath
 {
-    private const double Ln2 = 0.6931471805599453, Ln2Remainder = 2.3190468138462996e-17, HalfLogTwoPi = 0.9189385332046728;
+    private const double Ln2 = 0.6931471805599453,
+        Ln2Remainder = 2.3190468138462996e-17,
+        HalfLogTwoPi = 0.9189385332046728;
 
     public static double Log(double x)
     {
-        if (x <= 0) return double.NegativeInfinity;
-        if (double.IsPositiveInfinity(x)) return x;
+        if (x <= 0)
+            return double.NegativeInfinity;
+        if (double.IsPositiveInfinity(x))
+            return x;
         int exponent = Math.ILogB(x);
         double mantissa = Math.ScaleB(x, -exponent);
-        if (mantissa > 1.4142135623730951) (mantissa, exponent) = (mantissa / 2, exponent + 1);
-        double ratio = (mantissa - 1) / (mantissa + 1), square = ratio * ratio, series = 0;
-        for (int power = 21; power > 0; power -= 2) series = series * square + 1.0 / power;
+        if (mantissa > 1.4142135623730951)
+            (mantissa, exponent) = (mantissa / 2, exponent + 1);
+        double ratio = (mantissa - 1) / (mantissa + 1),
+            square = ratio * ratio,
+            series = 0;
+        for (int power = 21; power > 0; power -= 2)
+            series = series * square + 1.0 / power;
         return exponent * Ln2 + 2 * ratio * series;
     }
 
     public static double Exp(double x)
     {
-        if (x < -745) return 0;
-        if (x > 709) return double.PositiveInfinity;
+        if (x < -745)
+            return 0;
+        if (x > 709)
+            return double.PositiveInfinity;
         double halvings = Math.Round(x / Ln2);
-        double rest = Math.FusedMultiplyAdd(-halvings, Ln2, x) - halvings * Ln2Remainder, series = 1;
-        for (int power = 14; power > 0; power--) series = 1 + series * rest / power;
+        double rest = Math.FusedMultiplyAdd(-halvings, Ln2, x) - halvings * Ln2Remainder,
+            series = 1;
+        for (int power = 14; power > 0; power--)
+            series = 1 + series * rest / power;
         return Math.ScaleB(series, (int)halvings);
     }
 
@@ -34,7 +46,8 @@ internal static class PortableMath
     public static double LogGamma(double x)
     {
         double product = 1;
-        for (; x < 16; x++) product *= x;
+        for (; x < 16; x++)
+            product *= x;
         double square = 1 / (x * x);
         double series = (1.0 / 12 - square * (1.0 / 360 - square * (1.0 / 1260 - square * (1.0 / 1680 - square / 1188)))) / x;
         return (x - 0.5) * Log(x) - x + HalfLogTwoPi + series - Log(product);
@@ -43,19 +56,23 @@ internal static class PortableMath
     /// <summary>The probabilities below and above x of a gamma variate of unit scale. The smaller has full relative accuracy.</summary>
     public static (double Below, double Above) GammaTails(double shape, double x)
     {
-        if (x <= 0) return (0, 1);
-        if (double.IsPositiveInfinity(x)) return (1, 0);
+        if (x <= 0)
+            return (0, 1);
+        if (double.IsPositiveInfinity(x))
+            return (1, 0);
         double front = Exp(shape * Log(x) - x - LogGamma(shape));
         if (x < shape + 1)
         {
             double sum = 0;
-            for (double term = 1 / shape, k = shape + 1; term > sum * 1e-17; term *= x / k++) sum += term;
+            for (double term = 1 / shape, k = shape + 1; term > sum * 1e-17; term *= x / k++)
+                sum += term;
             return (front * sum, 1 - front * sum);
         }
 
         // Legendre's continued fraction, evaluated from a depth at which it has converged.
         double tail = 0;
-        for (int k = 12 + (int)(90 / x + 5 * Math.Sqrt(shape)); k > 0; k--) tail = k * (shape - k) / (x + 2 * k + 1 - shape + tail);
+        for (int k = 12 + (int)(90 / x + 5 * Math.Sqrt(shape)); k > 0; k--)
+            tail = k * (shape - k) / (x + 2 * k + 1 - shape + tail);
         double above = front / (x + 1 - shape + tail);
         return (1 - above, above);
     }
@@ -69,18 +86,26 @@ internal static class PortableMath
     /// <summary>The root of an increasing function, searched outwards from <paramref name="guess"/>.</summary>
     public static double Root(Func<double, double> function, double guess, double step)
     {
-        double low = guess, high = guess, atLow = function(guess), atHigh = atLow;
-        for (; atLow > 0 && step < 1e6; step *= 2) (high, atHigh, low, atLow) = (low, atLow, low - step, function(low - step));
-        for (; atHigh < 0 && step < 1e6; step *= 2) (low, atLow, high, atHigh) = (high, atHigh, high + step, function(high + step));
+        double low = guess,
+            high = guess,
+            atLow = function(guess),
+            atHigh = atLow;
+        for (; atLow > 0 && step < 1e6; step *= 2)
+            (high, atHigh, low, atLow) = (low, atLow, low - step, function(low - step));
+        for (; atHigh < 0 && step < 1e6; step *= 2)
+            (low, atLow, high, atHigh) = (high, atHigh, high + step, function(high + step));
 
         // False position that halves the stale end's weight (the Illinois rule), or bisection where a value is infinite.
         for (int turn = 0, lastSide = 0; turn < 200 && high - low > 1e-13; turn++)
         {
             double x = double.IsFinite(atHigh - atLow) ? low + (high - low) * atLow / (atLow - atHigh) : (low + high) / 2;
             double value = function(x);
-            if (Math.Abs(value) < 1e-11) return x;
-            if (value < 0) (low, atLow, atHigh, lastSide) = (x, value, lastSide < 0 ? atHigh / 2 : atHigh, -1);
-            else (high, atHigh, atLow, lastSide) = (x, value, lastSide > 0 ? atLow / 2 : atLow, 1);
+            if (Math.Abs(value) < 1e-11)
+                return x;
+            if (value < 0)
+                (low, atLow, atHigh, lastSide) = (x, value, lastSide < 0 ? atHigh / 2 : atHigh, -1);
+            else
+                (high, atHigh, atLow, lastSide) = (x, value, lastSide > 0 ? atLow / 2 : atLow, 1);
         }
         return (low + high) / 2;
     }

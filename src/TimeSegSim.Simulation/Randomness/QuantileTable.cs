@@ -9,7 +9,9 @@ namespace TimeSegSim.Simulation.Randomness;
 /// </summary>
 internal sealed unsafe class QuantileTable
 {
-    public const int Pieces = 64, CommonPieces = 32, Terms = 8;
+    public const int Pieces = 64,
+        CommonPieces = 32,
+        Terms = 8;
 
     /// <summary>The biased exponent of a float that holds the first halving's probability times 2^32.</summary>
     public const int TopExponent = 127 + 30;
@@ -20,8 +22,14 @@ internal sealed unsafe class QuantileTable
     /// <summary>Chebyshev's nodes on -1/2 to 1/2, which keep the largest error near its least.</summary>
     private static readonly double[] Nodes =
     [
-        0.4903926402016152, 0.4157348061512726, 0.2777851165098011, 0.0975451610080642,
-        -0.0975451610080642, -0.2777851165098011, -0.4157348061512726, -0.4903926402016152,
+        0.4903926402016152,
+        0.4157348061512726,
+        0.2777851165098011,
+        0.0975451610080642,
+        -0.0975451610080642,
+        -0.2777851165098011,
+        -0.4157348061512726,
+        -0.4903926402016152,
     ];
 
     /// <summary>Pinned, with room to start on a cache line.</summary>
@@ -29,7 +37,8 @@ internal sealed unsafe class QuantileTable
 
     private QuantileTable(Shape shape)
     {
-        fixed (float* first = memory) ByPiece = (float*)(((nint)first + 63) & ~63);
+        fixed (float* first = memory)
+            ByPiece = (float*)(((nint)first + 63) & ~63);
         var quantile = shape.Quantiles();
         for (int side = 0; side < 2; side++)
         {
@@ -41,14 +50,19 @@ internal sealed unsafe class QuantileTable
                 {
                     int piece = 2 * (TopExponent - halving) + side;
                     ByPiece[piece % Pieces * Terms + Place[power]] = (float)terms[power];
-                    if (2 * halving < CommonPieces) ByPower[power * CommonPieces + piece % CommonPieces] = (float)terms[power];
-                    if (power % 2 == 0) Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
+                    if (2 * halving < CommonPieces)
+                        ByPower[power * CommonPieces + piece % CommonPieces] = (float)terms[power];
+                    if (power % 2 == 0)
+                        Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
                 }
             }
         }
     }
 
-    /// <summary>Every piece, as a row for <c>ILanes.Polynomials</c>. A piece is at twice its exponent, plus 1 for the upper tail, modulo their number.</summary>
+    /// <summary>
+    /// Every piece, as a row for <c>ILanes.Polynomials</c>. A piece is at twice its exponent, plus 1 for the upper tail, modulo their
+    /// number.
+    /// </summary>
     public float* ByPiece { get; }
 
     /// <summary>The commonest pieces again, by power and then by piece.</summary>
@@ -61,8 +75,10 @@ internal sealed unsafe class QuantileTable
 
     public static QuantileTable For(Shape shape)
     {
-        if (Cache.TryGetValue(shape, out var table)) return table;
-        if (Cache.Count > MostCached) Cache.Clear();
+        if (Cache.TryGetValue(shape, out var table))
+            return table;
+        if (Cache.Count > MostCached)
+            Cache.Clear();
         return Cache[shape] = new QuantileTable(shape);
     }
 
@@ -70,9 +86,17 @@ internal sealed unsafe class QuantileTable
     private static double[] Interpolate(double[] values)
     {
         for (int order = 1; order < Terms; order++)
-            for (int i = Terms - 1; i >= order; i--) values[i] = (values[i] - values[i - 1]) / (Nodes[i] - Nodes[i - order]);
+        {
+            for (int i = Terms - 1; i >= order; i--)
+                values[i] = (values[i] - values[i - 1]) / (Nodes[i] - Nodes[i - order]);
+        }
+
         for (int node = Terms - 2; node >= 0; node--)
-            for (int i = node; i < Terms - 1; i++) values[i] -= Nodes[node] * values[i + 1];
+        {
+            for (int i = node; i < Terms - 1; i++)
+                values[i] -= Nodes[node] * values[i + 1];
+        }
+
         return values;
     }
 }

@@ -12,11 +12,15 @@ internal readonly record struct Shape(Family Family, double Cv, double Min, doub
     /// <summary>The function from a tail's probability (the upper tail's, if the flag is set) to the quantile.</summary>
     public Func<double, bool, double> Quantiles()
     {
-        double min = Min, max = Max, cv = Cv;
-        if (Family == Family.Uniform) return (p, upper) => upper ? max - p * (max - min) : min + p * (max - min);
+        double min = Min,
+            max = Max,
+            cv = Cv;
+        if (Family == Family.Uniform)
+            return (p, upper) => upper ? max - p * (max - min) : min + p * (max - min);
         var tails = Tails();
         var (atMin, atMax) = (tails(min), tails(max));
-        double mass = MassOf(tails), guess = 0;
+        double mass = MassOf(tails),
+            guess = 0;
         return (p, upper) =>
         {
             double below = upper ? atMax.Below - p * mass : atMin.Below + p * mass;
@@ -24,7 +28,11 @@ internal readonly record struct Shape(Family Family, double Cv, double Min, doub
             double logSmaller = Log(Math.Min(below, above));
 
             // In logarithms both ways the tails are close to straight lines, so the search takes few steps.
-            double root = Root(y => below < above ? Log(tails(Exp(y)).Below) - logSmaller : logSmaller - Log(tails(Exp(y)).Above), guess, cv / 16);
+            double root = Root(
+                y => below < above ? Log(tails(Exp(y)).Below) - logSmaller : logSmaller - Log(tails(Exp(y)).Above),
+                guess,
+                cv / 16
+            );
             guess = Math.Max(root, -700);
             return Math.Clamp(Exp(root), min, max);
         };
@@ -38,7 +46,8 @@ internal readonly record struct Shape(Family Family, double Cv, double Min, doub
 
     private Func<double, (double Below, double Above)> Tails()
     {
-        double cv = Cv, logVariance = Log(1 + cv * cv);
+        double cv = Cv,
+            logVariance = Log(1 + cv * cv);
         switch (Family)
         {
             case Family.Gamma:

@@ -19,17 +19,27 @@ internal sealed unsafe class TimeSampler
     private readonly bool isExponential;
     private readonly TableInverse? table;
     private readonly double[] ticks = [];
-    private readonly float min, mode, max;
+    private readonly float min,
+        mode,
+        max;
 
     public TimeSampler(Distribution law, TickScale tick)
     {
         family = law.Family;
         double scale = law.Scale * tick.PerUnit;
-        (min, mode, max) = ((float)(law.Min * tick.PerUnit), (float)(law.Mode * tick.PerUnit), (float)Math.Min(law.Max * tick.PerUnit, MostTicks));
-        if (family == Family.Fixed) ticks = [Math.Min(tick.Round(law.Scale), MostTicks)];
-        else if (family == Family.Empirical) ticks = [.. law.Values.Select(time => Math.Min(tick.Round(time), MostTicks))];
-        else if (law.Phases == 1 && scale * ExponentialInverse.Longest < MostTicks) (isExponential, exponential) = (true, new ExponentialInverse(scale));
-        else if (family != Family.Triangular) table = new TableInverse(QuantileTable.For(law.Shape), (float)scale, min, max);
+        (min, mode, max) = (
+            (float)(law.Min * tick.PerUnit),
+            (float)(law.Mode * tick.PerUnit),
+            (float)Math.Min(law.Max * tick.PerUnit, MostTicks)
+        );
+        if (family == Family.Fixed)
+            ticks = [Math.Min(tick.Round(law.Scale), MostTicks)];
+        else if (family == Family.Empirical)
+            ticks = [.. law.Values.Select(time => Math.Min(tick.Round(time), MostTicks))];
+        else if (law.Phases == 1 && scale * ExponentialInverse.Longest < MostTicks)
+            (isExponential, exponential) = (true, new ExponentialInverse(scale));
+        else if (family != Family.Triangular)
+            table = new TableInverse(QuantileTable.For(law.Shape), (float)scale, min, max);
     }
 
     public ExponentialInverse? Exponential => isExponential ? exponential : null;
@@ -41,25 +51,41 @@ internal sealed unsafe class TimeSampler
 
     /// <summary>Floats that are not negative order as their bits do, and negative ones below them.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V WholeTicks<L, V>(V time, V least, V most) where L : struct, ILanes<V> where V : unmanaged => L.Round(L.MinWords(L.MaxWords(time, least), most));
+    public static V WholeTicks<L, V>(V time, V least, V most)
+        where L : struct, ILanes<V>
+        where V : unmanaged => L.Round(L.MinWords(L.MaxWords(time, least), most));
 
     /// <summary>Each vector of words gives two vectors of doubles, with the lanes in the same order.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Transform<L, V>(V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    public void Transform<L, V>(V* words, V* times, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
-        if (family == Family.Empirical) FromValues((uint*)words, (double*)times, count * sizeof(V) / sizeof(uint));
-        else if (family == Family.Fixed) new Span<V>(times, 2 * count).Fill(L.Double(ticks[0]));
+        if (family == Family.Empirical)
+        {
+            FromValues((uint*)words, (double*)times, count * sizeof(V) / sizeof(uint));
+        }
+        else if (family == Family.Fixed)
+        {
+            new Span<V>(times, 2 * count).Fill(L.Double(ticks[0]));
+        }
         else
         {
-            if (isExponential) exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
-            else ToFloats<L, V>(words, times + count, count);
+            if (isExponential)
+                exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
+            else
+                ToFloats<L, V>(words, times + count, count);
             Widen<L, V>(times, count);
         }
     }
 
-    /// <summary>The times that <see cref="Xoshiro.Fill"/> and <see cref="Transform"/> would give. <paramref name="words"/> is scratch space.</summary>
+    /// <summary>
+    /// The times that <see cref="Xoshiro.Fill"/> and <see cref="Transform"/> would give. <paramref name="words"/> is scratch space.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
-    public void Draw<L, V>(V* generator, V* words, V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    public void Draw<L, V>(V* generator, V* words, V* times, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         if (FitsFloats)
         {
@@ -73,7 +99,9 @@ internal sealed unsafe class TimeSampler
 
     /// <summary><see cref="Draw"/> in half the memory, for times that fit floats.</summary>
     [MethodImpl(Jit.Inline)]
-    public void DrawFloats<L, V>(V* generator, V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    public void DrawFloats<L, V>(V* generator, V* words, V* floats, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         if (isExponential)
         {
@@ -91,22 +119,30 @@ internal sealed unsafe class TimeSampler
 
     /// <summary>The floats are in the second half of the space for the doubles, where each is read before it is overwritten.</summary>
     [MethodImpl(Jit.Inline)]
-    private static void Widen<L, V>(V* times, int count) where L : struct, ILanes<V> where V : unmanaged
+    private static void Widen<L, V>(V* times, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         for (V* floats = times + count; times < floats; times += 2, floats++)
         {
-            V lower = L.Doubles(floats, 0), upper = L.Doubles(floats, 1);
+            V lower = L.Doubles(floats, 0),
+                upper = L.Doubles(floats, 1);
             times[0] = lower;
             times[1] = upper;
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    private void ToFloats<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    private void ToFloats<L, V>(V* words, V* floats, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
-        if (table is null) FromTriangle<L, V>(words, floats, count);
-        else if (sizeof(V) == sizeof(Vector512<byte>)) table.InvertInRegisters((Vector512<byte>*)words, (Vector512<byte>*)floats, count);
-        else table.Invert<L, V, GivenWords<V>>(words, floats, count);
+        if (table is null)
+            FromTriangle<L, V>(words, floats, count);
+        else if (sizeof(V) == sizeof(Vector512<byte>))
+            table.InvertInRegisters((Vector512<byte>*)words, (Vector512<byte>*)floats, count);
+        else
+            table.Invert<L, V, GivenWords<V>>(words, floats, count);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -126,14 +162,20 @@ internal sealed unsafe class TimeSampler
     }
 
     [MethodImpl(Jit.Hot)]
-    private void FromTriangle<L, V>(V* words, V* floats, int count) where L : struct, ILanes<V> where V : unmanaged
+    private void FromTriangle<L, V>(V* words, V* floats, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         const float Step = 1f / (1L << 31);
-        V rising = L.Float((max - min) * (mode - min) * Step), falling = L.Float((max - min) * (max - mode) * Step);
-        V peak = L.Word((uint)((mode - min) / (double)(max - min) * int.MaxValue)), least = L.Float(min), most = L.Float(max);
+        V rising = L.Float((max - min) * (mode - min) * Step),
+            falling = L.Float((max - min) * (max - mode) * Step);
+        V peak = L.Word((uint)((mode - min) / (double)(max - min) * int.MaxValue)),
+            least = L.Float(min),
+            most = L.Float(max);
         for (int i = 0; i < count; i++)
         {
-            V below = L.ShiftRight(words[i], 1), past = L.SignMask(L.SubtractWords(peak, below));
+            V below = L.ShiftRight(words[i], 1),
+                past = L.SignMask(L.SubtractWords(peak, below));
             V tail = L.AddFloats(L.WordsToFloats(L.Xor(below, L.ShiftRight(past, 1))), L.Float(0.5f));
             V reach = L.SquareRoot(L.MultiplyFloats(tail, L.Select(past, falling, rising)));
             floats[i] = WholeTicks<L, V>(L.AddFloats(L.Select(past, most, least), L.Xor(reach, L.ShiftLeft(past, 31))), least, most);

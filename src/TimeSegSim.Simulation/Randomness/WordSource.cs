@@ -4,7 +4,8 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Randomness;
 
 /// <summary>Where a transform gets its words, so that one body serves given words and a generator held in registers.</summary>
-internal unsafe interface IWordSource<TSelf, V> where V : unmanaged
+internal unsafe interface IWordSource<TSelf, V>
+    where V : unmanaged
 {
     static abstract TSelf Open(V* origin);
 
@@ -13,7 +14,8 @@ internal unsafe interface IWordSource<TSelf, V> where V : unmanaged
     void Close(V* origin);
 }
 
-internal unsafe struct GivenWords<V> : IWordSource<GivenWords<V>, V> where V : unmanaged
+internal unsafe struct GivenWords<V> : IWordSource<GivenWords<V>, V>
+    where V : unmanaged
 {
     private V* next;
 
@@ -23,18 +25,28 @@ internal unsafe struct GivenWords<V> : IWordSource<GivenWords<V>, V> where V : u
     [MethodImpl(Jit.Inline)]
     public V Next() => *next++;
 
-    public readonly void Close(V* origin)
-    {
-    }
+    public readonly void Close(V* origin) { }
 }
 
 /// <summary>The words of <see cref="Xoshiro.Fill"/>, from the same four state vectors.</summary>
-internal unsafe struct FreshWords<L, V> : IWordSource<FreshWords<L, V>, V> where L : struct, ILanes<V> where V : unmanaged
+internal unsafe struct FreshWords<L, V> : IWordSource<FreshWords<L, V>, V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
-    private V a, b, c, d;
+    private V a,
+        b,
+        c,
+        d;
 
     [MethodImpl(Jit.Inline)]
-    public static FreshWords<L, V> Open(V* origin) => new() { a = origin[0], b = origin[1], c = origin[2], d = origin[3] };
+    public static FreshWords<L, V> Open(V* origin) =>
+        new()
+        {
+            a = origin[0],
+            b = origin[1],
+            c = origin[2],
+            d = origin[3],
+        };
 
     [MethodImpl(Jit.Inline)]
     public V Next() => Xoshiro.Step<L, V>(ref a, ref b, ref c, ref d);

@@ -10,14 +10,18 @@ namespace TimeSegSim.Simulation.Randomness;
 /// </summary>
 internal unsafe struct Xoshiro(FourWords state)
 {
-    private uint a = state.A, b = state.B, c = state.C, d = state.D;
+    private uint a = state.A,
+        b = state.B,
+        c = state.C,
+        d = state.D;
 
     public readonly FourWords State => new(a, b, c, d);
 
     [MethodImpl(Jit.Inline)]
     public uint Next()
     {
-        uint result = BitOperations.RotateLeft(a + d, 7) + a, shifted = b << 9;
+        uint result = BitOperations.RotateLeft(a + d, 7) + a,
+            shifted = b << 9;
         c ^= a;
         d ^= b;
         b ^= c;
@@ -36,10 +40,13 @@ internal unsafe struct Xoshiro(FourWords state)
 
     /// <summary>Takes a step in each word lane, and returns the + output.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V Step<L, V>(ref V a, ref V b, ref V c, ref V d) where L : struct, ILanes<V> where V : unmanaged
+    public static V Step<L, V>(ref V a, ref V b, ref V c, ref V d)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         V result = L.AddWords(a, d);
-        V mixed = L.Xor(d, b), nextB;
+        V mixed = L.Xor(d, b),
+            nextB;
         if (sizeof(V) == 64)
         {
             // AVX-512 takes three operands in one instruction, so sharing c ^ a would cost one more.
@@ -60,10 +67,16 @@ internal unsafe struct Xoshiro(FourWords state)
 
     /// <summary>The next <paramref name="count"/> words for times, from the generator in each word lane of four state vectors.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Fill<L, V>(V* state, V* words, int count) where L : struct, ILanes<V> where V : unmanaged
+    public static void Fill<L, V>(V* state, V* words, int count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
-        V a = state[0], b = state[1], c = state[2], d = state[3];
-        for (V* end = words + count; words < end; words++) *words = Step<L, V>(ref a, ref b, ref c, ref d);
+        V a = state[0],
+            b = state[1],
+            c = state[2],
+            d = state[3];
+        for (V* end = words + count; words < end; words++)
+            *words = Step<L, V>(ref a, ref b, ref c, ref d);
         state[0] = a;
         state[1] = b;
         state[2] = c;

@@ -12,8 +12,17 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </summary>
 /// <param name="paths">A power of two.</param>
 /// <param name="blocks">The block that each path is in.</param>
-internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong seed, int station, int paths, BlockKey* blocks, int mostTasks, Arena arena)
-    where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class Breakdowns<L, V>(
+    FailureSamplers samplers,
+    ulong seed,
+    int station,
+    int paths,
+    BlockKey* blocks,
+    int mostTasks,
+    Arena arena
+)
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     /// <summary>Sets the keys of a job's successive failures far from each other, and from any seed that someone would type.</summary>
     private const ulong KeyStep = 0x9E3779B97F4A7C15;
@@ -25,7 +34,8 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
     private readonly ulong* suspected = arena.Take<ulong>(mostTasks / 64 + 1);
     private readonly Pack* pack = arena.Take<Pack>(1);
     private readonly int pathBits = BitOperations.Log2((uint)paths);
-    private int suspectCount, firstJob;
+    private int suspectCount,
+        firstJob;
 
     /// <summary>Each path's running total of repair time.</summary>
     public double* Down { get; } = arena.Take<double>(paths);
@@ -49,12 +59,15 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
             {
                 double repaired = ((double*)&pack->Repaired)[lane];
                 work[first[lane].Task] += repaired;
-                if (countsDown) Down[first[lane].Task & (paths - 1)] += repaired;
+                if (countsDown)
+                    Down[first[lane].Task & (paths - 1)] += repaired;
             }
         }
     }
 
-    /// <summary>Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in each path's window, given the tasks' start times.</summary>
+    /// <summary>
+    /// Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in each path's window, given the tasks' start times.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void CountWithin(double* starts, double* from, double* to)
     {
@@ -63,13 +76,15 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
             int count = (int)Math.Min(Lanes, end - first);
             for (int lane = 0; lane < count; lane++)
             {
-                int task = first[lane].Task, path = task & (paths - 1);
+                int task = first[lane].Task,
+                    path = task & (paths - 1);
                 ((double*)&pack->From)[lane] = from[path] - starts[task];
                 ((double*)&pack->To)[lane] = to[path] - starts[task];
             }
 
             Follow<Yes>(first, count);
-            for (int lane = 0; lane < count; lane++) Down[first[lane].Task & (paths - 1)] += ((double*)&pack->Counted)[lane];
+            for (int lane = 0; lane < count; lane++)
+                Down[first[lane].Task & (paths - 1)] += ((double*)&pack->Counted)[lane];
         }
     }
 
@@ -78,8 +93,11 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
     private void Screen(V* words, double* work, int tasks)
     {
         V factor = L.Float(leastGap);
-        V* bound = &pack->FirstWords, word = words, service = (V*)work;
-        ulong* bits = suspected, end = bits + (tasks + 63 >> 6);
+        V* bound = &pack->FirstWords,
+            word = words,
+            service = (V*)work;
+        ulong* bits = suspected,
+            end = bits + (tasks + 63 >> 6);
         for (int first = 0; first < tasks; first += 64)
         {
             int count = Math.Min(64, tasks - first);
@@ -103,12 +121,12 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
             {
                 Take(ref next, ref found, first);
                 Take(ref next, ref found, first);
-            }
-            while (found != 0);
+            } while (found != 0);
         }
 
         suspectCount = (int)(next - suspects);
-        while (next-- > suspects) *next = new Suspect(next->Task, ((uint*)words)[next->Task], work[next->Task]);
+        while (next-- > suspects)
+            *next = new Suspect(next->Task, ((uint*)words)[next->Task], work[next->Task]);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -121,10 +139,17 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
 
     /// <summary>Follows one task in each lane through all its failures. A second pass meets the same repairs.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Follow<TWindow>(Suspect* first, int count) where TWindow : struct, IFlag
+    private void Follow<TWindow>(Suspect* first, int count)
+        where TWindow : struct, IFlag
     {
-        V* counter = (V*)&pack->Counter, random = (V*)&pack->Random, service = (V*)&pack->Service, worked = (V*)&pack->Worked;
-        V* repair = (V*)&pack->Repair, gap = (V*)&pack->Gap, repaired = (V*)&pack->Repaired, counted = (V*)&pack->Counted;
+        V* counter = (V*)&pack->Counter,
+            random = (V*)&pack->Random,
+            service = (V*)&pack->Service,
+            worked = (V*)&pack->Worked;
+        V* repair = (V*)&pack->Repair,
+            gap = (V*)&pack->Gap,
+            repaired = (V*)&pack->Repaired,
+            counted = (V*)&pack->Counted;
         service[0] = service[1] = repaired[0] = repaired[1] = counted[0] = counted[1] = default;
         uint stream = Philox.Stream(Purpose.Repair, station);
         for (int lane = 0; lane < count; lane++)
@@ -149,15 +174,19 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
                 V length = L.And(L.Less(worked[half], service[half]), repair[half]);
                 if (TWindow.IsSet)
                 {
-                    V begins = L.Add(worked[half], repaired[half]), from = ((V*)&pack->From)[half], to = ((V*)&pack->To)[half];
-                    counted[half] = L.Add(counted[half], L.Subtract(L.Min(L.Max(L.Add(begins, length), from), to), L.Min(L.Max(begins, from), to)));
+                    V begins = L.Add(worked[half], repaired[half]),
+                        from = ((V*)&pack->From)[half],
+                        to = ((V*)&pack->To)[half];
+                    counted[half] = L.Add(
+                        counted[half],
+                        L.Subtract(L.Min(L.Max(L.Add(begins, length), from), to), L.Min(L.Max(begins, from), to))
+                    );
                 }
 
                 repaired[half] = L.Add(repaired[half], length);
                 worked[half] = L.Add(worked[half], gap[half]);
             }
-        }
-        while ((L.LessBits(worked[0], service[0]) | L.LessBits(worked[1], service[1])) != 0);
+        } while ((L.LessBits(worked[0], service[0]) | L.LessBits(worked[1], service[1])) != 0);
     }
 
     private record struct Suspect(int Task, uint Word, double Service);
@@ -168,8 +197,16 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
     /// <summary>The suspects that are being followed. Times are counted from each task's start.</summary>
     private struct Pack
     {
-        public (Times, Times) Counter, Random;
+        public (Times, Times) Counter,
+            Random;
         public V FirstWords;
-        public Times Service, Worked, Repair, Gap, Repaired, From, To, Counted;
+        public Times Service,
+            Worked,
+            Repair,
+            Gap,
+            Repaired,
+            From,
+            To,
+            Counted;
     }
 }

@@ -1,6 +1,8 @@
 namespace TimeSegSim.Simulation.Recursion;
 
-/// <summary>A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.</summary>
+/// <summary>
+/// A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.
+/// </summary>
 internal sealed class Cursor(long[] state, uint replication, long block, Int128[] totals)
 {
     public long[] State { get; set; } = state;

@@ -5,7 +5,8 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>A station's last <see cref="Depth"/> finish or leave times in every lane, indexed by job number.</summary>
-internal readonly unsafe struct History<V> where V : unmanaged
+internal readonly unsafe struct History<V>
+    where V : unmanaged
 {
     public readonly V* Slots;
 
@@ -35,10 +36,12 @@ internal readonly unsafe struct History<V> where V : unmanaged
 }
 
 /// <summary>A time that a job waits for: that of the job <c>lag</c> before it, in some history.</summary>
-internal readonly unsafe struct Precedent<V>(History<V> history, int lag) where V : unmanaged
+internal readonly unsafe struct Precedent<V>(History<V> history, int lag)
+    where V : unmanaged
 {
     private readonly byte* slots = (byte*)history.Slots;
-    private readonly nint mask = history.Mask, lag = History<V>.Offset(lag);
+    private readonly nint mask = history.Mask,
+        lag = History<V>.Offset(lag);
 
     public V* this[nint job]
     {

@@ -14,19 +14,25 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         V plus = signs[0];
         for (nint done = 0; done < count; done += lookahead)
         {
-            nint from = History<V>.Offset(Job + done), to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
-            V lowerLeft = default, upperLeft = default;
+            nint from = History<V>.Offset(Job + done),
+                to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
+            V lowerLeft = default,
+                upperLeft = default;
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                if (drawAhead && stage->Generator != null) Telescope<Yes, Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
-                else if (stage->IsNarrow) Telescope<Yes, No>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
-                else Telescope<No, No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
+                if (drawAhead && stage->Generator != null)
+                    Telescope<Yes, Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                else if (stage->IsNarrow)
+                    Telescope<Yes, No>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                else
+                    Telescope<No, No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
             }
 
             // No station has summed the first one's arrivals.
             var entering = Stages->Arrive;
             V* jobs = Stages->Sums + Stage<V>.Jobs;
-            V lower = jobs[0], upper = jobs[1];
+            V lower = jobs[0],
+                upper = jobs[1];
             for (nint at = from; at < to; at += History<V>.Offset(1))
             {
                 lower = L.Subtract(lower, entering.At(at)[0]);
@@ -43,33 +49,66 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     /// </summary>
     [MethodImpl(Jit.Inline)]
     private static void Telescope<TNarrow, TDraws>(Stage<V>* stage, nint at, nint end, V* work, V plus, ref V lowerLeft, ref V upperLeft)
-        where TNarrow : struct, IFlag where TDraws : struct, IFlag
+        where TNarrow : struct, IFlag
+        where TDraws : struct, IFlag
     {
-        Precedent<V> arriving = stage->Arrive, rooms = stage->TotalRoom;
+        Precedent<V> arriving = stage->Arrive,
+            rooms = stage->TotalRoom;
         History<V> leaving = stage->Leave;
-        V* sums = stage->Sums, leave = leaving.At(at - History<V>.Offset(1));
-        V lower = leave[0], lowerStarved = L.Subtract(sums[Stage<V>.Starved], lower), lowerWorked = sums[Stage<V>.Worked];
-        V upper = leave[1], upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper), upperWorked = sums[Stage<V>.Worked + 1];
-        V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft), upperJobs = L.Subtract(sums[Stage<V>.Jobs + 1], upperLeft);
+        V* sums = stage->Sums,
+            leave = leaving.At(at - History<V>.Offset(1));
+        V lower = leave[0],
+            lowerStarved = L.Subtract(sums[Stage<V>.Starved], lower),
+            lowerWorked = sums[Stage<V>.Worked];
+        V upper = leave[1],
+            upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper),
+            upperWorked = sums[Stage<V>.Worked + 1];
+        V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft),
+            upperJobs = L.Subtract(sums[Stage<V>.Jobs + 1], upperLeft);
         lowerLeft = upperLeft = default;
         var words = TDraws.IsSet ? FreshWords<L, V>.Open(stage->Generator) : default;
-        V k = default, r = default;
-        if (TDraws.IsSet) stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
+        V k = default,
+            r = default;
+        if (TDraws.IsSet)
+            stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
         while (true)
         {
-            V* arrive = arriving.At(at), room = rooms.At(at);
-            Step(arrive[0], room[0], TNarrow.IsSet ? L.Doubles(work, 0) : work[0], plus, ref lower, ref lowerStarved, ref lowerLeft, ref lowerWorked);
-            Step(arrive[1], room[1], TNarrow.IsSet ? L.Doubles(work, 1) : work[1], plus, ref upper, ref upperStarved, ref upperLeft, ref upperWorked);
+            V* arrive = arriving.At(at),
+                room = rooms.At(at);
+            Step(
+                arrive[0],
+                room[0],
+                TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
+                plus,
+                ref lower,
+                ref lowerStarved,
+                ref lowerLeft,
+                ref lowerWorked
+            );
+            Step(
+                arrive[1],
+                room[1],
+                TNarrow.IsSet ? L.Doubles(work, 1) : work[1],
+                plus,
+                ref upper,
+                ref upperStarved,
+                ref upperLeft,
+                ref upperWorked
+            );
             leave = leaving.At(at);
             leave[0] = lower;
             leave[1] = upper;
-            if (TDraws.IsSet) *work = stage->Exponential.Finish<L, V>(k, r);
+            if (TDraws.IsSet)
+                *work = stage->Exponential.Finish<L, V>(k, r);
             work += TNarrow.IsSet ? 1 : 2;
-            if ((at += History<V>.Offset(1)) >= end) break;
-            if (TDraws.IsSet) stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
+            if ((at += History<V>.Offset(1)) >= end)
+                break;
+            if (TDraws.IsSet)
+                stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
         }
 
-        if (TDraws.IsSet) words.Close(stage->Generator);
+        if (TDraws.IsSet)
+            words.Close(stage->Generator);
         sums[Stage<V>.Starved] = L.Add(L.Subtract(lowerStarved, lowerLeft), lower);
         sums[Stage<V>.Starved + 1] = L.Add(L.Subtract(upperStarved, upperLeft), upper);
         sums[Stage<V>.Jobs] = L.Add(lowerJobs, lowerLeft);

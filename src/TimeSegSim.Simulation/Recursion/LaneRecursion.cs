@@ -15,11 +15,14 @@ namespace TimeSegSim.Simulation.Recursion;
 /// </code>
 /// Ticks are held in doubles, where they are exact up to 2^53 and every instruction set has a maximum.
 /// </summary>
-internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe partial class LaneRecursion<L, V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
     private readonly Blocking blocking;
-    private readonly V* gaps, signs;
+    private readonly V* gaps,
+        signs;
     private readonly History<V> arrivals;
 
     /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
@@ -30,7 +33,8 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
         (blocking, Length) = (line.Blocking, line.Length);
         int slack = RecursionModel.Lookahead(line, Chunk);
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
-        Telescopes = lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
+        Telescopes =
+            lookahead >= 4 && blocking == Blocking.Manufacturing && line.Stations.All(station => station.Limits.Total != Limits.None);
         Stages = arena.Take<Stage<V>>(Length);
         signs = arena.Take<V>(2);
         signs[0] = L.Double(1);
@@ -41,13 +45,20 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
         never.Slots[0] = never.Slots[1] = L.Double(double.NegativeInfinity);
         Precedent<V> Back(History<V> history, int lag) => lag == Limits.None ? new(never, 0) : new(history, lag);
 
-        Precedent<V> totalRoom = Back(never, 0), rawRoom = totalRoom;
+        Precedent<V> totalRoom = Back(never, 0),
+            rawRoom = totalRoom;
         for (int i = Length - 1; i >= 0; i--)
         {
             // Flow times are read off the first and last stations after a whole chunk.
             var (station, limits) = (line.Stations[i], line.Stations[i].Limits);
             var (leaveDepth, finishDepth) = (RecursionModel.LeaveDepth(station), RecursionModel.FinishDepth(line, station));
-            var leave = new History<V>(arena, leaveDepth, i == 0 ? leaveDepth + Chunk : i == Length - 1 ? Chunk : lookahead);
+            var leave = new History<V>(
+                arena,
+                leaveDepth,
+                i == 0 ? leaveDepth + Chunk
+                    : i == Length - 1 ? Chunk
+                    : lookahead
+            );
             var finish = new History<V>(arena, finishDepth, i == 0 && finishDepth > 0 ? finishDepth + Chunk : 1);
             Stages[i] = new Stage<V>
             {
@@ -65,11 +76,13 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
                 Sums = arena.Take<V>(Stage<V>.SumCount),
                 Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
             };
-            if (i < Length - 1) Stages[i + 1].Arrive = Back(leave, 0);
+            if (i < Length - 1)
+                Stages[i + 1].Arrive = Back(leave, 0);
             (totalRoom, rawRoom) = (Back(leave, limits.Total), Back(finish, limits.Raw < limits.Total ? limits.Raw : Limits.None));
         }
         (Stages->Arrive, Stages->RawArrive) = (totalRoom, rawRoom);
-        if (line.Arrivals is null) return;
+        if (line.Arrivals is null)
+            return;
         gaps = draws.Gaps;
         Stages->Arrive = Back(arrivals = new History<V>(arena, 0, Chunk), 0);
     }
@@ -91,19 +104,24 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     public V* Window { get; }
 
     /// <param name="clipped">Whether times can lie outside <see cref="Window"/>.</param>
-    /// <param name="drawAhead">Whether to replace exponential work, as it is used, with the next chunk's. Only if it <see cref="Telescopes"/>.</param>
+    /// <param name="drawAhead">Whether to replace exponential work, as it is used, with the next chunk's. Only if it
+    /// <see cref="Telescopes"/>.</param>
     [MethodImpl(Jit.Hot)]
     public void Run(int jobs, bool clipped, bool drawAhead)
     {
-        V lower = Entry[0], upper = Entry[1];
+        V lower = Entry[0],
+            upper = Entry[1];
         for (nint j = 0; gaps != null && j < jobs; j++)
         {
             arrivals[Job + j][0] = lower = L.Add(lower, gaps[2 * j]);
             arrivals[Job + j][1] = upper = L.Add(upper, gaps[2 * j + 1]);
         }
-        if (clipped) RunRule<Yes>(jobs);
-        else if (Telescopes) RunTelescoped(jobs, drawAhead);
-        else RunRule<No>(jobs);
+        if (clipped)
+            RunRule<Yes>(jobs);
+        else if (Telescopes)
+            RunTelescoped(jobs, drawAhead);
+        else
+            RunRule<No>(jobs);
         Job += jobs;
         Entry[0] = Entered(Job - 1, 0);
         Entry[1] = Entered(Job - 1, 1);
@@ -119,22 +137,48 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     /// <summary>Serves one job in half the lanes. <paramref name="left"/> is the last job's leave time, and becomes this one's.</summary>
     [MethodImpl(Jit.Inline)]
     private static void Serve<TLimits, TBefore, TClip>(
-        Stage<V>* stage, nint at, int half, V arrive, V room, V work, V* workAt, V* window, V plus, V minus, ref V left, ref V starved, ref V jobs, ref V worked)
-        where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
+        Stage<V>* stage,
+        nint at,
+        int half,
+        V arrive,
+        V room,
+        V work,
+        V* workAt,
+        V* window,
+        V plus,
+        V minus,
+        ref V left,
+        ref V starved,
+        ref V jobs,
+        ref V worked
+    )
+        where TLimits : struct, IFlag
+        where TBefore : struct, IFlag
+        where TClip : struct, IFlag
     {
-        if (TLimits.IsSet) arrive = L.Max(arrive, stage->RawArrive.At(at)[half]);
-        V before = left, present = L.Max(arrive, before), start = TBefore.IsSet ? L.Max(present, room) : present;
+        if (TLimits.IsSet)
+            arrive = L.Max(arrive, stage->RawArrive.At(at)[half]);
+        V before = left,
+            present = L.Max(arrive, before),
+            start = TBefore.IsSet ? L.Max(present, room) : present;
         if (TLimits.IsSet)
         {
             room = L.Max(room, stage->RawRoom.At(at)[half]);
-            start = L.Max(L.Max(arrive, stage->Finish.At(at - History<V>.Offset(1))[half]), stage->BlocksBeforeService ? room : stage->FinishedRoom.At(at)[half]);
+            start = L.Max(
+                L.Max(arrive, stage->Finish.At(at - History<V>.Offset(1))[half]),
+                stage->BlocksBeforeService ? room : stage->FinishedRoom.At(at)[half]
+            );
         }
-        V finish = L.Add(start, work), until = left = TBefore.IsSet ? finish : L.Max(finish, room);
-        if (TLimits.IsSet) stage->Finish.At(at)[half] = finish;
+        V finish = L.Add(start, work),
+            until = left = TBefore.IsSet ? finish : L.Max(finish, room);
+        if (TLimits.IsSet)
+            stage->Finish.At(at)[half] = finish;
         if (TClip.IsSet)
         {
-            if (stage->Starts != null) stage->Starts[workAt - stage->Work + half] = start;
-            V from = window[half], to = window[2 + half];
+            if (stage->Starts != null)
+                stage->Starts[workAt - stage->Work + half] = start;
+            V from = window[half],
+                to = window[2 + half];
             work = L.Subtract(L.Min(L.Max(finish, from), to), L.Min(L.Max(start, from), to));
             arrive = L.Min(L.Max(arrive, from), to);
             before = L.Min(L.Max(before, from), to);
@@ -147,24 +191,35 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     }
 
     [MethodImpl(Jit.Inline)]
-    private void RunRule<TClip>(int jobs) where TClip : struct, IFlag
+    private void RunRule<TClip>(int jobs)
+        where TClip : struct, IFlag
     {
-        if (blocking == Blocking.Manufacturing) Run<No, No, TClip>(jobs);
-        else if (blocking == Blocking.Communication) Run<No, Yes, TClip>(jobs);
-        else Run<Yes, No, TClip>(jobs);
+        if (blocking == Blocking.Manufacturing)
+            Run<No, No, TClip>(jobs);
+        else if (blocking == Blocking.Communication)
+            Run<No, Yes, TClip>(jobs);
+        else
+            Run<Yes, No, TClip>(jobs);
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Run<TLimits, TBefore, TClip>(int count) where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag
+    private void Run<TLimits, TBefore, TClip>(int count)
+        where TLimits : struct, IFlag
+        where TBefore : struct, IFlag
+        where TClip : struct, IFlag
     {
-        V plus = signs[0], minus = signs[1];
+        V plus = signs[0],
+            minus = signs[1];
         for (nint done = 0; done < count; done += lookahead)
         {
-            nint from = History<V>.Offset(Job + done), to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
+            nint from = History<V>.Offset(Job + done),
+                to = History<V>.Offset(Job + Math.Min(done + lookahead, count));
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                if (stage->IsNarrow) RunStation<TLimits, TBefore, TClip, Yes>(stage, from, to, stage->Work + done, plus, minus);
-                else RunStation<TLimits, TBefore, TClip, No>(stage, from, to, stage->Work + 2 * done, plus, minus);
+                if (stage->IsNarrow)
+                    RunStation<TLimits, TBefore, TClip, Yes>(stage, from, to, stage->Work + done, plus, minus);
+                else
+                    RunStation<TLimits, TBefore, TClip, No>(stage, from, to, stage->Work + 2 * done, plus, minus);
             }
         }
     }
@@ -172,26 +227,69 @@ internal sealed unsafe partial class LaneRecursion<L, V> where L : struct, ILane
     /// <summary>A station serves as many jobs in a row as its buffers allow, with its sums in registers meanwhile.</summary>
     [MethodImpl(Jit.Inline)]
     private void RunStation<TLimits, TBefore, TClip, TNarrow>(Stage<V>* stage, nint at, nint end, V* work, V plus, V minus)
-        where TLimits : struct, IFlag where TBefore : struct, IFlag where TClip : struct, IFlag where TNarrow : struct, IFlag
+        where TLimits : struct, IFlag
+        where TBefore : struct, IFlag
+        where TClip : struct, IFlag
+        where TNarrow : struct, IFlag
     {
-        Precedent<V> arriving = stage->Arrive, rooms = stage->TotalRoom;
+        Precedent<V> arriving = stage->Arrive,
+            rooms = stage->TotalRoom;
         History<V> leaving = stage->Leave;
-        V* sums = stage->Sums, leave = leaving.At(at - History<V>.Offset(1)), window = Window;
-        V lower = leave[0], lowerStarved = sums[Stage<V>.Starved], lowerJobs = sums[Stage<V>.Jobs], lowerWorked = sums[Stage<V>.Worked];
-        V upper = leave[1], upperStarved = sums[Stage<V>.Starved + 1], upperJobs = sums[Stage<V>.Jobs + 1], upperWorked = sums[Stage<V>.Worked + 1];
+        V* sums = stage->Sums,
+            leave = leaving.At(at - History<V>.Offset(1)),
+            window = Window;
+        V lower = leave[0],
+            lowerStarved = sums[Stage<V>.Starved],
+            lowerJobs = sums[Stage<V>.Jobs],
+            lowerWorked = sums[Stage<V>.Worked];
+        V upper = leave[1],
+            upperStarved = sums[Stage<V>.Starved + 1],
+            upperJobs = sums[Stage<V>.Jobs + 1],
+            upperWorked = sums[Stage<V>.Worked + 1];
         do
         {
-            V* arrive = arriving.At(at), room = rooms.At(at);
-            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0], upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
-            Serve<TLimits, TBefore, TClip>(stage, at, 0, arrive[0], room[0], lowerWork, work, window, plus, minus, ref lower, ref lowerStarved, ref lowerJobs, ref lowerWorked);
-            Serve<TLimits, TBefore, TClip>(stage, at, 1, arrive[1], room[1], upperWork, work, window, plus, minus, ref upper, ref upperStarved, ref upperJobs, ref upperWorked);
+            V* arrive = arriving.At(at),
+                room = rooms.At(at);
+            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
+                upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
+            Serve<TLimits, TBefore, TClip>(
+                stage,
+                at,
+                0,
+                arrive[0],
+                room[0],
+                lowerWork,
+                work,
+                window,
+                plus,
+                minus,
+                ref lower,
+                ref lowerStarved,
+                ref lowerJobs,
+                ref lowerWorked
+            );
+            Serve<TLimits, TBefore, TClip>(
+                stage,
+                at,
+                1,
+                arrive[1],
+                room[1],
+                upperWork,
+                work,
+                window,
+                plus,
+                minus,
+                ref upper,
+                ref upperStarved,
+                ref upperJobs,
+                ref upperWorked
+            );
             leave = leaving.At(at);
             leave[0] = lower;
             leave[1] = upper;
             work += TNarrow.IsSet ? 1 : 2;
             at += History<V>.Offset(1);
-        }
-        while (at < end);
+        } while (at < end);
         sums[Stage<V>.Starved] = lowerStarved;
         sums[Stage<V>.Starved + 1] = upperStarved;
         sums[Stage<V>.Jobs] = lowerJobs;

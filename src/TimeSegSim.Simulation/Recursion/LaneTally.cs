@@ -6,7 +6,8 @@ namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>Turns the recursion's running totals since <see cref="Open"/> into <see cref="LineSums"/>.</summary>
 internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, WorkDraws<L, V> draws, LineSums layout, Arena arena)
-    where L : struct, ILanes<V> where V : unmanaged
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     private readonly V* totals = arena.Take<V>(2 * layout.Histogram);
     private readonly int* histograms = layout.HasHistogram ? arena.Take<int>(LineSums.Buckets * sizeof(V) / sizeof(int)) : null;
@@ -18,13 +19,18 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     public void Open()
     {
         new Span<V>(totals, 2 * LineSums.Of(0)).Clear();
-        if (histograms != null) new Span<int>(histograms, LineSums.Buckets * Lanes).Clear();
+        if (histograms != null)
+            new Span<int>(histograms, LineSums.Buckets * Lanes).Clear();
         for (int i = 0; i < recursion.Length; i++)
         {
             var stage = recursion.Stages + i;
             for (int half = 0; half < 2; half++)
             {
-                stage->Sums[Stage<V>.Starved + half] = stage->Sums[Stage<V>.Jobs + half] = stage->Sums[Stage<V>.Worked + half] = draws.Down(i)[half] = default;
+                stage->Sums[Stage<V>.Starved + half] =
+                    stage->Sums[Stage<V>.Jobs + half] =
+                    stage->Sums[Stage<V>.Worked + half] =
+                    draws.Down(i)[half] =
+                        default;
                 stage->Sums[Stage<V>.Opened + half] = recursion.Clip(stage->Leave[recursion.Job - 1][half], half);
             }
         }
@@ -39,11 +45,18 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     {
         if (histograms != null)
         {
-            V* always = stackalloc V[] { L.Double(double.NegativeInfinity), L.Double(double.NegativeInfinity), L.Double(double.PositiveInfinity), L.Double(double.PositiveInfinity) };
+            V* always = stackalloc V[]
+            {
+                L.Double(double.NegativeInfinity),
+                L.Double(double.NegativeInfinity),
+                L.Double(double.PositiveInfinity),
+                L.Double(double.PositiveInfinity),
+            };
             Count(jobs, always);
             return;
         }
-        V lower = totals[2 * LineSums.Flow], upper = totals[2 * LineSums.Flow + 1];
+        V lower = totals[2 * LineSums.Flow],
+            upper = totals[2 * LineSums.Flow + 1];
         var (line, leave) = (recursion, recursion.Stages[recursion.Length - 1].Leave);
         for (nint end = line.Job, job = end - jobs; job < end; job++)
         {
@@ -62,7 +75,8 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
         for (int half = 0; half < 2; half++)
         {
             V flow = default;
-            for (int i = 0; i < recursion.Length; i++) flow = L.Add(flow, recursion.Stages[i].Sums[Stage<V>.Jobs + half]);
+            for (int i = 0; i < recursion.Length; i++)
+                flow = L.Add(flow, recursion.Stages[i].Sums[Stage<V>.Jobs + half]);
             totals[2 * LineSums.Flow + half] = flow;
             totals[2 * LineSums.Departures + half] = L.Double(jobs);
         }
@@ -77,8 +91,12 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
             var stage = recursion.Stages + i;
             for (int half = 0; half < 2; half++)
             {
-                V* running = stage->Sums + half, station = totals + 2 * LineSums.Of(i) + half;
-                V elapsed = totals[2 * LineSums.Time + half] = L.Subtract(recursion.Clip(stage->Leave[recursion.Job - 1][half], half), running[Stage<V>.Opened]);
+                V* running = stage->Sums + half,
+                    station = totals + 2 * LineSums.Of(i) + half;
+                V elapsed = totals[2 * LineSums.Time + half] = L.Subtract(
+                    recursion.Clip(stage->Leave[recursion.Job - 1][half], half),
+                    running[Stage<V>.Opened]
+                );
                 station[2 * LineSums.Busy] = L.Subtract(running[Stage<V>.Worked], draws.Down(i)[half]);
                 station[2 * LineSums.Down] = draws.Down(i)[half];
                 station[2 * LineSums.Blocked] = L.Subtract(L.Subtract(elapsed, running[Stage<V>.Worked]), running[Stage<V>.Starved]);
@@ -91,8 +109,10 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public ReadOnlySpan<long> Sums(int lane)
     {
-        for (int column = 0; column < layout.Histogram; column++) sums[column] = Total(column, lane);
-        for (int bucket = 0; histograms != null && bucket < LineSums.Buckets; bucket++) sums[layout.Histogram + bucket] = histograms[lane * LineSums.Buckets + bucket];
+        for (int column = 0; column < layout.Histogram; column++)
+            sums[column] = Total(column, lane);
+        for (int bucket = 0; histograms != null && bucket < LineSums.Buckets; bucket++)
+            sums[layout.Histogram + bucket] = histograms[lane * LineSums.Buckets + bucket];
         return sums;
     }
 
@@ -100,8 +120,10 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public void AddTo(Span<Int128> into, int lane)
     {
-        for (int column = 0; column < layout.Histogram; column++) into[column] += Total(column, lane);
-        if (histograms == null) return;
+        for (int column = 0; column < layout.Histogram; column++)
+            into[column] += Total(column, lane);
+        if (histograms == null)
+            return;
         var counts = new ReadOnlySpan<int>(histograms + lane * LineSums.Buckets, LineSums.Buckets);
         for (int bucket = 0; counts[bucket..].IndexOfAnyExcept(0) is >= 0 and var empty; bucket++)
             into[layout.Histogram + (bucket += empty)] += counts[bucket];
@@ -117,17 +139,28 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
         V* lanes = stackalloc V[2];
         for (int half = 0; half < 2; half++)
         {
-            V count = default, flows = default, one = L.Double(1), all = L.Word(uint.MaxValue), from = window[half], to = window[2 + half];
+            V count = default,
+                flows = default,
+                one = L.Double(1),
+                all = L.Word(uint.MaxValue),
+                from = window[half],
+                to = window[2 + half];
             for (nint job = recursion.Job - jobs; job < recursion.Job; job++)
             {
-                V left = leave[job][half], flow = L.Subtract(left, recursion.Entered(job, half)), counted = L.And(L.Less(from, left), L.Xor(L.Less(to, left), all));
+                V left = leave[job][half],
+                    flow = L.Subtract(left, recursion.Entered(job, half)),
+                    counted = L.And(L.Less(from, left), L.Xor(L.Less(to, left), all));
                 count = L.Add(count, L.And(counted, one));
                 flows = L.Add(flows, L.And(counted, flow));
-                if (histograms == null) continue;
+                if (histograms == null)
+                    continue;
                 lanes[0] = flow;
                 lanes[1] = counted;
                 for (int lane = 0; lane < Lanes / 2; lane++)
-                    histograms[(half * Lanes / 2 + lane) * LineSums.Buckets + LineSums.BucketOf(((double*)lanes)[lane])] -= (int)((long*)(lanes + 1))[lane];
+                {
+                    histograms[(half * Lanes / 2 + lane) * LineSums.Buckets + LineSums.BucketOf(((double*)lanes)[lane])] -= (int)
+                        ((long*)(lanes + 1))[lane];
+                }
             }
             totals[2 * LineSums.Departures + half] = L.Add(totals[2 * LineSums.Departures + half], count);
             totals[2 * LineSums.Flow + half] = L.Add(totals[2 * LineSums.Flow + half], flows);

@@ -8,7 +8,9 @@ namespace TimeSegSim.Simulation.Recursion;
 /// The times of one lane of <see cref="WorkDraws{L, V}"/>. The generators run with a stream in each lane, and their words
 /// are then turned into times with a job in each lane.
 /// </summary>
-internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class PathDraws<L, V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     /// <summary>Jobs drawn at a time.</summary>
     public const int Chunk = 128;
@@ -24,7 +26,8 @@ internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V
     private readonly List<uint> streams = [];
 
     private readonly BlockKey* block;
-    private readonly V* generators, byJob;
+    private readonly V* generators,
+        byJob;
     private readonly uint* byStream;
     private readonly double* times;
     private int jobInBlock;
@@ -33,14 +36,17 @@ internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V
     {
         var laws = model.Samplers;
         (this.model, samplers) = (model, laws.Arrivals is null ? laws.Services : [.. laws.Services, laws.Arrivals]);
-        for (int i = 0; i < laws.Services.Length; i++) streams.Add(Philox.Stream(Purpose.Service, i));
-        if (laws.Arrivals is not null) streams.Add(Philox.Stream(Purpose.Arrival));
+        for (int i = 0; i < laws.Services.Length; i++)
+            streams.Add(Philox.Stream(Purpose.Service, i));
+        if (laws.Arrivals is not null)
+            streams.Add(Philox.Stream(Purpose.Arrival));
 
         block = arena.Take<BlockKey>(1);
         breakdowns = new Breakdowns<L, V>?[samplers.Length];
         for (int i = 0; i < laws.Failures.Length; i++)
         {
-            if (laws.Failures[i] is not { } failure) continue;
+            if (laws.Failures[i] is not { } failure)
+                continue;
             breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, 1, block, Chunk, arena);
             streams.Add(Philox.Stream(Purpose.FirstFailure, i));
         }
@@ -66,10 +72,15 @@ internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V
     public void BeginBlock(BlockKey key)
     {
         (*block, jobInBlock) = (key, 0);
-        for (int i = 0; i < streams.Count; i++) Philox.Place(generators + 4 * (i / Lanes), i % Lanes, Philox.Counter(key, streams[i]));
-        for (int first = 0; first < streams.Count; first += Lanes) Philox.Encrypt<L, V>(generators + 4 * (first / Lanes), model.Seed);
+        for (int i = 0; i < streams.Count; i++)
+            Philox.Place(generators + 4 * (i / Lanes), i % Lanes, Philox.Counter(key, streams[i]));
+        for (int first = 0; first < streams.Count; first += Lanes)
+            Philox.Encrypt<L, V>(generators + 4 * (first / Lanes), model.Seed);
         foreach (var own in breakdowns)
-            if (own is not null) *own.Down = 0;
+        {
+            if (own is not null)
+                *own.Down = 0;
+        }
     }
 
     [MethodImpl(Jit.Hot)]
@@ -80,7 +91,8 @@ internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V
         for (int i = 0; i < samplers.Length; i++)
         {
             samplers[i].Transform<L, V>((V*)(byStream + i * Chunk), (V*)Work(i), (jobs + Lanes - 1) / Lanes);
-            if (breakdowns[i] is not { } own) continue;
+            if (breakdowns[i] is not { } own)
+                continue;
             own.Strike((V*)failureWords, Work(i), jobs, jobInBlock, countsDown: true);
             failureWords += Chunk;
         }
@@ -93,7 +105,8 @@ internal sealed unsafe class PathDraws<L, V> where L : struct, ILanes<V> where V
     {
         for (int stream = 0; stream < streams.Count; stream++)
         {
-            if (stream % Lanes == 0) Xoshiro.Fill<L, V>(generators + 4 * (stream / Lanes), byJob, jobs);
+            if (stream % Lanes == 0)
+                Xoshiro.Fill<L, V>(generators + 4 * (stream / Lanes), byJob, jobs);
             uint* from = (uint*)byJob + stream % Lanes;
             for (uint* to = byStream + stream * Chunk, end = to + jobs; to < end; to += 4, from += 4 * Lanes)
             {

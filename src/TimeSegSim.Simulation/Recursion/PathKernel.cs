@@ -9,15 +9,22 @@ namespace TimeSegSim.Simulation.Recursion;
 /// <summary>
 /// One lane of <see cref="RecursionKernel{L, V}"/>, for a run that is not cut in time. Its lanes hold successive jobs.
 /// </summary>
-internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class PathKernel<L, V> : IBlockKernel
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
-    private const int Chunk = PathDraws<L, V>.Chunk, Starved = 0, Jobs = 1, Worked = 2, SumCount = 3;
+    private const int Chunk = PathDraws<L, V>.Chunk,
+        Starved = 0,
+        Jobs = 1,
+        Worked = 2,
+        SumCount = 3;
 
     private readonly Arena arena = new();
     private readonly RecursionModel model;
     private readonly PathDraws<L, V> draws;
     private readonly PathRecursion<L, V> recursion;
-    private readonly V* running, used;
+    private readonly V* running,
+        used;
     private readonly long[] sums;
     private RecursionKernel<L, V>? lanes;
 
@@ -26,7 +33,8 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
         (this.model, sums) = (model, new long[model.Columns]);
         draws = new PathDraws<L, V>(model, arena);
         recursion = new PathRecursion<L, V>(model.Line, model.BlockJobs, arena);
-        for (int i = 0; i < recursion.Length; i++) recursion.Stages[i].Work = draws.Work(i);
+        for (int i = 0; i < recursion.Length; i++)
+            recursion.Stages[i].Work = draws.Work(i);
         running = arena.Take<V>(SumCount * recursion.Length);
         used = arena.Take<V>(1);
         new Span<long>(used, Math.Min(model.BlockJobs, Doubles)).Fill(-1);
@@ -42,8 +50,10 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
         int at = 1;
         for (var stage = recursion.Stages; stage < recursion.Stages + recursion.Length; stage++)
         {
-            for (int lag = 1; lag <= stage->LeaveDepth; lag++) stage->Leave[-lag] = state[at++];
-            for (int lag = 1; lag <= stage->FinishDepth; lag++) stage->Finish[-lag] = state[at++];
+            for (int lag = 1; lag <= stage->LeaveDepth; lag++)
+                stage->Leave[-lag] = state[at++];
+            for (int lag = 1; lag <= stage->FinishDepth; lag++)
+                stage->Finish[-lag] = state[at++];
         }
     }
 
@@ -54,8 +64,10 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
         int at = 1;
         for (var stage = recursion.Stages; stage < recursion.Stages + recursion.Length; stage++)
         {
-            for (int lag = 1; lag <= stage->LeaveDepth; lag++) state[at++] = (long)stage->Leave[-lag];
-            for (int lag = 1; lag <= stage->FinishDepth; lag++) state[at++] = (long)stage->Finish[-lag];
+            for (int lag = 1; lag <= stage->LeaveDepth; lag++)
+                state[at++] = (long)stage->Leave[-lag];
+            for (int lag = 1; lag <= stage->FinishDepth; lag++)
+                state[at++] = (long)stage->Finish[-lag];
         }
 
         return state;
@@ -74,11 +86,14 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
             draws.Draw(jobs);
             recursion.Run(done, jobs, draws.Gaps);
             Count(done, jobs);
-            if (model.Layout.HasHistogram) CountFlowTimes(done, jobs);
+            if (model.Layout.HasHistogram)
+                CountFlowTimes(done, jobs);
         }
 
-        if (Close()) recursion.Rewind(model.BlockJobs);
-        else RepeatInLane(keys);
+        if (Close())
+            recursion.Rewind(model.BlockJobs);
+        else
+            RepeatInLane(keys);
     }
 
     public void Dispose()
@@ -94,7 +109,8 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
     private static double Total(V* lanes)
     {
         double total = 0;
-        for (int lane = 0; lane < Doubles; lane++) total += ((double*)lanes)[lane];
+        for (int lane = 0; lane < Doubles; lane++)
+            total += ((double*)lanes)[lane];
         return total;
     }
 
@@ -105,8 +121,13 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
         V* sum = running;
         for (PathStage* stage = recursion.Stages, last = stage + recursion.Length; stage < last; stage++, sum += SumCount)
         {
-            double* leave = stage->Leave + first, arrive = stage->Arrive + first, rawArrive = stage->RawArrive + first, work = stage->Work;
-            V starved = sum[Starved], present = sum[Jobs], worked = sum[Worked];
+            double* leave = stage->Leave + first,
+                arrive = stage->Arrive + first,
+                rawArrive = stage->RawArrive + first,
+                work = stage->Work;
+            V starved = sum[Starved],
+                present = sum[Jobs],
+                worked = sum[Worked];
             for (nint job = 0; job < jobs; job += Doubles)
             {
                 V came = L.Max(At(arrive + job), At(rawArrive + job));
@@ -125,8 +146,11 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
     private void CountFlowTimes(int first, int jobs)
     {
         var histogram = sums.AsSpan(model.Layout.Histogram);
-        double* leave = recursion.Stages[recursion.Length - 1].Leave, arrive = recursion.Stages->Arrive, rawArrive = recursion.Stages->RawArrive;
-        for (int job = first; job < first + jobs; job++) histogram[LineSums.BucketOf(leave[job] - double.MaxNative(arrive[job], rawArrive[job]))]++;
+        double* leave = recursion.Stages[recursion.Length - 1].Leave,
+            arrive = recursion.Stages->Arrive,
+            rawArrive = recursion.Stages->RawArrive;
+        for (int job = first; job < first + jobs; job++)
+            histogram[LineSums.BucketOf(leave[job] - double.MaxNative(arrive[job], rawArrive[job]))]++;
     }
 
     /// <summary>Completes the sums, and says whether they were small enough to be exact in any order of adding.</summary>
@@ -134,12 +158,16 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel where L : struct, I
     private bool Close()
     {
         var entrance = recursion.Stages;
-        double flow = 0, largest = 0, elapsed = recursion.Stages[recursion.Length - 1].Leave[model.BlockJobs - 1];
+        double flow = 0,
+            largest = 0,
+            elapsed = recursion.Stages[recursion.Length - 1].Leave[model.BlockJobs - 1];
         for (int i = 0; i < recursion.Length; i++)
         {
             var station = sums.AsSpan(LineSums.Of(i));
             double* leave = recursion.Stages[i].Leave;
-            double worked = Total(running + SumCount * i + Worked), starved = Total(running + SumCount * i + Starved), jobs = Total(running + SumCount * i + Jobs);
+            double worked = Total(running + SumCount * i + Worked),
+                starved = Total(running + SumCount * i + Starved),
+                jobs = Total(running + SumCount * i + Jobs);
             station[LineSums.Busy] = (long)(worked - draws.Down(i));
             station[LineSums.Down] = (long)draws.Down(i);
             station[LineSums.Blocked] = (long)(leave[model.BlockJobs - 1] - leave[-1] - worked - starved);

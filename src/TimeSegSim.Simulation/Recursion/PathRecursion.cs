@@ -4,15 +4,24 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Recursion;
 
-/// <summary>What the recursion needs of one station on one path. Each pointer but <see cref="Work"/> is indexed by a job's number in the block.</summary>
+/// <summary>
+/// What the recursion needs of one station on one path. Each pointer but <see cref="Work"/> is indexed by a job's number in the block.
+/// </summary>
 internal unsafe struct PathStage
 {
-    public double* Leave, Finish, Work;
+    public double* Leave,
+        Finish,
+        Work;
 
     /// <summary>The times that a job waits for, as in <see cref="Stage{V}"/>.</summary>
-    public double* Arrive, RawArrive, TotalRoom, RawRoom, FinishedRoom;
+    public double* Arrive,
+        RawArrive,
+        TotalRoom,
+        RawRoom,
+        FinishedRoom;
 
-    public int LeaveDepth, FinishDepth;
+    public int LeaveDepth,
+        FinishDepth;
     public bool BlocksBeforeService;
 }
 
@@ -20,14 +29,18 @@ internal unsafe struct PathStage
 /// The recursion of <see cref="LaneRecursion{L, V}"/> for a single path. A block's times are written in a row
 /// on tapes, after those of the state, so that their sums can be taken afterwards in vectors.
 /// </summary>
-internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class PathRecursion<L, V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     /// <summary>A station serves so few jobs in a row that the processor can overlap them with the next stations'.</summary>
-    private const int MostInRow = 4, MostVectorsInRow = 4;
+    private const int MostInRow = 4,
+        MostVectorsInRow = 4;
 
     private readonly Blocking blocking;
     private readonly int lookahead;
-    private readonly bool hasArrivals, scans;
+    private readonly bool hasArrivals,
+        scans;
 
     public PathRecursion(Line line, int blockJobs, Arena arena)
     {
@@ -44,12 +57,14 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
         hasArrivals = line.Arrivals is not null;
         Arrivals = Tape(1);
         Stages = arena.Take<PathStage>(Length);
-        double* totalRoom = never, rawRoom = never;
+        double* totalRoom = never,
+            rawRoom = never;
         for (int i = Length - 1; i >= 0; i--)
         {
             var (station, limits) = (line.Stations[i], line.Stations[i].Limits);
             var (leaveDepth, finishDepth) = (RecursionModel.LeaveDepth(station), RecursionModel.FinishDepth(line, station));
-            double* leave = Tape(leaveDepth), finish = finishDepth > 0 ? Tape(finishDepth) : never;
+            double* leave = Tape(leaveDepth),
+                finish = finishDepth > 0 ? Tape(finishDepth) : never;
             Stages[i] = new PathStage
             {
                 Leave = leave,
@@ -62,7 +77,8 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
                 FinishDepth = finishDepth,
                 BlocksBeforeService = limits.Finished == 0,
             };
-            if (i < Length - 1) Stages[i + 1].Arrive = leave;
+            if (i < Length - 1)
+                Stages[i + 1].Arrive = leave;
             totalRoom = Back(leave, limits.Total);
             rawRoom = Back(finish, limits.Raw < limits.Total ? limits.Raw : Limits.None);
         }
@@ -84,12 +100,18 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
     public void Run(int first, int jobs, double* gaps)
     {
         double arrival = Arrivals[first - 1];
-        for (int j = 0; hasArrivals && j < jobs; j++) Arrivals[first + j] = arrival += gaps[j];
-        if (scans && blocking == Blocking.Manufacturing) Scan<No>(first, jobs);
-        else if (scans) Scan<Yes>(first, jobs);
-        else if (blocking == Blocking.Manufacturing) Run<No, No>(first, jobs);
-        else if (blocking == Blocking.Communication) Run<No, Yes>(first, jobs);
-        else Run<Yes, No>(first, jobs);
+        for (int j = 0; hasArrivals && j < jobs; j++)
+            Arrivals[first + j] = arrival += gaps[j];
+        if (scans && blocking == Blocking.Manufacturing)
+            Scan<No>(first, jobs);
+        else if (scans)
+            Scan<Yes>(first, jobs);
+        else if (blocking == Blocking.Manufacturing)
+            Run<No, No>(first, jobs);
+        else if (blocking == Blocking.Communication)
+            Run<No, Yes>(first, jobs);
+        else
+            Run<Yes, No>(first, jobs);
     }
 
     /// <summary>Moves the state after so many jobs to the start of the tapes, and the origin of time to the last departure.</summary>
@@ -103,7 +125,8 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
             Rewind(stage->Finish, stage->FinishDepth, jobs, origin);
         }
 
-        if (hasArrivals) Arrivals[-1] = Arrivals[jobs - 1] - origin;
+        if (hasArrivals)
+            Arrivals[-1] = Arrivals[jobs - 1] - origin;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -112,7 +135,8 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
         double* time = tape - depth;
         for (V shift = L.Double(origin); time + Doubles <= tape; time += Doubles)
             Unsafe.WriteUnaligned(time, L.Subtract(Unsafe.ReadUnaligned<V>(time + jobs), shift));
-        for (; time < tape; time++) *time = time[jobs] - origin;
+        for (; time < tape; time++)
+            *time = time[jobs] - origin;
     }
 
     /// <summary>
@@ -120,22 +144,31 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
     /// and S the running sum of the work. Then leave[j] = S[j] + max(the last leave time, c[k] - S[k] for every k up to j).
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private void Scan<TBefore>(nint first, int jobs) where TBefore : struct, IFlag
+    private void Scan<TBefore>(nint first, int jobs)
+        where TBefore : struct, IFlag
     {
-        nint end = first + jobs, step = lookahead;
+        nint end = first + jobs,
+            step = lookahead;
         for (nint from = first; from < end; from += step)
         {
             nint to = Math.Min(from + step, end);
             for (PathStage* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                double* leave = stage->Leave, arrive = stage->Arrive, totalRoom = stage->TotalRoom, works = stage->Work - first;
+                double* leave = stage->Leave,
+                    arrive = stage->Arrive,
+                    totalRoom = stage->TotalRoom,
+                    works = stage->Work - first;
 
                 // A never-starved line's next job comes when the last has left, and these have not left yet.
-                if (stage == Stages && !hasArrivals) arrive = stage->RawArrive;
+                if (stage == Stages && !hasArrivals)
+                    arrive = stage->RawArrive;
                 V left = L.Double(leave[from - 1]);
                 for (nint job = from; job < to; job += Doubles)
                 {
-                    V work = *(V*)(works + job), came = *(V*)(arrive + job), room = Unsafe.ReadUnaligned<V>(totalRoom + job), sums = L.RunningSums(work);
+                    V work = *(V*)(works + job),
+                        came = *(V*)(arrive + job),
+                        room = Unsafe.ReadUnaligned<V>(totalRoom + job),
+                        sums = L.RunningSums(work);
                     V unhindered = TBefore.IsSet ? L.Add(L.Max(came, room), work) : L.Max(L.Add(came, work), room);
                     left = L.Last(*(V*)(leave + job) = L.Add(sums, L.Max(left, L.RunningMaxima(L.Subtract(unhindered, sums)))));
                 }
@@ -144,21 +177,29 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Run<TLimits, TBefore>(nint first, int jobs) where TLimits : struct, IFlag where TBefore : struct, IFlag
+    private void Run<TLimits, TBefore>(nint first, int jobs)
+        where TLimits : struct, IFlag
+        where TBefore : struct, IFlag
     {
-        nint end = first + jobs, step = lookahead;
+        nint end = first + jobs,
+            step = lookahead;
         for (nint from = first; from < end; from += step)
         {
             nint to = Math.Min(from + step, end);
             for (PathStage* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                double* leave = stage->Leave, arrive = stage->Arrive, totalRoom = stage->TotalRoom, work = stage->Work - first;
+                double* leave = stage->Leave,
+                    arrive = stage->Arrive,
+                    totalRoom = stage->TotalRoom,
+                    work = stage->Work - first;
                 double left = leave[from - 1];
                 nint job = from;
                 do
                 {
-                    double room = totalRoom[job], start = double.MaxNative(left, arrive[job]);
-                    if (TBefore.IsSet) start = double.MaxNative(start, room);
+                    double room = totalRoom[job],
+                        start = double.MaxNative(left, arrive[job]);
+                    if (TBefore.IsSet)
+                        start = double.MaxNative(start, room);
                     if (TLimits.IsSet)
                     {
                         room = double.MaxNative(room, stage->RawRoom[job]);
@@ -167,10 +208,10 @@ internal sealed unsafe class PathRecursion<L, V> where L : struct, ILanes<V> whe
                     }
 
                     double finish = start + work[job];
-                    if (TLimits.IsSet) stage->Finish[job] = finish;
+                    if (TLimits.IsSet)
+                        stage->Finish[job] = finish;
                     leave[job] = left = TBefore.IsSet ? finish : double.MaxNative(finish, room);
-                }
-                while (++job < to);
+                } while (++job < to);
             }
         }
     }

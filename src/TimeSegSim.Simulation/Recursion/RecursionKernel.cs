@@ -6,7 +6,9 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Recursion;
 
 /// <summary>Drives the recursion through whole blocks for the stitcher, and through exact windows for replications and cuts.</summary>
-internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
     private readonly Arena arena = new();
@@ -24,7 +26,8 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         recursion = new LaneRecursion<L, V>(model.Line, model.Samplers, draws, arena);
         tally = new LaneTally<L, V>(recursion, draws, model.Layout, arena);
         histories = new History<V>[2 * recursion.Length];
-        for (int i = 0; i < recursion.Length; i++) (histories[2 * i], histories[2 * i + 1]) = (recursion.Stages[i].Leave, recursion.Stages[i].Finish);
+        for (int i = 0; i < recursion.Length; i++)
+            (histories[2 * i], histories[2 * i + 1]) = (recursion.Stages[i].Leave, recursion.Stages[i].Finish);
     }
 
     public int Lanes => cursorKeys.Length;
@@ -44,17 +47,25 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         Entry[lane] = model.Line.Arrivals is null ? double.NegativeInfinity : state[0];
         int at = 1;
         foreach (var history in histories)
-            for (int lag = 1; lag <= history.Depth; lag++) ((double*)history[recursion.Job - lag])[lane] = state[at++];
+        {
+            for (int lag = 1; lag <= history.Depth; lag++)
+                ((double*)history[recursion.Job - lag])[lane] = state[at++];
+        }
     }
 
     [MethodImpl(Jit.Hot)]
     public long[] Save(int lane)
     {
         long[] state = new long[model.Empty.Length];
-        if (model.Line.Arrivals is not null) state[0] = (long)Entry[lane];
+        if (model.Line.Arrivals is not null)
+            state[0] = (long)Entry[lane];
         int at = 1;
         foreach (var history in histories)
-            for (int lag = 1; lag <= history.Depth; lag++) state[at++] = (long)((double*)history[recursion.Job - lag])[lane];
+        {
+            for (int lag = 1; lag <= history.Depth; lag++)
+                state[at++] = (long)((double*)history[recursion.Job - lag])[lane];
+        }
+
         return state;
     }
 
@@ -64,7 +75,8 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
         // Drawing ahead wastes a chunk at the block's end.
-        bool hasHistogram = model.Layout.HasHistogram, drawsAhead = recursion.Telescopes && model.BlockJobs > 16 * Chunk;
+        bool hasHistogram = model.Layout.HasHistogram,
+            drawsAhead = recursion.Telescopes && model.BlockJobs > 16 * Chunk;
         draws.BeginBlock(keys);
         tally.Open();
         for (int done = 0; done < model.BlockJobs; done += Chunk)
@@ -72,7 +84,8 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
             int jobs = Math.Min(Chunk, model.BlockJobs - done);
             draws.Draw(jobs, countRepairs: true, skipExponential: drawsAhead && done > 0);
             recursion.Run(jobs, clipped: false, drawsAhead);
-            if (hasHistogram) tally.CountDepartures(jobs);
+            if (hasHistogram)
+                tally.CountDepartures(jobs);
         }
         tally.Close();
         tally.CountWholeBlock(model.BlockJobs);
@@ -83,43 +96,54 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     public void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks)
     {
         bool areEmpty = true;
-        foreach (var cursor in cursors) areEmpty &= cursor.State == model.Empty;
-        if (areEmpty) LoadEmpty();
+        foreach (var cursor in cursors)
+            areEmpty &= cursor.State == model.Empty;
+        if (areEmpty)
+            LoadEmpty();
         for (int lane = 0; lane < cursors.Length; lane++)
         {
-            if (!areEmpty) Load(lane, cursors[lane].State);
+            if (!areEmpty)
+                Load(lane, cursors[lane].State);
             (From[lane], To[lane]) = (cursors[lane].From, cursors[lane].To);
         }
         long block = cursors[0].Block;
         bool done = false;
         for (long end = block + blocks; block < end && !done; block++)
         {
-            for (int lane = 0; lane < cursors.Length; lane++) cursorKeys[lane] = new BlockKey(cursors[lane].Replication, block);
+            for (int lane = 0; lane < cursors.Length; lane++)
+                cursorKeys[lane] = new BlockKey(cursors[lane].Replication, block);
             draws.BeginBlock(cursorKeys.AsSpan(0, cursors.Length));
             tally.Open();
             done = window.InJobs ? MeasureJobs(block, (long)window.Warmup, (long)window.End, cursors.Length) : MeasureTime(cursors.Length);
             tally.Close();
             for (int lane = 0; lane < cursors.Length && (!window.InJobs || (block + 1) * model.BlockJobs > window.Warmup); lane++)
                 tally.AddTo(cursors[lane].Totals, lane);
-            if (!done) Rebase();
+            if (!done)
+                Rebase();
         }
         for (int lane = 0; lane < cursors.Length; lane++)
         {
             var cursor = cursors[lane];
             (cursor.Block, cursor.From, cursor.To, cursor.Done) = (block, From[lane], To[lane], Entry[lane] > To[lane]);
-            if (!cursor.Done) cursor.State = Save(lane);
+            if (!cursor.Done)
+                cursor.State = Save(lane);
         }
     }
 
     public void Dispose() => arena.Dispose();
 
-    /// <summary>For all lanes at once. Lane by lane, long buffers would take longer to load than a short replication takes to run.</summary>
+    /// <summary>
+    /// For all lanes at once. Lane by lane, long buffers would take longer to load than a short replication takes to run.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void LoadEmpty()
     {
         recursion.Entry[0] = recursion.Entry[1] = L.Double(model.Line.Arrivals is null ? double.NegativeInfinity : 0);
         foreach (var history in histories)
-            for (int lag = 1; lag <= history.Depth; lag++) history[recursion.Job - lag][0] = history[recursion.Job - lag][1] = default;
+        {
+            for (int lag = 1; lag <= history.Depth; lag++)
+                history[recursion.Job - lag][0] = history[recursion.Job - lag][1] = default;
+        }
     }
 
     [MethodImpl(Jit.Hot)]
@@ -130,7 +154,8 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
             int jobs = Math.Min(Chunk, model.BlockJobs - done);
             Run(jobs, clipped: true);
             tally.CountDeparturesInWindow(jobs);
-            if (AllEnteredAfter(To, lanes)) return true;
+            if (AllEnteredAfter(To, lanes))
+                return true;
         }
         return false;
     }
@@ -138,15 +163,28 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     [MethodImpl(Jit.Hot)]
     private bool MeasureJobs(long block, long warmup, long last, int lanes)
     {
-        for (long job = block * model.BlockJobs, end = job + model.BlockJobs; job < end;)
+        for (long job = block * model.BlockJobs, end = job + model.BlockJobs; job < end; )
         {
-            int jobs = (int)Math.Min(Chunk, Math.Min(end, job < warmup ? warmup : job < last ? last : end) - job);
-            if (job == last) CopyLastDeparture(recursion.Window + 2);
+            int jobs = (int)
+                Math.Min(
+                    Chunk,
+                    Math.Min(
+                        end,
+                        job < warmup ? warmup
+                            : job < last ? last
+                            : end
+                    ) - job
+                );
+            if (job == last)
+                CopyLastDeparture(recursion.Window + 2);
             Run(jobs, clipped: job >= last || (warmup > 0 && job >= warmup && !AllEnteredAfter(From, lanes)));
-            if (job < last) tally.CountDepartures(jobs);
+            if (job < last)
+                tally.CountDepartures(jobs);
             job += jobs;
-            if (job > last && AllEnteredAfter(To, lanes)) return true;
-            if (job != warmup) continue;
+            if (job > last && AllEnteredAfter(To, lanes))
+                return true;
+            if (job != warmup)
+                continue;
             CopyLastDeparture(recursion.Window);
             tally.Open();
         }
@@ -163,7 +201,11 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
     private bool AllEnteredAfter(double* bound, int lanes)
     {
         for (int lane = 0; lane < lanes; lane++)
-            if (Entry[lane] <= bound[lane]) return false;
+        {
+            if (Entry[lane] <= bound[lane])
+                return false;
+        }
+
         return true;
     }
 
@@ -173,19 +215,26 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel where L : str
         draws.Draw(jobs, countRepairs: !clipped);
         recursion.Run(jobs, clipped, drawAhead: false);
         for (int i = 0; clipped && i < recursion.Length; i++)
-            if (recursion.Stages[i].Starts != null) draws.CountRepairsWithin(i, recursion.Stages[i].Starts, recursion.Window);
+        {
+            if (recursion.Stages[i].Starts != null)
+                draws.CountRepairsWithin(i, recursion.Stages[i].Starts, recursion.Window);
+        }
     }
 
     /// <summary>Moves the origin to the last departure. Times then stay small however long the run, and equal states look equal.</summary>
     [MethodImpl(Jit.Hot)]
     private void Rebase()
     {
-        V lower = LastDeparture[0], upper = LastDeparture[1];
+        V lower = LastDeparture[0],
+            upper = LastDeparture[1];
         Shift(recursion.Entry, lower, upper);
         Shift(recursion.Window, lower, upper);
         Shift(recursion.Window + 2, lower, upper);
         foreach (var history in histories)
-            for (int lag = 1; lag <= history.Depth; lag++) Shift(history[recursion.Job - lag], lower, upper);
+        {
+            for (int lag = 1; lag <= history.Depth; lag++)
+                Shift(history[recursion.Job - lag], lower, upper);
+        }
     }
 
     [MethodImpl(Jit.Inline)]

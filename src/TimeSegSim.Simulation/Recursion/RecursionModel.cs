@@ -44,7 +44,9 @@ internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool 
 
     /// <summary>With a buffer alone, a job's finish time never decides anything that its leave time does not.</summary>
     public static int FinishDepth(Line line, Station station) =>
-        line.Blocking is Blocking.Manufacturing or Blocking.Communication ? 0 : station.Limits.Raw < station.Limits.Total ? station.Limits.Raw : 1;
+        line.Blocking is Blocking.Manufacturing or Blocking.Communication ? 0
+        : station.Limits.Raw < station.Limits.Total ? station.Limits.Raw
+        : 1;
 
     /// <summary>Jobs, up to <paramref name="most"/>, that every station can serve before it needs a newer time from the next.</summary>
     public static int Lookahead(Line line, int most) => line.Stations.Skip(1).Select(station => station.Limits.Raw).Append(most).Min();
@@ -60,12 +62,16 @@ internal sealed class RecursionModel(Line line, ulong seed, int blockJobs, bool 
 
     public IBlockKernel CreateSingleKernel(VectorWidth width) => width.Create(new SinglePath(this));
 
-    public IWindowKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new RecursionKernel<L, V>(this);
+    public IWindowKernel Create<L, V>()
+        where L : struct, ILanes<V>
+        where V : unmanaged => new RecursionKernel<L, V>(this);
 
     private static int Depth(int limit) => limit == Limits.None ? 1 : Math.Max(1, limit);
 
     private sealed class SinglePath(RecursionModel model) : IPerWidth<IBlockKernel>
     {
-        public IBlockKernel Create<L, V>() where L : struct, ILanes<V> where V : unmanaged => new PathKernel<L, V>(model);
+        public IBlockKernel Create<L, V>()
+            where L : struct, ILanes<V>
+            where V : unmanaged => new PathKernel<L, V>(model);
     }
 }

@@ -20,10 +20,13 @@ internal sealed class RecursionReplicator(RecursionModel model, Window window, V
         cursors = new Cursor[count];
         for (int i = 0; i < count; i++)
         {
-            if (i < spent.Length) Array.Clear(spent[i].Totals);
+            if (i < spent.Length)
+                Array.Clear(spent[i].Totals);
             cursors[i] = new Cursor(model.Empty, first + (uint)i, 0, i < spent.Length ? spent[i].Totals : new Int128[model.Columns]);
-            if (window.InJobs) continue;
-            if (window.Warmup > 0) cursors[i].From = model.Samplers.Ticks.Round(window.Warmup);
+            if (window.InJobs)
+                continue;
+            if (window.Warmup > 0)
+                cursors[i].From = model.Samplers.Ticks.Round(window.Warmup);
             cursors[i].To = model.Samplers.Ticks.Round(window.End);
         }
     }
@@ -31,7 +34,8 @@ internal sealed class RecursionReplicator(RecursionModel model, Window window, V
     public bool Advance()
     {
         var open = Array.FindAll(cursors, cursor => !cursor.Done);
-        for (int first = 0; first < open.Length; first += kernel.Lanes) kernel.Measure(open.AsSpan(first, Math.Min(kernel.Lanes, open.Length - first)), window, stepBlocks);
+        for (int first = 0; first < open.Length; first += kernel.Lanes)
+            kernel.Measure(open.AsSpan(first, Math.Min(kernel.Lanes, open.Length - first)), window, stepBlocks);
         return Array.TrueForAll(open, cursor => cursor.Done);
     }
 

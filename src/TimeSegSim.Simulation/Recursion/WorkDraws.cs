@@ -9,7 +9,9 @@ namespace TimeSegSim.Simulation.Recursion;
 /// station shifts no other draw. A time is two vectors of doubles that hold whole ticks, or one of floats where that
 /// loses nothing: a chunk and the histories must fit the first cache together.
 /// </summary>
-internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V : unmanaged
+internal sealed unsafe class WorkDraws<L, V>
+    where L : struct, ILanes<V>
+    where V : unmanaged
 {
     /// <summary>Jobs drawn at a time. Anything from 16 to 32 is about as fast, and no result depends on it.</summary>
     public const int Chunk = 22;
@@ -17,7 +19,9 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
     private readonly RecursionModel model;
     private readonly Source[] sources;
     private readonly BlockKey* blocks;
-    private readonly V* counters, words, neverDown;
+    private readonly V* counters,
+        words,
+        neverDown;
     private int jobInBlock;
 
     public WorkDraws(RecursionModel model, Arena arena)
@@ -31,13 +35,25 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         sources = new Source[samplers.Services.Length + (samplers.Arrivals is null ? 0 : 1)];
         for (int i = 0; i < samplers.Services.Length; i++)
         {
-            var breakdowns = samplers.Failures[i] is { } failure ? new Breakdowns<L, V>(failure, model.Seed, i, Lanes, blocks, Chunk * Lanes, arena) : null;
-            sources[i] = new Source(samplers.Services[i], breakdowns, Philox.Stream(Purpose.Service, i), mayNarrow: breakdowns is null, arena);
+            var breakdowns = samplers.Failures[i] is { } failure
+                ? new Breakdowns<L, V>(failure, model.Seed, i, Lanes, blocks, Chunk * Lanes, arena)
+                : null;
+            sources[i] = new Source(
+                samplers.Services[i],
+                breakdowns,
+                Philox.Stream(Purpose.Service, i),
+                mayNarrow: breakdowns is null,
+                arena
+            );
         }
 
-        if (samplers.Arrivals is { } arrivals) sources[^1] = new Source(arrivals, null, Philox.Stream(Purpose.Arrival), mayNarrow: false, arena);
+        if (samplers.Arrivals is { } arrivals)
+            sources[^1] = new Source(arrivals, null, Philox.Stream(Purpose.Arrival), mayNarrow: false, arena);
         foreach (var source in sources)
-            if (!source.Sampler.IsRandom) source.Sampler.Transform<L, V>(words, source.Work, Chunk);
+        {
+            if (!source.Sampler.IsRandom)
+                source.Sampler.Transform<L, V>(words, source.Work, Chunk);
+        }
     }
 
     /// <summary>The gaps between arrivals.</summary>
@@ -60,29 +76,38 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
     [MethodImpl(Jit.Hot)]
     public void BeginBlock(ReadOnlySpan<BlockKey> keys)
     {
-        for (int lane = 0; lane < keys.Length; lane++) Philox.Place(counters, lane, Philox.Counter(blocks[lane] = keys[lane], 0));
+        for (int lane = 0; lane < keys.Length; lane++)
+            Philox.Place(counters, lane, Philox.Counter(blocks[lane] = keys[lane], 0));
         for (int i = 0; i < sources.Length; i++)
         {
             var source = sources[i];
-            if (source.Sampler.IsRandom) Seed(source.Generator, source.Stream);
-            if (source.Breakdowns is not null) Seed(source.FailureGenerator, Philox.Stream(Purpose.FirstFailure, i));
+            if (source.Sampler.IsRandom)
+                Seed(source.Generator, source.Stream);
+            if (source.Breakdowns is not null)
+                Seed(source.FailureGenerator, Philox.Stream(Purpose.FirstFailure, i));
         }
 
         jobInBlock = 0;
     }
 
-    /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/> follows.</param>
+    /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/>
+    /// follows.</param>
     /// <param name="skipExponential">Whether the recursion has drawn the stations that have an <see cref="ExponentialGenerator"/>.</param>
     [MethodImpl(Jit.Hot)]
     public void Draw(int count, bool countRepairs, bool skipExponential = false)
     {
         foreach (var source in sources)
         {
-            if (skipExponential & source.IsExponential) continue;
-            if (source.IsNarrow) source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Work, count);
-            else if (source.Sampler.IsRandom) source.Sampler.Draw<L, V>(source.Generator, words, source.Work, count);
-            else if (source.Breakdowns is not null) source.Sampler.Transform<L, V>(words, source.Work, count);
-            if (source.Breakdowns is not { } breakdowns) continue;
+            if (skipExponential & source.IsExponential)
+                continue;
+            if (source.IsNarrow)
+                source.Sampler.DrawFloats<L, V>(source.Generator, words, source.Work, count);
+            else if (source.Sampler.IsRandom)
+                source.Sampler.Draw<L, V>(source.Generator, words, source.Work, count);
+            else if (source.Breakdowns is not null)
+                source.Sampler.Transform<L, V>(words, source.Work, count);
+            if (source.Breakdowns is not { } breakdowns)
+                continue;
             Xoshiro.Fill<L, V>(source.FailureGenerator, words, count);
             breakdowns.Strike(words, (double*)source.Work, count * Lanes, jobInBlock, countRepairs);
         }
@@ -90,7 +115,9 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         jobInBlock += count;
     }
 
-    /// <summary>Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in a window, given the jobs' start times.</summary>
+    /// <summary>
+    /// Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in a window, given the jobs' start times.
+    /// </summary>
     public void CountRepairsWithin(int station, V* starts, V* window) =>
         sources[station].Breakdowns?.CountWithin((double*)starts, (double*)window, (double*)(window + 2));
 
@@ -108,8 +135,11 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
         public readonly TimeSampler Sampler;
         public readonly Breakdowns<L, V>? Breakdowns;
         public readonly uint Stream;
-        public readonly bool IsNarrow, IsExponential;
-        public readonly V* Generator, FailureGenerator, Work;
+        public readonly bool IsNarrow,
+            IsExponential;
+        public readonly V* Generator,
+            FailureGenerator,
+            Work;
 
         public Source(TimeSampler sampler, Breakdowns<L, V>? breakdowns, uint stream, bool mayNarrow, Arena arena)
         {
@@ -117,7 +147,8 @@ internal sealed unsafe class WorkDraws<L, V> where L : struct, ILanes<V> where V
             IsExponential = IsNarrow && sampler.Exponential is not null;
             Generator = arena.Take<V>(4);
             Work = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
-            if (breakdowns is not null) FailureGenerator = arena.Take<V>(4);
+            if (breakdowns is not null)
+                FailureGenerator = arena.Take<V>(4);
         }
     }
 }

@@ -11,11 +11,13 @@ internal sealed class Bundle(IReadOnlyList<long[]> starts, uint replication, lon
 
     public static void Run(IReadOnlyList<Bundle> bundles, PathRunner runner)
     {
-        for (long done = 0; bundles.Any(bundle => bundle.block < bundle.end);)
+        for (long done = 0; bundles.Any(bundle => bundle.block < bundle.end); )
         {
             // Comparing costs little, but not nothing, so it thins out as the paths go on.
             long step = bundles.All(bundle => bundle.States.Count == 1) ? long.MaxValue / 2 : 1 + done / 4;
-            var walks = bundles.Select(b => b.States.Select(state => new Walk(state, b.replication, b.block, Math.Min(b.end, b.block + step))).ToList()).ToList();
+            var walks = bundles
+                .Select(b => b.States.Select(state => new Walk(state, b.replication, b.block, Math.Min(b.end, b.block + step))).ToList())
+                .ToList();
             runner.Run(walks.SelectMany(paths => paths));
             foreach (var (bundle, paths) in bundles.Zip(walks))
             {

@@ -12,5 +12,12 @@ internal readonly record struct Cost(long Blocks, double Seconds)
 internal record struct Effort(long Segments, long Uncoupled, long FalseCouplings, Cost Useful, Cost LeadIn, Cost Rerun)
 {
     public static Effort operator +(Effort a, Effort b) =>
-        new(a.Segments + b.Segments, a.Uncoupled + b.Uncoupled, a.FalseCouplings + b.FalseCouplings, a.Useful + b.Useful, a.LeadIn + b.LeadIn, a.Rerun + b.Rerun);
+        new(
+            a.Segments + b.Segments,
+            a.Uncoupled + b.Uncoupled,
+            a.FalseCouplings + b.FalseCouplings,
+            a.Useful + b.Useful,
+            a.LeadIn + b.LeadIn,
+            a.Rerun + b.Rerun
+        );
 }

@@ -31,14 +31,16 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public void Add(long block, ReadOnlySpan<long> sums, int sign = 1)
     {
         var bin = BinOf(block);
-        for (int i = 0; i < sums.Length; i++) bin[i] += sums[i] * sign;
+        for (int i = 0; i < sums.Length; i++)
+            bin[i] += sums[i] * sign;
     }
 
     [MethodImpl(Jit.Hot)]
     public void Add(long block, Int128[] sums, int sign = 1)
     {
         var bin = BinOf(block);
-        for (int i = 0; i < sums.Length; i++) bin[i] += sign < 0 ? -sums[i] : sums[i];
+        for (int i = 0; i < sums.Length; i++)
+            bin[i] += sign < 0 ? -sums[i] : sums[i];
     }
 
     /// <summary>Takes over the other's bins, so it must not be used again.</summary>
@@ -51,22 +53,26 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public Int128 Total(int column)
     {
         Int128 total = 0;
-        foreach (var bin in bins) total += bin?[column] ?? 0;
+        foreach (var bin in bins)
+            total += bin?[column] ?? 0;
         return total;
     }
 
     /// <summary>The shift that keeps a run up to block <paramref name="end"/> within a bounded number of bins.</summary>
     public int ShiftFor(long end)
     {
-        int wanted = Shift, mostBins = columns <= 1024 ? 512 : 128;
-        while ((end - origin - 1) >> wanted >= mostBins) wanted++;
+        int wanted = Shift,
+            mostBins = columns <= 1024 ? 512 : 128;
+        while ((end - origin - 1) >> wanted >= mostBins)
+            wanted++;
         return wanted;
     }
 
     /// <summary>Merges neighbours until bins have the given shift.</summary>
     public void Coarsen(int wanted)
     {
-        if (wanted <= Shift) return;
+        if (wanted <= Shift)
+            return;
         var (finer, finerShift) = (bins, Shift);
         (bins, Shift) = ([], wanted);
         Absorb(finer, finerShift);
@@ -82,7 +88,8 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
         writer.Write(Bins.Count());
         for (int bin = 0; bin < bins.Count; bin++)
         {
-            if (bins[bin] is not { } sums) continue;
+            if (bins[bin] is not { } sums)
+                continue;
             writer.Write((long)bin);
             writer.WriteArray<Int128>(sums);
         }
@@ -91,7 +98,8 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public static Ledger Read(BinaryReader reader)
     {
         var ledger = new Ledger(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt32());
-        for (int count = reader.ReadInt32(); count > 0; count--) ledger.Slot(ledger.Origin + (reader.ReadInt64() << ledger.Shift)) = reader.ReadArray<Int128>();
+        for (int count = reader.ReadInt32(); count > 0; count--)
+            ledger.Slot(ledger.Origin + (reader.ReadInt64() << ledger.Shift)) = reader.ReadArray<Int128>();
         return ledger;
     }
 
@@ -99,7 +107,8 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     private ref Int128[]? Slot(long block)
     {
         int bin = (int)((block - origin) >> Shift);
-        while (bins.Count <= bin) bins.Add(null);
+        while (bins.Count <= bin)
+            bins.Add(null);
         return ref CollectionsMarshal.AsSpan(bins)[bin];
     }
 
@@ -108,7 +117,8 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
         for (int bin = 0; bin < others.Count; bin++)
         {
             long block = origin + ((long)bin << theirShift);
-            if (others[bin] is { } sums && (Slot(block) ??= sums) != sums) Add(block, sums);
+            if (others[bin] is { } sums && (Slot(block) ??= sums) != sums)
+                Add(block, sums);
         }
     }
 }

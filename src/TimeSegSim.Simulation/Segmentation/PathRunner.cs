@@ -24,7 +24,8 @@ internal sealed class Walk(long[] state, uint replication, long block, long end,
 /// <summary>One thread's kernels. It packs walks into lanes, and refills a lane when its walk ends.</summary>
 internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposable
 {
-    private IBlockKernel? single, many;
+    private IBlockKernel? single,
+        many;
 
     public IPathModel Model => model;
 
@@ -37,12 +38,14 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
     public void Run(IEnumerable<Walk> walks)
     {
         var waiting = new Queue<Walk>(walks.Where(walk => walk.Block < walk.End));
-        if (waiting.Count == 0) return;
-        long began = Stopwatch.GetTimestamp(), blocks = waiting.Sum(walk => walk.End - walk.Block);
+        if (waiting.Count == 0)
+            return;
+        long began = Stopwatch.GetTimestamp(),
+            blocks = waiting.Sum(walk => walk.End - walk.Block);
         var kernel = model.PrefersLanes(waiting.Count) ? many ??= model.CreateKernel(width) : single ??= model.CreateSingleKernel(width);
         var lanes = new Walk?[Math.Min(kernel.Lanes, waiting.Count)];
         var keys = new BlockKey[lanes.Length];
-        for (int running = 0; running > 0 || waiting.Count > 0;)
+        for (int running = 0; running > 0 || waiting.Count > 0; )
         {
             for (int lane = 0; lane < lanes.Length; lane++)
             {
@@ -51,14 +54,17 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
                     kernel.Load(lane, (lanes[lane] = next).State);
                     running++;
                 }
-                if (lanes[lane] is { } walk) keys[lane] = new BlockKey(walk.Replication, walk.Block);
+                if (lanes[lane] is { } walk)
+                    keys[lane] = new BlockKey(walk.Replication, walk.Block);
             }
             kernel.Advance(keys);
             for (int lane = 0; lane < lanes.Length; lane++)
             {
-                if (lanes[lane] is not { } walk) continue;
+                if (lanes[lane] is not { } walk)
+                    continue;
                 walk.Ledger?.Add(walk.Block, kernel.Sums(lane), walk.Sign);
-                if (++walk.Block < walk.End) continue;
+                if (++walk.Block < walk.End)
+                    continue;
                 (walk.State, lanes[lane]) = (kernel.Save(lane), null);
                 running--;
             }

@@ -5,18 +5,22 @@ internal static class Pilot
 {
     private const double MostSeconds = 2;
 
-    /// <summary>Twice the first doubling length at which every trial coupled, or null if there is none within a few percent of a sequential run.</summary>
+    /// <summary>
+    /// Twice the first doubling length at which every trial coupled, or null if there is none within a few percent of a sequential run.
+    /// </summary>
     public static long? LeadIn(PathRunner runner, Starts starts, long runBlocks)
     {
         var states = runner.Model.StartStates(starts);
-        int paths = Math.Max(2, states.Count), trials = Math.Clamp(runner.Lanes / paths, 4, 16);
+        int paths = Math.Max(2, states.Count),
+            trials = Math.Clamp(runner.Lanes / paths, 4, 16);
         double vectors = Math.Ceiling(trials * paths / (double)runner.Lanes);
         double longest = Math.Min(runBlocks / 96.0, MostSeconds / 4 / runner.Model.BlockSeconds) / vectors;
         for (long blocks = 1; blocks <= Math.Max(1, longest); blocks *= 2)
         {
             // Near the limit, one trial goes first. It costs less, and a line that will not couple needs no more.
             bool mayFail = blocks > 1 && 16 * blocks > longest && !runner.Model.PrefersLanes(paths);
-            if ((!mayFail || Couple(runner, states, 1, blocks)) && Couple(runner, states, trials, blocks)) return 2 * blocks;
+            if ((!mayFail || Couple(runner, states, 1, blocks)) && Couple(runner, states, trials, blocks))
+                return 2 * blocks;
         }
 
         return null;
@@ -26,8 +30,10 @@ internal static class Pilot
     private static bool Couple(PathRunner runner, IReadOnlyList<long[]> states, int trials, long blocks)
     {
         List<Bundle> Trials(long length) => [.. Enumerable.Range(1, trials).Select(trial => new Bundle(states, (uint)trial, -length, 0))];
-        List<Bundle> near = Trials(blocks), far = states.Count > 1 ? near : Trials(2 * blocks);
+        List<Bundle> near = Trials(blocks),
+            far = states.Count > 1 ? near : Trials(2 * blocks);
         Bundle.Run([.. near.Union(far)], runner);
-        return near.Zip(far).All(pair => pair.First.States.Count == 1 && SameState.Comparer.Equals(pair.First.States[0], pair.Second.States[0]));
+        return near.Zip(far)
+            .All(pair => pair.First.States.Count == 1 && SameState.Comparer.Equals(pair.First.States[0], pair.Second.States[0]));
     }
 }

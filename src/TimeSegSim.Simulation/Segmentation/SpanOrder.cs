@@ -7,12 +7,14 @@ internal sealed record SpanOrder(long First, long End, long[]? Start, int Segmen
     public List<SpanOrder> Split(IReadOnlyList<int> weights)
     {
         List<SpanOrder> parts = [];
-        long total = weights.Sum(), sofar = 0;
+        long total = weights.Sum(),
+            sofar = 0;
         int from = 0;
         foreach (int weight in weights)
         {
             int to = (int)(((sofar += weight) * Segments + total - 1) / total);
-            if (to > from) parts.Add(this with { First = Edge(from), End = Edge(to), Start = from == 0 ? Start : null, Segments = to - from });
+            if (to > from)
+                parts.Add(this with { First = Edge(from), End = Edge(to), Start = from == 0 ? Start : null, Segments = to - from });
             from = to;
         }
         return parts;

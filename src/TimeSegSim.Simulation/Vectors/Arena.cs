@@ -11,7 +11,8 @@ internal sealed unsafe class Arena : IDisposable
     private byte* free;
     private long left;
 
-    public T* Take<T>(long count) where T : unmanaged
+    public T* Take<T>(long count)
+        where T : unmanaged
     {
         // The odd line keeps equal power-of-two arrays out of one cache set.
         long size = ((count * sizeof(T) + Line - 1) / Line | 1) * Line;
@@ -30,7 +31,8 @@ internal sealed unsafe class Arena : IDisposable
 
     public void Dispose()
     {
-        foreach (nint page in pages) NativeMemory.AlignedFree((void*)page);
+        foreach (nint page in pages)
+            NativeMemory.AlignedFree((void*)page);
         pages.Clear();
         left = 0;
     }

@@ -20,7 +20,10 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V SubtractBytes(V a, V b) => a - b;
     [MethodImpl(Jit.Inline)] public static V Excess(V a, V b) => Vector128.SubtractSaturate(a, b);
     [MethodImpl(Jit.Inline)] public static V MinBytes(V a, V b) => Vector128.Min(a, b);
-    [MethodImpl(Jit.Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector128.ConditionalSelect(Vector128.Equals(a, b), yes, no);
+
+    [MethodImpl(Jit.Inline)]
+    public static V IfEqualBytes(V a, V b, V yes, V no) => Vector128.ConditionalSelect(Vector128.Equals(a, b), yes, no);
+
     [MethodImpl(Jit.Inline)] public static ulong ZeroBytes(V a) => Vector128.Equals(a, Vector128<byte>.Zero).ExtractMostSignificantBits();
     [MethodImpl(Jit.Inline)] public static V LookUpBytes(V table, V index) => Vector128.ShuffleNative(table, index);
     [MethodImpl(Jit.Inline)] public static V Word(uint value) => Vector128.Create(value).AsByte();
@@ -34,7 +37,10 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
         ? AdvSimd.ShiftLogical(a.AsUInt32(), bits.AsInt32()).AsByte()
         : Vector128.Create(Shifted(a, bits, 0), Shifted(a, bits, 1), Shifted(a, bits, 2), Shifted(a, bits, 3)).AsByte();
     [MethodImpl(Jit.Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
-    [MethodImpl(Jit.Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
     [MethodImpl(Jit.Inline)]
     public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
@@ -47,10 +53,17 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V UnsignedToFloats(V a) => Vector128.ConvertToSingle(a.AsUInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Jit.Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
-    [MethodImpl(Jit.Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
-    [MethodImpl(Jit.Inline)] public static V Doubles(V* floats, int half) => (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V Doubles(V* floats, int half) =>
+        (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
     [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
@@ -58,7 +71,9 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V Max(V a, V b) => Vector128.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Min(V a, V b) => Vector128.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Less(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
-    [MethodImpl(Jit.Inline)] public static ulong LessBits(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static ulong LessBits(V a, V b) => Vector128.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
     [MethodImpl(Jit.Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
@@ -83,5 +98,6 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
         return Vector128.FusedMultiplyAdd(high, square, low);
     }
 
-    [MethodImpl(Jit.Inline)] private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
+    [MethodImpl(Jit.Inline)]
+    private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
 }

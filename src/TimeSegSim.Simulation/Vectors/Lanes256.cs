@@ -19,7 +19,10 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V SubtractBytes(V a, V b) => a - b;
     [MethodImpl(Jit.Inline)] public static V Excess(V a, V b) => Vector256.SubtractSaturate(a, b);
     [MethodImpl(Jit.Inline)] public static V MinBytes(V a, V b) => Vector256.Min(a, b);
-    [MethodImpl(Jit.Inline)] public static V IfEqualBytes(V a, V b, V yes, V no) => Vector256.ConditionalSelect(Vector256.Equals(a, b), yes, no);
+
+    [MethodImpl(Jit.Inline)]
+    public static V IfEqualBytes(V a, V b, V yes, V no) => Vector256.ConditionalSelect(Vector256.Equals(a, b), yes, no);
+
     [MethodImpl(Jit.Inline)] public static ulong ZeroBytes(V a) => Vector256.Equals(a, Vector256<byte>.Zero).ExtractMostSignificantBits();
     [MethodImpl(Jit.Inline)] public static V LookUpBytes(V table, V index) => Avx2.Shuffle(table, index);
     [MethodImpl(Jit.Inline)] public static V Word(uint value) => Vector256.Create(value).AsByte();
@@ -28,9 +31,15 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V MinWords(V a, V b) => Vector256.Min(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V MaxWords(V a, V b) => Vector256.Max(a.AsInt32(), b.AsInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V ShiftLeft(V a, [ConstantExpected] byte bits) => (a.AsUInt32() << bits).AsByte();
-    [MethodImpl(Jit.Inline)] public static V ShiftLeftEach(V a, V bits) => Avx2.ShiftLeftLogicalVariable(a.AsUInt32(), bits.AsUInt32()).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V ShiftLeftEach(V a, V bits) => Avx2.ShiftLeftLogicalVariable(a.AsUInt32(), bits.AsUInt32()).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V ShiftRight(V a, [ConstantExpected] byte bits) => (a.AsUInt32() >>> bits).AsByte();
-    [MethodImpl(Jit.Inline)] public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
     [MethodImpl(Jit.Inline)] public static V MultiplyEvenWords(V a, V b) => Avx2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
@@ -40,18 +49,29 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V UnsignedToFloats(V a) => Vector256.ConvertToSingle(a.AsUInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V AddFloats(V a, V b) => (a.AsSingle() + b.AsSingle()).AsByte();
     [MethodImpl(Jit.Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
-    [MethodImpl(Jit.Inline)] public static V MultiplyAdd(V a, V b, V c) => Vector256.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V MultiplyAdd(V a, V b, V c) => Vector256.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V SquareRoot(V a) => Vector256.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Round(V a) => Vector256.Round(a.AsSingle()).AsByte();
-    [MethodImpl(Jit.Inline)] public static V Doubles(V* floats, int half) => Avx.ConvertToVector256Double(Vector128.Load((float*)floats + 4 * half)).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V Doubles(V* floats, int half) => Avx.ConvertToVector256Double(Vector128.Load((float*)floats + 4 * half)).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector256.Create(value).AsByte();
     [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
-    [MethodImpl(Jit.Inline)] public static V AddSigned(V a, V b, V sign) => Vector256.FusedMultiplyAdd(b.AsDouble(), sign.AsDouble(), a.AsDouble()).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static V AddSigned(V a, V b, V sign) => Vector256.FusedMultiplyAdd(b.AsDouble(), sign.AsDouble(), a.AsDouble()).AsByte();
+
     [MethodImpl(Jit.Inline)] public static V Max(V a, V b) => Vector256.MaxNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Min(V a, V b) => Vector256.MinNative(a.AsDouble(), b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Less(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).AsByte();
-    [MethodImpl(Jit.Inline)] public static ulong LessBits(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static ulong LessBits(V a, V b) => Vector256.LessThan(a.AsDouble(), b.AsDouble()).ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static V RunningSums(V a)
@@ -89,6 +109,7 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     private static Vector256<float> TwoRows(float* rows, uint* offsets, float* x)
     {
         Vector256<float> first = Vector256.Load(rows + offsets[0]), second = Vector256.Load(rows + offsets[1]);
-        return Vector256.FusedMultiplyAdd(Avx.UnpackHigh(first, second), Avx.BroadcastScalarToVector256((double*)x).AsSingle(), Avx.UnpackLow(first, second));
+        var two = Avx.BroadcastScalarToVector256((double*)x).AsSingle();
+        return Vector256.FusedMultiplyAdd(Avx.UnpackHigh(first, second), two, Avx.UnpackLow(first, second));
     }
 }

@@ -14,20 +14,25 @@ internal enum VectorWidth
 /// <summary>Builds something whose type depends on the vector width.</summary>
 internal interface IPerWidth<out T>
 {
-    T Create<L, V>() where L : struct, ILanes<V> where V : unmanaged;
+    T Create<L, V>()
+        where L : struct, ILanes<V>
+        where V : unmanaged;
 }
 
 internal static class VectorWidths
 {
     public static VectorWidth Widest =>
-        Avx512BW.IsSupported ? VectorWidth.Bits512 : Avx2.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128;
+        Avx512BW.IsSupported ? VectorWidth.Bits512
+        : Avx2.IsSupported ? VectorWidth.Bits256
+        : VectorWidth.Bits128;
 
     public static IEnumerable<VectorWidth> Supported => Enum.GetValues<VectorWidth>().Where(width => width <= Widest);
 
-    public static T Create<T>(this VectorWidth width, IPerWidth<T> factory) => width switch
-    {
-        VectorWidth.Bits512 => factory.Create<Lanes512, Vector512<byte>>(),
-        VectorWidth.Bits256 => factory.Create<Lanes256, Vector256<byte>>(),
-        _ => factory.Create<Lanes128, Vector128<byte>>(),
-    };
+    public static T Create<T>(this VectorWidth width, IPerWidth<T> factory) =>
+        width switch
+        {
+            VectorWidth.Bits512 => factory.Create<Lanes512, Vector512<byte>>(),
+            VectorWidth.Bits256 => factory.Create<Lanes256, Vector256<byte>>(),
+            _ => factory.Create<Lanes128, Vector128<byte>>(),
+        };
 }

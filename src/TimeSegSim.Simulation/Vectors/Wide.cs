@@ -6,10 +6,13 @@ namespace TimeSegSim.Simulation.Vectors;
 internal static unsafe class Wide
 {
     [MethodImpl(Jit.Inline)]
-    public static ref int Lane<V>(V* wide, int lane) where V : unmanaged => ref ((int*)(wide + (lane & 3)))[lane >> 2];
+    public static ref int Lane<V>(V* wide, int lane)
+        where V : unmanaged => ref ((int*)(wide + (lane & 3)))[lane >> 2];
 
     [MethodImpl(Jit.Inline)]
-    public static void Add<L, V>(V* wide, V bytes) where L : struct, ILanes<V> where V : unmanaged
+    public static void Add<L, V>(V* wide, V bytes)
+        where L : struct, ILanes<V>
+        where V : unmanaged
     {
         V low = L.Word(255);
         wide[0] = L.AddWords(wide[0], L.And(bytes, low));

@@ -11,5 +11,6 @@ internal sealed record Allowed(double Least, double Most, string Words, bool Who
 
     public static Allowed Count(long least, long most) => new(least, most, $"a whole number from {least:N0} to {most:N0}", Whole: true);
 
-    public bool Holds(double value) => value >= Least && value <= Most && (!Whole || value == Math.Floor(value)) && (value == 0 || AllowsTiny || Math.Abs(value) >= 1e-15);
+    public bool Holds(double value) =>
+        value >= Least && value <= Most && (!Whole || value == Math.Floor(value)) && (value == 0 || AllowsTiny || Math.Abs(value) >= 1e-15);
 }

@@ -10,17 +10,43 @@ internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
     /// <summary>Reads a table of keys, each with a list or a range.</summary>
     public static List<Axis> ReadAll(Fields parent, string key)
     {
-        if (parent.Raw(key) is not { } node) return [];
-        if (node is not TableNode) parent.Error(key, "must be a table of dotted keys and their values, such as \"line.buffer\" = [2, 4, 8].");
+        if (parent.Raw(key) is not { } node)
+            return [];
+        if (node is not TableNode)
+            parent.Error(key, "must be a table of dotted keys and their values, such as \"line.buffer\" = [2, 4, 8].");
         List<Axis> axes = [];
-        foreach (var (name, values) in node is TableNode ? DottedKey.Flatten("", node, table => table["from"] is not null || table["to"] is not null || table["step"] is not null) : [])
+        foreach (
+            var (name, values) in node is TableNode
+                ? DottedKey.Flatten("", node, table => table["from"] is not null || table["to"] is not null || table["step"] is not null)
+                : []
+        )
         {
             int last = name.LastIndexOf('.') + 1;
-            if (axes.Any(axis => axis.Key == name || (axis.Key.StartsWith(name[..last], StringComparison.Ordinal) && TableNode.AreRivals(axis.Key[last..], name[last..]))))
+            if (
+                axes.Any(axis =>
+                    axis.Key == name
+                    || (axis.Key.StartsWith(name[..last], StringComparison.Ordinal) && TableNode.AreRivals(axis.Key[last..], name[last..]))
+                )
+            )
+            {
                 parent.Problems.Add(values.Place, $"{Problems.Excerpt(name)} is given twice, under this name or another. Keep one.");
-            else if (values is ListNode { Items.Count: > 0 } list) axes.Add(new Axis(name, list.Items));
-            else if (values is not TableNode range) parent.Problems.Add(values.Place, $"{Problems.Excerpt(name)} needs a list of at least one value, such as [2, 4, 8], or a range, {{ from = 1, to = 9, step = 2 }}.");
-            else if (Range(new Fields(range, $"{name}.", parent.Problems, null)) is { } steps) axes.Add(new Axis(name, steps));
+            }
+            else if (values is ListNode { Items.Count: > 0 } list)
+            {
+                axes.Add(new Axis(name, list.Items));
+            }
+            else if (values is not TableNode range)
+            {
+                parent.Problems.Add(
+                    values.Place,
+                    $"{Problems.Excerpt(name)} needs a list of at least one value, such as [2, 4, 8], or a range, {{ from = 1, "
+                        + "to = 9, step = 2 }}."
+                );
+            }
+            else if (Range(new Fields(range, $"{name}.", parent.Problems, null)) is { } steps)
+            {
+                axes.Add(new Axis(name, steps));
+            }
         }
         return axes;
     }
@@ -30,14 +56,30 @@ internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
     {
         range.Require("from", "A range is { from, to, step }.");
         range.Require("to", "A range is { from, to, step }.");
-        if ((range.Number("from", Allowed.Any), range.Number("to", Allowed.Any), range.Number("step", Allowed.Any, 1)) is not ({ } from, { } to, var step)) return null;
+        if (
+            (range.Number("from", Allowed.Any), range.Number("to", Allowed.Any), range.Number("step", Allowed.Any, 1))
+            is not
+            ({ } from, { } to, var step)
+        )
+        {
+            return null;
+        }
+
         double steps = (to - from) / step;
         if (steps is >= 0 and < MostValues)
         {
             int count = (int)(((decimal)to - (decimal)from) / (decimal)step) + 1;
-            return [.. Enumerable.Range(0, count).Select(i => new NumberNode(range.Table.Place, (double)((decimal)from + i * (decimal)step)))];
+            return
+            [
+                .. Enumerable.Range(0, count).Select(i => new NumberNode(range.Table.Place, (double)((decimal)from + i * (decimal)step))),
+            ];
         }
-        range.Error("step", step == 0 || steps < 0 ? $"must lead from {from} to {to}, and {step} does not." : $"gives more than the limit of {MostValues:N0} values. Take a larger step.");
+        range.Error(
+            "step",
+            step == 0 || steps < 0
+                ? $"must lead from {from} to {to}, and {step} does not."
+                : $"gives more than the limit of {MostValues:N0} values. Take a larger step."
+        );
         return null;
     }
 }

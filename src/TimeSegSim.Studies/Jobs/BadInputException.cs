@@ -4,9 +4,7 @@ namespace TimeSegSim.Studies.Jobs;
 internal sealed class BadInputException(IReadOnlyList<string> lines) : Exception(string.Join('\n', lines))
 {
     public BadInputException(Place place, string problem)
-        : this([$"{place}: {problem}"])
-    {
-    }
+        : this([$"{place}: {problem}"]) { }
 
     public IReadOnlyList<string> Lines => lines;
 }

@@ -23,10 +23,14 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
     /// <summary>By the name in the job, in the order of first use.</summary>
     public IReadOnlyDictionary<string, byte[]> Data => data;
 
-    /// <param name="frozenData">A folder of copies, named by <see cref="FrozenName"/>, to read in place of the files that the job names.</param>
-    public static JobFiles Load(string path, IReadOnlyList<string> overrides, string? frozenData = null) => new(
-        path, TextFile.Load(path, TomlFile.MostBytes, new Place("JOB")), overrides,
-        name => frozenData is null ? System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", name.Replace('\\', '/')) : System.IO.Path.Combine(frozenData, FrozenName(name)));
+    /// <param name="frozenData">A folder of copies, named by <see cref="FrozenName"/>, to read in place of the files that the job
+    /// names.</param>
+    public static JobFiles Load(string path, IReadOnlyList<string> overrides, string? frozenData = null) =>
+        new(path, TextFile.Load(path, TomlFile.MostBytes, new Place("JOB")), overrides, name =>
+            frozenData is null
+                ? System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", name.Replace('\\', '/'))
+                : System.IO.Path.Combine(frozenData, FrozenName(name))
+        );
 
     /// <summary>A flat name that keeps files from different folders apart.</summary>
     public static string FrozenName(string name) => Uri.EscapeDataString(name);
@@ -35,17 +39,27 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
     {
         lock (data)
         {
-            if (data.TryGetValue(name.Value, out byte[]? bytes)) return bytes;
-            return data[name.Value] = TextFile.Load(locate?.Invoke(name.Value) ?? throw new BadInputException(name.Place, $"{name.Shown} was not sent to this rank."), CsvTable.MostBytes, name.Place);
+            if (data.TryGetValue(name.Value, out byte[]? bytes))
+                return bytes;
+            return data[name.Value] = TextFile.Load(
+                locate?.Invoke(name.Value) ?? throw new BadInputException(name.Place, $"{name.Shown} was not sent to this rank."),
+                CsvTable.MostBytes,
+                name.Place
+            );
         }
     }
 
     /// <summary>Of the files whose code page had to be guessed.</summary>
-    public IEnumerable<string> Warnings() => data.Prepend(new(path, job)).Where(file => TextFile.EncodingOf(file.Value).IsSingleByte)
-        .Select(file => $"{file.Key} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8.");
+    public IEnumerable<string> Warnings() =>
+        data.Prepend(new(path, job))
+            .Where(file => TextFile.EncodingOf(file.Value).IsSingleByte)
+            .Select(file =>
+                $"{file.Key} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8."
+            );
 
     /// <summary>Parses a file once for each use, however many sweep points name it.</summary>
-    public T Parse<T>(TextNode name, string use, Func<byte[], T> parse) where T : class => (T)parsed.GetOrAdd($"{use}\n{name.Value}", _ => parse(Bytes(name)));
+    public T Parse<T>(TextNode name, string use, Func<byte[], T> parse)
+        where T : class => (T)parsed.GetOrAdd($"{use}\n{name.Value}", _ => parse(Bytes(name)));
 
     public void Write(BinaryWriter writer)
     {
@@ -62,7 +76,8 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
     public static JobFiles Read(BinaryReader reader)
     {
         var files = new JobFiles(reader.ReadString(), reader.ReadArray<byte>(), reader.ReadList(r => r.ReadString()), null);
-        foreach (var (name, bytes) in reader.ReadList(r => (r.ReadString(), r.ReadArray<byte>()))) files.data[name] = bytes;
+        foreach (var (name, bytes) in reader.ReadList(r => (r.ReadString(), r.ReadArray<byte>())))
+            files.data[name] = bytes;
         return files;
     }
 }

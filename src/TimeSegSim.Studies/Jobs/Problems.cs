@@ -12,12 +12,14 @@ internal sealed class Problems
     public int Count => errors.Count;
 
     /// <summary>Users' text in a message: short, and with nothing that a terminal would obey.</summary>
-    public static string Excerpt(string text) => string.Concat(text.Take(60).Select(c => char.IsControl(c) || char.IsSurrogate(c) ? '?' : c)) + (text.Length > 60 ? "..." : "");
+    public static string Excerpt(string text) =>
+        string.Concat(text.Take(60).Select(c => char.IsControl(c) || char.IsSurrogate(c) ? '?' : c)) + (text.Length > 60 ? "..." : "");
 
     public void Add(Place place, string problem) => errors.Add((place, problem));
 
     /// <summary>Adds lines that already name their places.</summary>
-    public void AddPlaced(IEnumerable<string> lines, string context) => errors.AddRange(lines.Select(line => (default(Place), line + context)));
+    public void AddPlaced(IEnumerable<string> lines, string context) =>
+        errors.AddRange(lines.Select(line => (default(Place), line + context)));
 
     /// <summary>The dotted name of the top table, or one just below it, that has such a key; or null.</summary>
     public string? HomeOf(string key) => tables.Find(table => table.Path.AsSpan().Count('.') <= 1 && table.Knows(key))?.Path;
@@ -26,7 +28,8 @@ internal sealed class Problems
     public void Watch(Fields table) => tables.Add(table);
 
     /// <summary>Runs a step that may refuse, and keeps its complaints with the rest.</summary>
-    public T? Try<T>(Func<T> step, string context = "") where T : class
+    public T? Try<T>(Func<T> step, string context = "")
+        where T : class
     {
         try
         {
@@ -43,14 +46,20 @@ internal sealed class Problems
     {
         tables.ForEach(table => table.ReportUnknownKeys());
         tables.Clear();
-        if (errors.Count == 0) return;
-        var lines = errors.OrderBy(error => error.Place.Line).Select(error => error.Place == default ? error.Text : $"{error.Place}: {error.Text}").Distinct().ToList();
+        if (errors.Count == 0)
+            return;
+        var lines = errors
+            .OrderBy(error => error.Place.Line)
+            .Select(error => error.Place == default ? error.Text : $"{error.Place}: {error.Text}")
+            .Distinct()
+            .ToList();
         throw new BadInputException(lines.Count <= MostShown ? lines : [.. lines[..MostShown], $"and {lines.Count - MostShown} more."]);
     }
 
     /// <summary>Stops reading here if later steps would only trip over what is already wrong.</summary>
     public void StopIfAny()
     {
-        if (errors.Count > 0) ThrowIfAny();
+        if (errors.Count > 0)
+            ThrowIfAny();
     }
 }

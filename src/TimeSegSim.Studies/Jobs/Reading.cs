@@ -13,7 +13,8 @@ internal sealed class Reading
         Top.Choice("kind", [.. Kinds.All.Select(kind => kind.Name)]);
         _ = Top["sweep"];
         ulong seed = (ulong)Top.Number("seed", Seeds, 1);
-        if (root["seed"] is NumberNode { Exact: >= 0 and long exact }) seed = (ulong)exact;
+        if (root["seed"] is NumberNode { Exact: >= 0 and long exact })
+            seed = (ulong)exact;
         Top.Record("seed", seed);
         Basics = new Basics(seed, Top.Number("confidence", Confidences, 0.95), WithDetails: !isSwept);
     }
@@ -32,7 +33,8 @@ internal sealed class Reading
     /// <summary>The dotted keys in which this variant differs from the job as written.</summary>
     public IReadOnlyList<string> VariedKeys { get; private init; } = [];
 
-    public static string Describe(IEnumerable<Setting> settings) => string.Join(", ", settings.Select(setting => $"{Problems.Excerpt(setting.Key)} = {setting.Value.Shown}"));
+    public static string Describe(IEnumerable<Setting> settings) =>
+        string.Join(", ", settings.Select(setting => $"{Problems.Excerpt(setting.Key)} = {setting.Value.Shown}"));
 
     /// <summary>Runs a reader and refuses whatever it found wrong or did not ask for.</summary>
     public T Read<T>(Func<Reading, T> reader, List<string>? warnings = null)

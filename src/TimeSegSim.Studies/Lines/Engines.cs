@@ -21,17 +21,32 @@ internal static class Engines
     /// <summary>The feature in an engine's way, or null if it fits.</summary>
     public static string? Obstacle(this Engine engine, Line line, bool wantsPercentiles)
     {
-        string? At(Func<Station, bool> has, string feature) => line.Stations.FirstOrDefault(has) is { } station ? $"{feature} at {station.Name}" : null;
-        if (engine == Engine.EventList) return null;
-        string? shared = At(s => s.Servers > 1, "parallel servers") ?? At(s => s.InitialJobs > 0 || s.InitialDowntime > 0, "the initial situation");
+        string? At(Func<Station, bool> has, string feature) =>
+            line.Stations.FirstOrDefault(has) is { } station ? $"{feature} at {station.Name}" : null;
+        if (engine == Engine.EventList)
+            return null;
+        string? shared = At(s => s.Servers > 1, "parallel servers")
+            ?? At(s => s.InitialJobs > 0 || s.InitialDowntime > 0, "the initial situation");
         if (engine == Engine.Recursion)
         {
-            return shared ?? (line.LosesArrivals ? "lost arrivals (a buffer at the first station)"
-                : RecursionModel.StateLength(line) > RecursionModel.MostStateLength ? $"buffers of more than {RecursionModel.MostStateLength:N0} places in all" : null);
+            return shared
+                ?? (
+                    line.LosesArrivals ? "lost arrivals (a buffer at the first station)"
+                    : RecursionModel.StateLength(line) > RecursionModel.MostStateLength
+                        ? $"buffers of more than {RecursionModel.MostStateLength:N0} places in all"
+                    : null
+                );
         }
-        return shared ?? At(s => s.Service.Phases != 1, "service that is not exponential") ?? At(s => s.Failure is not null, "failures")
-            ?? (line.Arrivals is not null ? "arrivals" : line.Blocking is Blocking.Kanban or Blocking.General ? $"{line.Blocking.ToString().ToLowerInvariant()} blocking" : null)
-            ?? At(s => s.Buffer == Limits.None, "the unlimited buffer") ?? (wantsPercentiles ? "percentiles of flow time" : null);
+        return shared
+            ?? At(s => s.Service.Phases != 1, "service that is not exponential")
+            ?? At(s => s.Failure is not null, "failures")
+            ?? (
+                line.Arrivals is not null ? "arrivals"
+                : line.Blocking is Blocking.Kanban or Blocking.General ? $"{line.Blocking.ToString().ToLowerInvariant()} blocking"
+                : null
+            )
+            ?? At(s => s.Buffer == Limits.None, "the unlimited buffer")
+            ?? (wantsPercentiles ? "percentiles of flow time" : null);
     }
 
     /// <summary>The fastest that keeps common random numbers aligned.</summary>
@@ -40,12 +55,15 @@ internal static class Engines
     public static Engine Fastest(Line line, RunPlan plan)
     {
         var other = ForComparing(line);
-        if (Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) is not null) return other;
-        if (plan.IsStationary) return Engine.PotentialEvents;
+        if (Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) is not null)
+            return other;
+        if (plan.IsStationary)
+            return Engine.PotentialEvents;
 
         // Measured nanoseconds for each job. A potential event costs a step of every station, and fast stations waste most of theirs.
         double events = line.Stations.Sum(station => station.Capacity) / line.Capacity;
-        double potential = events * Math.Min(0.08 + (0.013 + 0.0001 * line.Length) * line.Length, 9), rival = line.Length * (other == Engine.Recursion ? 0.35 : 16);
+        double potential = events * Math.Min(0.08 + (0.013 + 0.0001 * line.Length) * line.Length, 9),
+            rival = line.Length * (other == Engine.Recursion ? 0.35 : 16);
         bool suits = plan.Replications is null || other == Engine.EventList;
         return suits && line.Length > 1 && potential < rival ? Engine.PotentialEvents : other;
     }
@@ -57,15 +75,23 @@ internal static class Engines
         bool isSteady = line.Arrivals?.Family is null or Family.Fixed;
         for (int first = 0, end; first < line.Length; first = end)
         {
-            for (end = first + 1; end < line.Length && line.Stations[end].Limits.Total != Limits.None;) end++;
+            for (end = first + 1; end < line.Length && line.Stations[end].Limits.Total != Limits.None; )
+                end++;
             List<Station> section = [.. line.Stations.Take(first..end)];
             var slowest = section.MinBy(station => station.Capacity) ?? section[0];
             isSteady &= section.All(station => station is { Service.Family: Family.Fixed, Failure: null });
             bool isFed = section[0].Limits.Total == Limits.None;
-            if (isFed && inflow / slowest.Capacity is { } load && load >= (isSteady ? 1 + 1e-9 : 1 - 1e-9)) return (section[0], slowest, load);
+            if (isFed && inflow / slowest.Capacity is { } load && load >= (isSteady ? 1 + 1e-9 : 1 - 1e-9))
+                return (section[0], slowest, load);
 
             // What a section with blocking or losses lets through is known only by running it, unless its times are fixed.
-            if (!isFed) inflow = line.Arrivals is null && (section.Count == 1 || (isSteady && line.Blocking == Blocking.Manufacturing)) ? slowest.Capacity : null;
+            if (!isFed)
+            {
+                inflow =
+                    line.Arrivals is null && (section.Count == 1 || (isSteady && line.Blocking == Blocking.Manufacturing))
+                        ? slowest.Capacity
+                        : null;
+            }
         }
         return null;
     }

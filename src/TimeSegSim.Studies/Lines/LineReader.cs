@@ -7,22 +7,24 @@ namespace TimeSegSim.Studies.Lines;
 /// <summary>Reads <c>[line]</c>. A station's keys fall back on the line's.</summary>
 internal sealed class LineReader
 {
-    private const int MostPlaces = 1_000_000, MostFailuresInService = 1000;
-    private static readonly Allowed Buffers = Allowed.Count(0, MostPlaces) with { Words = $"a whole number of places from 0 to {MostPlaces:N0}, or inf" };
-    private static readonly Allowed Servers = Allowed.Count(1, 1000), Cards = Allowed.Count(1, MostPlaces);
+    private const int MostFailuresInService = 1000;
+    private static readonly Allowed Servers = Allowed.Count(1, 1000);
     private static readonly string[] Defaults = ["buffer", "service", "servers", "failure", "cards", "limits"];
-    private readonly Fields line, defaults;
+    private readonly Fields line,
+        defaults;
     private readonly JobFiles files;
     private readonly IReadOnlyList<string> variedKeys;
     private readonly Blocking blocking;
-    private readonly bool hasArrivals, needsService;
+    private readonly bool hasArrivals,
+        needsService;
 
     private LineReader(Reading job, bool needsService)
     {
         (line, files, variedKeys, this.needsService) = (job.Top.Sub("line"), job.Files, job.VariedKeys, needsService);
         blocking = (Blocking)line.Choice("blocking", "manufacturing", "communication", "kanban", "general");
         hasArrivals = line.Has("arrivals");
-        foreach (string key in Defaults) line.Raw(key);
+        foreach (string key in Defaults)
+            line.Raw(key);
 
         // Defaults are read under their own names, so that a mistake in one is reported once.
         defaults = new Fields(line.Table, line.Path, line.Problems, null);
@@ -35,26 +37,46 @@ internal sealed class LineReader
     private Line Read()
     {
         var arrivals = DistributionReader.Read(line, "arrivals", files);
-        if (arrivals?.Mean == 0) line.Error("arrivals", "must have a mean gap above 0. For a line that is never starved, leave it out.");
+        if (arrivals?.Mean == 0)
+            line.Error("arrivals", "must have a mean gap above 0. For a line that is never starved, leave it out.");
         line.Require("stations", "Give a count, a list of stations, or a CSV file, under [line].");
         var list = line["stations"] is { } node ? line.Problems.Try(() => StationTable.Expand(node, files)) : null;
-        var holder = new Fields(new TableNode(line.Table.Place, list is null ? [] : [new("stations", list)]), line.Path, line.Problems, line.Resolved);
+        var holder = new Fields(
+            new TableNode(line.Table.Place, list is null ? [] : [new("stations", list)]),
+            line.Path,
+            line.Problems,
+            line.Resolved
+        );
         var tables = holder.Tables("stations", StationTable.MostStations);
         string[] names = Fields.Names(tables, i => $"station {i + 1}");
 
         int errors = line.Problems.Count;
-        Buffer(defaults);
+        LimitsReader.Buffer(defaults);
 
         // The line's service may be only the part that the stations share.
         bool Adjusts(Fields station) => station.Table["service"] is TableNode own && (own["dist"] is null || own.Inherits);
-        if (!tables.Any(Adjusts) || tables.Any(station => !station.Has("service"))) DistributionReader.Read(line, "service", files);
+        if (!tables.Any(Adjusts) || tables.Any(station => !station.Has("service")))
+            DistributionReader.Read(line, "service", files);
         bool defaultsAreSound = line.Problems.Count == errors;
         Station[] stations = [.. tables.Select((station, i) => ReadStation(station, names[i], i, defaultsAreSound))];
-        if (stations.Sum(station => station.Servers) >= EventQueue.MostSlots) line.Error("stations", $"have more than the limit of {EventQueue.MostSlots - 1:N0} servers in all.");
-        if (needsService && line.Problems.Count == 0 && !hasArrivals && stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None).All(station => station.Service.Mean == 0))
-            line.Error("stations", "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals.");
+        if (stations.Sum(station => station.Servers) >= EventQueue.MostSlots)
+            line.Error("stations", $"have more than the limit of {EventQueue.MostSlots - 1:N0} servers in all.");
+        if (
+            needsService
+            && line.Problems.Count == 0
+            && !hasArrivals
+            && stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None).All(station => station.Service.Mean == 0)
+        )
+        {
+            line.Error(
+                "stations",
+                "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals."
+            );
+        }
+
         var read = new Line(stations, blocking, arrivals);
-        if (line.Problems.Count == 0) Warn(read, tables);
+        if (line.Problems.Count == 0)
+            Warn(read, tables);
         return read;
     }
 
@@ -64,102 +86,106 @@ internal sealed class LineReader
         bool Varies(string key) => variedKeys.Any(varied => varied.StartsWith($"line.{key}", StringComparison.Ordinal));
 
         // A variant that gives the stations their own values leaves the default to the job as written.
-        foreach (var (key, node) in line.Table.Entries.Where(entry => Defaults.Contains(entry.Key) && (Varies(entry.Key) || !Varies("stations"))))
+        foreach (
+            var (key, node) in line.Table.Entries.Where(entry => Defaults.Contains(entry.Key) && (Varies(entry.Key) || !Varies("stations")))
+        )
         {
             var own = tables.Skip(key == "buffer" ? 1 : 0).Select(station => station.Table[key]).ToList();
-            bool Overrides(Node? mine, string part) => mine is TableNode table
-                ? (table["dist"] is not null && !table.Inherits) || part == "" || table.Entries.Any(entry => entry.Key == part || TableNode.AreRivals(entry.Key, part))
-                : mine is not null;
+            bool Overrides(Node? mine, string part) =>
+                mine is TableNode table
+                    ? (table["dist"] is not null && !table.Inherits)
+                        || part == ""
+                        || table.Entries.Any(entry => entry.Key == part || TableNode.AreRivals(entry.Key, part))
+                    : mine is not null;
             foreach (var (part, value) in (node as TableNode)?.Entries ?? [new("", node)])
             {
                 if (own.Count > 0 && own.TrueForAll(mine => Overrides(mine, part)))
-                    line.Problems.Warnings.Add($"{value.Place}: line.{$"{key}.{part}".TrimEnd('.')} changes nothing, because every station has its own. Set a station's, as in line.stations.2.{key}.");
+                {
+                    line.Problems.Warnings.Add(
+                        $"{value.Place}: line.{$"{key}.{part}".TrimEnd('.')} changes nothing, because every station has its own. "
+                            + $"Set a station's, as in line.stations.2.{key}."
+                    );
+                }
             }
         }
         double tick = 1 / read.Ticks.PerUnit;
-        if (needsService && read.Stations.FirstOrDefault(station => station.Service.Mean > 0 && station.Service.Mean < 100 * tick) is { } quick)
-            line.Problems.Warnings.Add($"{line.Table.Place}: simulated times are rounded to {tick:G3}, which is coarse for the service at {quick.Name}. Check that all times are in one unit.");
+        if (
+            needsService
+            && read.Stations.FirstOrDefault(station => station.Service.Mean > 0 && station.Service.Mean < 100 * tick) is { } quick
+        )
+        {
+            line.Problems.Warnings.Add(
+                $"{line.Table.Place}: simulated times are rounded to {tick:G3}, which is coarse for the service at {quick.Name}. "
+                    + "Check that all times are in one unit."
+            );
+        }
     }
 
     private Station ReadStation(Fields station, string name, int index, bool defaultsAreSound)
     {
         // A station with nothing of its own shares the default's reading, and so its messages.
         Fields Source(string key) => station.Has(key) ? station : defaults;
-        var service = defaultsAreSound || station.Has("service") ? DistributionReader.Read(Source("service"), "service", files, line.Table["service"]) : null;
-        if (needsService && !station.Has("service") && !line.Has("service")) line.Error("service", $"is missing. Give it for the line, or for every station: service = {DistributionReader.Example}.");
+        var service =
+            defaultsAreSound || station.Has("service")
+                ? DistributionReader.Read(Source("service"), "service", files, line.Table["service"])
+                : null;
+        if (needsService && !station.Has("service") && !line.Has("service"))
+            line.Error("service", $"is missing. Give it for the line, or for every station: service = {DistributionReader.Example}.");
         int servers = (int)(Source("servers").Number("servers", Servers) ?? 1);
         var failure = ReadFailure(Source("failure"));
-        if (service?.Mean > MostFailuresInService * failure?.Mtbf) Source("failure").Error("failure", $"would strike each job over {MostFailuresInService:N0} times. Check that mtbf and the service time are in one unit.");
+        if (service?.Mean > MostFailuresInService * failure?.Mtbf)
+        {
+            Source("failure")
+                .Error(
+                    "failure",
+                    $"would strike each job over {MostFailuresInService:N0} times. Check that mtbf and the service time are in one unit."
+                );
+        }
 
-        var limits = ReadLimits(station, Source, index, servers);
+        var limits = new LimitsReader(line, blocking, hasArrivals).Read(station, Source, index, servers);
         int jobs = 0;
         double downtime = 0;
         if (station.Has("initial"))
         {
             var initial = station.Sub("initial");
-            (jobs, downtime) = (initial.Count("jobs", 0, Math.Min(limits.Raw, MostPlaces), 0), initial.Number("down", Allowed.NotNegative, 0));
+            (jobs, downtime) = (
+                initial.Count("jobs", 0, Math.Min(limits.Raw, LimitsReader.MostPlaces), 0),
+                initial.Number("down", Allowed.NotNegative, 0)
+            );
         }
-        return new Station(name, service ?? Distribution.Fixed(1), limits, servers, failure) { InitialJobs = jobs, InitialDowntime = downtime };
-    }
-
-    private Limits ReadLimits(Fields station, Func<string, Fields> source, int index, int servers)
-    {
-        bool isFirst = index == 0, usesBuffers = blocking is Blocking.Manufacturing or Blocking.Communication;
-        int? buffer = Buffer(isFirst || !usesBuffers ? station : source("buffer"));
-        if (isFirst && !hasArrivals && buffer > 0) station.Error("buffer", "has no use: without line.arrivals the first station is never starved and has no waiting places. "
-                + "A buffer stands in front of its station, so if yours follow theirs, move each down one station; otherwise remove it.");
-
-        // A job that switches between rules needs the keys of each.
-        bool isStrict = !line.Table.IsSwitched;
-        if (!isFirst && !usesBuffers && isStrict && station.Has("buffer")) station.Error("buffer", $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
-        if (blocking != Blocking.Kanban && source("cards").Has("cards") && isStrict) source("cards").Error("cards", "needs line.blocking = \"kanban\".");
-        if (blocking != Blocking.General && source("limits").Has("limits") && isStrict) source("limits").Error("limits", "needs line.blocking = \"general\".");
-        if (usesBuffers && !isFirst && !source("buffer").Has("buffer")) station.Error("buffer", "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all.");
-
-        var limits = Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers);
-        if (blocking == Blocking.Kanban)
+        return new Station(name, service ?? Distribution.Fixed(1), limits, servers, failure)
         {
-            if (!source("cards").Has("cards")) station.Error("cards", "is missing. Kanban blocking needs it for each station, or line.cards for all.");
-            int cards = (int)(source("cards").Number("cards", Cards) ?? 1);
-            limits = new Limits(cards, cards, cards);
-        }
-        else if (blocking == Blocking.General)
-        {
-            limits = ReadGeneral(source("limits"));
-        }
-        if (!isFirst || !hasArrivals) return limits;
-        return buffer is { } places and not Limits.None
-            ? limits with { Raw = limits.Raw + places, Total = limits.Total + places }
-            : limits with { Raw = Limits.None, Total = Limits.None };
-    }
-
-    private Limits ReadGeneral(Fields owner)
-    {
-        var table = owner["limits"] is TableNode own ? DistributionReader.Merged(owner, "limits", own, line.Table["limits"]) : owner.Sub("limits");
-        foreach (string key in new[] { "raw", "finished", "total" }) table.Require(key, "General blocking needs limits = { raw, finished, total } for each station, or for the line.");
-        int errors = owner.Problems.Count;
-        var limits = new Limits(table.Count("raw", 1, MostPlaces, 1), table.Count("finished", 0, MostPlaces, 1), table.Count("total", 1, MostPlaces, 1));
-        int least = Math.Max(limits.Raw, limits.Finished), most = limits.Raw + limits.Finished;
-        if (owner.Problems.Count == errors && table.Has("total") && (limits.Total < least || limits.Total > most))
-            table.Error("total", $"must be at least raw and finished each, and at most their sum: from {least} to {most}, not {limits.Total}.");
-        return limits;
-    }
-
-    private static int? Buffer(Fields owner)
-    {
-        if (owner["buffer"] is not (NumberNode { Value: double.PositiveInfinity } or TextNode { Value: "inf" })) return (int?)owner.Number("buffer", Buffers);
-        owner.Record("buffer", "inf");
-        return Limits.None;
+            InitialJobs = jobs,
+            InitialDowntime = downtime,
+        };
     }
 
     private Failure? ReadFailure(Fields owner)
     {
-        if (owner["failure"] is null || owner.Raw("failure") is FlagNode { Value: false }) return null;
-        var table = owner["failure"] is TableNode own ? DistributionReader.Merged(owner, "failure", own, line.Table["failure"]) : owner.Sub("failure");
+        if (owner["failure"] is null || owner.Raw("failure") is FlagNode { Value: false })
+            return null;
+        var table = owner["failure"] is TableNode own
+            ? DistributionReader.Merged(owner, "failure", own, line.Table["failure"])
+            : owner.Sub("failure");
         table.Require("mtbf", "Give the mean working time between failures.");
-        if (table.Has("mttr") == table.Has("repair")) table.Error("mttr", "or repair must be given, and not both: mttr is the mean of an exponential repair, and repair is any distribution.");
-        double? mtbf = table.Number("mtbf", Allowed.Positive), mttr = table.Number("mttr", Allowed.Positive);
-        var repair = DistributionReader.Read(table, "repair", files, (line.Table["failure"] as TableNode)?["repair"] is { } shared && mttr is null ? shared : null);
-        return mtbf is { } between && (mttr is { } mean ? Distribution.Exponential(mean) : repair) is { } law ? new Failure(between, law) : null;
+        if (table.Has("mttr") == table.Has("repair"))
+        {
+            table.Error(
+                "mttr",
+                "or repair must be given, and not both: mttr is the mean of an exponential repair, and repair is any distribution."
+            );
+        }
+
+        double? mtbf = table.Number("mtbf", Allowed.Positive),
+            mttr = table.Number("mttr", Allowed.Positive);
+        var repair = DistributionReader.Read(
+            table,
+            "repair",
+            files,
+            (line.Table["failure"] as TableNode)?["repair"] is { } shared && mttr is null ? shared : null
+        );
+        return mtbf is { } between && (mttr is { } mean ? Distribution.Exponential(mean) : repair) is { } law
+            ? new Failure(between, law)
+            : null;
     }
 }

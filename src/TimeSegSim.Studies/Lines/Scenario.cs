@@ -17,13 +17,20 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
     private double Jobs => Plan.Jobs(Line.Capacity);
 
     /// <summary>Potential events or completions in one replication. A queue that grows costs its feeders' work too.</summary>
-    public double Steps => Engine == Engine.PotentialEvents
-        ? Jobs / Line.Capacity * Line.Stations.Sum(station => station.Capacity)
-        : Math.Max(Jobs * Line.Length, Jobs / Line.Capacity * (Line.Arrivals is { } gaps ? 1 / gaps.Mean : Engines.Overload(Line)?.Load * Line.Capacity ?? 0));
+    public double Steps =>
+        Engine == Engine.PotentialEvents
+            ? Jobs / Line.Capacity * Line.Stations.Sum(station => station.Capacity)
+            : Math.Max(
+                Jobs * Line.Length,
+                Jobs / Line.Capacity * (Line.Arrivals is { } gaps ? 1 / gaps.Mean : Engines.Overload(Line)?.Load * Line.Capacity ?? 0)
+            );
 
     public double Seconds => 1e-6 + (Steps + 30 * Line.Length) * (Engine == Engine.EventList ? 25e-9 : 0.5e-9) + (HasHistogram ? 2e-5 : 0);
 
-    public int GroupSize => Engine == Engine.EventList ? 1 : Engine == Engine.Recursion ? 16 : 64;
+    public int GroupSize =>
+        Engine == Engine.EventList ? 1
+        : Engine == Engine.Recursion ? 16
+        : 64;
 
     public int MeasureCount => LineMeasures.Of(Line.Length, 0) + Plan.Percentiles.Count;
 
@@ -42,16 +49,34 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
         bool isWhatIf = !line.StartsEmpty && !run.Has("warmup") && !run.Has("precision") && !run.Has("half_width");
         var plan = RunPlan.Read(run, replications ?? (isWhatIf ? 1 : null));
         var asked = (Engine)run.Choice("engine", Engines.Names);
-        if (job.Problems.Count > 0) return new Scenario(line, plan, Engine.EventList, false, job.Basics.Seed);
+        if (job.Problems.Count > 0)
+            return new Scenario(line, plan, Engine.EventList, false, job.Basics.Seed);
 
-        var engine = asked != Engine.Auto ? asked : replications is null || plan.IsStationary ? Engines.Fastest(line, plan) : Engines.ForComparing(line);
-        if (engine.Obstacle(line, plan.Percentiles.Count > 0) is { } feature) run.Error("engine", $"\"{engine.Name()}\" cannot simulate {feature}. Leave the engine out, and one that fits is chosen.");
+        var engine =
+            asked != Engine.Auto ? asked
+            : replications is null || plan.IsStationary ? Engines.Fastest(line, plan)
+            : Engines.ForComparing(line);
+        if (engine.Obstacle(line, plan.Percentiles.Count > 0) is { } feature)
+            run.Error("engine", $"\"{engine.Name()}\" cannot simulate {feature}. Leave the engine out, and one that fits is chosen.");
         if (plan.IsStationary && engine != Engine.PotentialEvents)
-            run.Error("start", $"can be \"stationary\" only with potential events, which cannot have {Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) ?? "another engine named"}. Use a warm-up instead.");
+        {
+            run.Error(
+                "start",
+                "can be \"stationary\" only with potential events, "
+                    + "which cannot have "
+                    + $"{Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) ?? "another engine named"}. "
+                    + "Use a warm-up instead."
+            );
+        }
+
         if (plan.Replications is null && Engines.Overload(line) is var (queue, slowest, load))
         {
-            job.Top.Error("line", $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, so the queue before {queue.Name} grows for ever. "
-                + "Make it faster or limit that buffer; or study a fixed period, with run.replications.");
+            job.Top.Error(
+                "line",
+                $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, "
+                    + $"so the queue before {queue.Name} grows for ever. "
+                    + "Make it faster or limit that buffer; or study a fixed period, with run.replications."
+            );
         }
         var scenario = new Scenario(line, plan, engine, asked != Engine.Auto, job.Basics.Seed);
         plan.CheckSize(scenario.Steps, run);
@@ -59,42 +84,62 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
     }
 
     /// <summary>Under a precision, the first look gives only the length of a block.</summary>
-    public PotentialEventModel PotentialEvents() => Plan.InJobs
-        ? new(Line, Seed, 0, Jobs / Line.Capacity, Plan.Replications is not null)
-        : new(Line, Seed, Plan.Window.Warmup, Plan.Window.End - Plan.Window.Warmup, Plan.Replications is not null);
+    public PotentialEventModel PotentialEvents() =>
+        Plan.InJobs
+            ? new(Line, Seed, 0, Jobs / Line.Capacity, Plan.Replications is not null)
+            : new(Line, Seed, Plan.Window.Warmup, Plan.Window.End - Plan.Window.Warmup, Plan.Replications is not null);
 
     /// <summary>Replications all use one length of block, so that their random numbers are common to all alternatives.</summary>
-    public RecursionModel Recursion() => new(Line, Seed, Plan.Replications is null ? BlockJobs : RecursionModel.MostBlockJobs, HasHistogram);
+    public RecursionModel Recursion() =>
+        new(Line, Seed, Plan.Replications is null ? BlockJobs : RecursionModel.MostBlockJobs, HasHistogram);
 
     public LineSimulation EventList(VectorWidth width) => LineSimulation.Of(Line, Seed, HasHistogram, width);
 
     public int BlockJobs => Plan.BlockJobs(Line.Capacity);
 
-    public LineMeasures Measures() => Engine == Engine.PotentialEvents
-        ? new(Line, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
-        : new(Line, 1 / Line.Ticks.PerUnit, true, Plan.Percentiles);
+    public LineMeasures Measures() =>
+        Engine == Engine.PotentialEvents
+            ? new(Line, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
+            : new(Line, 1 / Line.Ticks.PerUnit, true, Plan.Percentiles);
 
-    public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) => (Engine switch
-    {
-        Engine.PotentialEvents when Plan.InJobs => new DepartureReplicator(PotentialEvents(), Plan.Window, Plan.IsStationary, width),
-        Engine.PotentialEvents => new PotentialEventReplicator(PotentialEvents(), Plan.IsStationary, width),
-        Engine.Recursion => new RecursionReplicator(Recursion(), Plan.Window, width),
-        _ => new EventListReplicator(EventList(width), Plan.Window, Line.Ticks),
-    }, Measures().Evaluate);
+    public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) =>
+        (
+            Engine switch
+            {
+                Engine.PotentialEvents when Plan.InJobs => new DepartureReplicator(
+                    PotentialEvents(),
+                    Plan.Window,
+                    Plan.IsStationary,
+                    width
+                ),
+                Engine.PotentialEvents => new PotentialEventReplicator(PotentialEvents(), Plan.IsStationary, width),
+                Engine.Recursion => new RecursionReplicator(Recursion(), Plan.Window, width),
+                _ => new EventListReplicator(EventList(width), Plan.Window, Line.Ticks),
+            },
+            Measures().Evaluate
+        );
 
     public IReplicated WithSeed(ulong seed) => this with { Seed = seed };
 
-    public IEnumerable<string> MeasureNames() => LineMeasures.LineNames
-        .Concat(Line.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}")))
-        .Concat(Plan.Percentiles.Select(percent => $"flow_time_p{percent}"));
+    public IEnumerable<string> MeasureNames() =>
+        LineMeasures
+            .LineNames.Concat(
+                Line.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}"))
+            )
+            .Concat(Plan.Percentiles.Select(percent => $"flow_time_p{percent}"));
 
     public int? FindMeasure(string name)
     {
-        if (name == "lost" && !Line.LosesArrivals) return null;
-        if (MeasureNames().ToList().IndexOf(name) is >= 0 and var named) return named;
+        if (name == "lost" && !Line.LosesArrivals)
+            return null;
+        if (MeasureNames().ToList().IndexOf(name) is >= 0 and var named)
+            return named;
         var match = StationMeasure().Match(name);
         int part = Array.IndexOf(LineMeasures.StationNames, match.Groups["part"].Value);
-        int station = match.Groups["index"].Success ? int.Parse(match.Groups["index"].Value) : match.Success ? int.Parse(match.Groups["number"].Value) - 1 : -1;
+        int station =
+            match.Groups["index"].Success ? int.Parse(match.Groups["index"].Value)
+            : match.Success ? int.Parse(match.Groups["number"].Value) - 1
+            : -1;
         return part >= 0 && station >= 0 && station < Line.Length ? LineMeasures.Of(station, part) : null;
     }
 

@@ -15,8 +15,13 @@ internal sealed record NetworkModel(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public double ArrivalRate => Shop.Parts.Sum(part => 1 / part.Arrivals.Mean);
 
-    public double Steps => Plan.Jobs(ArrivalRate) / ArrivalRate
-        * (Shop.Parts.Sum(part => (1 + part.Route.Count) / part.Arrivals.Mean) + Shop.Resources.Sum(resource => resource.Disturbances.Sum(disturbance => 2 * resource.Servers / disturbance.Gap.Mean)));
+    public double Steps =>
+        Plan.Jobs(ArrivalRate)
+        / ArrivalRate
+        * (
+            Shop.Parts.Sum(part => (1 + part.Route.Count) / part.Arrivals.Mean)
+            + Shop.Resources.Sum(resource => resource.Disturbances.Sum(disturbance => 2 * resource.Servers / disturbance.Gap.Mean))
+        );
 
     public double Seconds => 1e-5 + 6e-8 * Steps;
 
@@ -31,21 +36,30 @@ internal sealed record NetworkModel(Shop Shop, IReadOnlyList<Forecast> Forecasts
         var run = job.Top.Sub("run");
         var plan = RunPlan.Read(run, replications);
         run.Choice("engine", "auto", "event-list");
-        if (plan.IsStationary || plan.Percentiles.Count > 0) run.Error(plan.IsStationary ? "start" : "percentiles", "is only for lines. Remove it.");
+        if (plan.IsStationary || plan.Percentiles.Count > 0)
+            run.Error(plan.IsStationary ? "start" : "percentiles", "is only for lines. Remove it.");
         job.Problems.StopIfAny();
 
         var forecasts = Decomposition.Predict(shop);
         foreach (var (resource, forecast) in shop.Resources.Zip(forecasts).Where(pair => !(pair.Second.Utilization < 1 - 1e-9)))
         {
-            string repeats = forecast.Share(Use.LostWork) > forecast.Share(Use.Work) ? " Most of it is interrupted work; if a repeat takes a fresh time, set redraw = true." : "";
-            job.Top.Error("network", $"has no steady state: {resource.Name} has a predicted load of {forecast.Utilization:G4}, and it must be below 1. Lower the arrival rates or its times.{repeats}");
+            string repeats =
+                forecast.Share(Use.LostWork) > forecast.Share(Use.Work)
+                    ? " Most of it is interrupted work; if a repeat takes a fresh time, set redraw = true."
+                    : "";
+            job.Top.Error(
+                "network",
+                $"has no steady state: {resource.Name} has a predicted load of {forecast.Utilization:G4}, and it must be below 1. "
+                    + $"Lower the arrival rates or its times.{repeats}"
+            );
         }
         var model = new NetworkModel(shop, forecasts, plan, job.Basics.Seed);
         plan.CheckSize(model.Steps, run);
         return model;
     }
 
-    public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) => (new EventListReplicator(new ShopSimulation(Shop, Seed, width), Plan.Window, Shop.Ticks), Measures.Evaluate);
+    public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) =>
+        (new EventListReplicator(new ShopSimulation(Shop, Seed, width), Plan.Window, Shop.Ticks), Measures.Evaluate);
 
     public IReplicated WithSeed(ulong seed) => this with { Seed = seed };
 

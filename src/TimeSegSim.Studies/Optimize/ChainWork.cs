@@ -24,23 +24,37 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
         return new ChainWork(number, method, adjacent, ruler, budget, reader.ReadArray<int>());
     }
 
-    /// <summary>The answer has the design named best at even steps of the budget, the count of observations off the ruler, and the visits.</summary>
+    /// <summary>
+    /// The answer has the design named best at even steps of the budget, the count of observations off the ruler, and the visits.
+    /// </summary>
     public byte[] Run(DesignProblem problem, ulong seed, Session session, VectorWidth width)
     {
         ulong chainSeed = Philox.Derive(seed, Number);
-        var walk = new RulerWalk(problem.Space, Method, Adjacent, Ruler, Philox.Draw(chainSeed, default, Philox.Stream(Purpose.Search)), Start.Length > 0 ? Start : null);
+        var walk = new RulerWalk(
+            problem.Space,
+            Method,
+            Adjacent,
+            Ruler,
+            Philox.Draw(chainSeed, default, Philox.Stream(Purpose.Search)),
+            Start.Length > 0 ? Start : null
+        );
         List<int[]> trace = [];
-        using var kept = session.Keep("walk", writer =>
-        {
-            writer.WriteList(trace, design => writer.WriteArray<int>(design));
-            walk.Write(writer);
-        }, reader =>
-        {
-            trace = reader.ReadList(Binary.ReadArray<int>);
-            walk.Restore(reader);
-        });
+        using var kept = session.Keep(
+            "walk",
+            writer =>
+            {
+                writer.WriteList(trace, design => writer.WriteArray<int>(design));
+                walk.Write(writer);
+            },
+            reader =>
+            {
+                trace = reader.ReadList(Binary.ReadArray<int>);
+                walk.Restore(reader);
+            }
+        );
 
-        // An observation depends only on the seed, the chain, the design and its number, so a vector of them can be drawn ahead, and drawn again after a pause.
+        // An observation depends only on the seed, the chain, the design and its number, so a vector of them can be drawn ahead, and drawn
+        // again after a pause.
         Dictionary<int[], (long First, double[] Losses)> ahead = new(DesignSpace.Comparer);
         var unpaused = session.Unpausable();
         double Observe(int[] design, long number)
@@ -50,7 +64,14 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
                 var (model, measures) = problem.At(design, design.Aggregate(chainSeed, (mixed, value) => Philox.Derive(mixed, value)));
                 int count = model.GroupSize * (int)Math.Clamp(Math.Min(number / 4.0, 1e-3 / model.Seconds) / model.GroupSize, 1, 8);
                 double cost = problem.Cost(design);
-                ahead[design] = drawn = (number, [.. Replications.Observe(model, measures, new Batch(number, count), unpaused, width).Select(value => problem.Loss(value, cost))]);
+                ahead[design] = drawn = (
+                    number,
+                    [
+                        .. Replications
+                            .Observe(model, measures, new Batch(number, count), unpaused, width)
+                            .Select(value => problem.Loss(value, cost)),
+                    ]
+                );
             }
             return drawn.Losses[number - drawn.First];
         }
@@ -58,8 +79,10 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
         while (walk.Observations < Budget)
         {
             walk.Step(Observe, Budget - walk.Observations);
-            while (trace.Count < TracePoints && walk.Observations * TracePoints >= Budget * (trace.Count + 1)) trace.Add(walk.Best);
-            if (walk.Observations < Budget) session.Pulse(Pausing.Reluctantly);
+            while (trace.Count < TracePoints && walk.Observations * TracePoints >= Budget * (trace.Count + 1))
+                trace.Add(walk.Best);
+            if (walk.Observations < Budget)
+                session.Pulse(Pausing.Reluctantly);
         }
         return Binary.Pack(writer =>
         {

@@ -5,7 +5,14 @@ namespace TimeSegSim.Studies.Optimize;
 
 /// <param name="Range">The ruler's ends as losses, or null to set them from the observations.</param>
 /// <param name="StartsAtRandom">As in the paper. Otherwise chains start from the leaders so far.</param>
-internal sealed record SearchPlan(Method Method, bool Adjacent, (double Low, double High)? Range, int Tests, int Chains, bool StartsAtRandom)
+internal sealed record SearchPlan(
+    Method Method,
+    bool Adjacent,
+    (double Low, double High)? Range,
+    int Tests,
+    int Chains,
+    bool StartsAtRandom
+)
 {
     public static readonly string[] MethodNames = ["best-average", "visits", "embedded-chain", "original", "random"];
 
@@ -22,8 +29,20 @@ internal sealed record SearchPlan(Method Method, bool Adjacent, (double Low, dou
         var method = (Method)table.Choice("method", MethodNames);
         bool adjacent = table.Choice("neighbourhood", "adjacent", "all") == 0;
         double[]? ends = table.Numbers("ruler", Allowed.Any, 2);
-        if (ends is not null && !(ends is [var low, var high] && low < high)) table.Error("ruler", "must be the two ends of a range that covers the objective's observations, such as [0.5, 2.5].");
-        var range = ends is [var a, var b] ? maximises ? (-b, -a) : (a, b) : ((double, double)?)null;
-        return new SearchPlan(method, adjacent, range, table.Count("tests", 1, 100, method == Method.Original ? 1 : 2), table.Count("chains", 1, 100_000, 8), table.Choice("start", "leaders", "random") == 1);
+        if (ends is not null && !(ends is [var low, var high] && low < high))
+            table.Error("ruler", "must be the two ends of a range that covers the objective's observations, such as [0.5, 2.5].");
+        var range = ends is [var a, var b]
+            ? maximises
+                ? (-b, -a)
+                : (a, b)
+            : ((double, double)?)null;
+        return new SearchPlan(
+            method,
+            adjacent,
+            range,
+            table.Count("tests", 1, 100, method == Method.Original ? 1 : 2),
+            table.Count("chains", 1, 100_000, 8),
+            table.Choice("start", "leaders", "random") == 1
+        );
     }
 }

@@ -17,7 +17,8 @@ internal enum Stroke
 
 internal sealed record Curve(string Name, IReadOnlyList<(double X, Estimate Y)> Points, Stroke Stroke = Stroke.LineAndMarks)
 {
-    public static Curve Of(string name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line) => new(name, [.. x.Zip(y.Select(Estimate.Point))], stroke);
+    public static Curve Of(string name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line) =>
+        new(name, [.. x.Zip(y.Select(Estimate.Point))], stroke);
 }
 
 /// <param name="Categories">Labels for the positions 0, 1, 2 and so on, in place of numbers.</param>
@@ -38,7 +39,10 @@ internal static class Charts
     /// <param name="mark">A labelled vertical line.</param>
     public static string Lines(Scale x, Scale y, IReadOnlyList<Curve> curves, (double X, string Label)? mark = null)
     {
-        curves = [.. curves.Select(curve => curve with { Points = [.. curve.Points.Where(point => double.IsFinite(point.X + point.Y.Mean))] })];
+        curves =
+        [
+            .. curves.Select(curve => curve with { Points = [.. curve.Points.Where(point => double.IsFinite(point.X + point.Y.Mean))] }),
+        ];
         var plot = NewPlot(curves.Count > 1);
         plot.Axes.Add(AxisOf(x, AxisPosition.Bottom, [.. curves.SelectMany(curve => curve.Points.Select(point => point.X))]));
         plot.Axes.Add(AxisOf(y, AxisPosition.Left, [.. curves.SelectMany(curve => curve.Points.Select(point => point.Y.Mean))]));
@@ -51,25 +55,66 @@ internal static class Charts
             {
                 Title = name,
                 Color = colour,
-                LineStyle = stroke == Stroke.Marks ? LineStyle.None : stroke == Stroke.Dashed ? LineStyle.Dash : LineStyle.Solid,
+                LineStyle =
+                    stroke == Stroke.Marks ? LineStyle.None
+                    : stroke == Stroke.Dashed ? LineStyle.Dash
+                    : LineStyle.Solid,
                 StrokeThickness = 1.6,
                 MarkerType = hasMarks ? Markers[index % Markers.Length] : MarkerType.None,
                 MarkerFill = colour,
             };
             line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean)));
             var intervals = new LineSeries { Color = OxyColor.FromAColor(140, colour), StrokeThickness = 1.5 };
-            intervals.Points.AddRange(points.Where(point => point.Y.HasInterval).SelectMany(point => new DataPoint[] { new(point.X, point.Y.Low), new(point.X, point.Y.High), DataPoint.Undefined }));
+            intervals.Points.AddRange(
+                points
+                    .Where(point => point.Y.HasInterval)
+                    .SelectMany(point => new DataPoint[] { new(point.X, point.Y.Low), new(point.X, point.Y.High), DataPoint.Undefined })
+            );
             plot.Series.Add(intervals);
             plot.Series.Add(line);
         }
-        if (mark is var (at, label)) plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = at, Text = label, Color = OxyColors.Black, TextOrientation = AnnotationTextOrientation.Vertical });
+        if (mark is var (at, label))
+        {
+            plot.Annotations.Add(
+                new LineAnnotation
+                {
+                    Type = LineAnnotationType.Vertical,
+                    X = at,
+                    Text = label,
+                    Color = OxyColors.Black,
+                    TextOrientation = AnnotationTextOrientation.Vertical,
+                }
+            );
+        }
+
         return Svg(plot, 340);
     }
 
     /// <summary>Rows of parts laid end to end.</summary>
-    public static string Stacks(string label, string rowLabel, IReadOnlyList<string> rows, IReadOnlyList<string> parts, Func<int, int, double> size) =>
-        Bars(label, rowLabel, rows, parts, Enumerable.Range(0, rows.Count).SelectMany(row => Enumerable.Range(0, parts.Count).Select(part =>
-            Enumerable.Range(0, part).Sum(before => size(row, before)) is var from ? new Bar(row, from, from + size(row, part), part) : default)));
+    public static string Stacks(
+        string label,
+        string rowLabel,
+        IReadOnlyList<string> rows,
+        IReadOnlyList<string> parts,
+        Func<int, int, double> size
+    ) =>
+        Bars(
+            label,
+            rowLabel,
+            rows,
+            parts,
+            Enumerable
+                .Range(0, rows.Count)
+                .SelectMany(row =>
+                    Enumerable
+                        .Range(0, parts.Count)
+                        .Select(part =>
+                            Enumerable.Range(0, part).Sum(before => size(row, before)) is var from
+                                ? new Bar(row, from, from + size(row, part), part)
+                                : default
+                        )
+                )
+        );
 
     public static string Bars(string label, string rowLabel, IReadOnlyList<string> rows, IReadOnlyList<string> kinds, IEnumerable<Bar> bars)
     {
@@ -82,8 +127,16 @@ internal static class Charts
         plot.Axes.Add(down);
         foreach (var kind in bars.Where(bar => bar.To > bar.From).GroupBy(bar => bar.Kind).OrderBy(group => group.Key))
         {
-            var series = new RectangleBarSeries { Title = kinds[kind.Key], FillColor = OxyColor.Parse(Colours[kind.Key % Colours.Length]), StrokeColor = OxyColors.White, StrokeThickness = 0.5, LabelFormatString = null };
-            foreach (var bar in kind) series.Items.Add(new RectangleBarItem(bar.From, bar.Row - 0.38, bar.To, bar.Row + 0.38));
+            var series = new RectangleBarSeries
+            {
+                Title = kinds[kind.Key],
+                FillColor = OxyColor.Parse(Colours[kind.Key % Colours.Length]),
+                StrokeColor = OxyColors.White,
+                StrokeThickness = 0.5,
+                LabelFormatString = null,
+            };
+            foreach (var bar in kind)
+                series.Items.Add(new RectangleBarItem(bar.From, bar.Row - 0.38, bar.To, bar.Row + 0.38));
             plot.Series.Add(series);
         }
         return Svg(plot, 110 + Math.Min(rows.Count, 40) * 22);
@@ -91,21 +144,54 @@ internal static class Charts
 
     private static PlotModel NewPlot(bool hasLegend)
     {
-        var plot = new PlotModel { DefaultFont = "Arial", DefaultFontSize = 12, PlotAreaBorderColor = OxyColors.Gray, Padding = new OxyThickness(8, 8, 24, 12) };
-        if (hasLegend) plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal });
+        var plot = new PlotModel
+        {
+            DefaultFont = "Arial",
+            DefaultFontSize = 12,
+            PlotAreaBorderColor = OxyColors.Gray,
+            Padding = new OxyThickness(8, 8, 24, 12),
+        };
+        if (hasLegend)
+        {
+            plot.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopLeft,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                }
+            );
+        }
+
         return plot;
     }
 
     private static Axis AxisOf(Scale scale, AxisPosition position, IReadOnlyList<double> values)
     {
-        Axis axis = scale.IsLog && values.Count > 0 && values.Min() > 0 && values.Max() > 8 * values.Min() ? new LogarithmicAxis() : new LinearAxis();
-        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinimumPadding, axis.MaximumPadding) = (position, scale.Label, 10, 0.03, 0.03);
+        Axis axis =
+            scale.IsLog && values.Count > 0 && values.Min() > 0 && values.Max() > 8 * values.Min()
+                ? new LogarithmicAxis()
+                : new LinearAxis();
+        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinimumPadding, axis.MaximumPadding) = (
+            position,
+            scale.Label,
+            10,
+            0.03,
+            0.03
+        );
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.FromRgb(235, 235, 235), 0);
         axis.LabelFormatter = value => Math.Abs(value) >= 1e6 ? $"{value:0.###e0}" : Figures.Number(value, 7);
-        if (values.Count > 1 && values.All(double.IsInteger)) axis.MinimumMajorStep = 1;
-        if (values.Count > 0) axis.MinimumRange = 1e-5 * values.Max(Math.Abs);
-        if (scale.Categories is not { } names) return axis;
-        (axis.Minimum, axis.Maximum, axis.MajorStep) = (-0.5, names.Count - 0.5, Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0)));
+        if (values.Count > 1 && values.All(double.IsInteger))
+            axis.MinimumMajorStep = 1;
+        if (values.Count > 0)
+            axis.MinimumRange = 1e-5 * values.Max(Math.Abs);
+        if (scale.Categories is not { } names)
+            return axis;
+        (axis.Minimum, axis.Maximum, axis.MajorStep) = (
+            -0.5,
+            names.Count - 0.5,
+            Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0))
+        );
         axis.MinorStep = axis.MajorStep;
         axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? Figures.Shortened(name, 32) : "";
         return axis;
@@ -114,6 +200,7 @@ internal static class Charts
     private static string Svg(PlotModel plot, int height)
     {
         string svg = SvgExporter.ExportToString(plot, Width, height, false, new RoomyText());
-        return $"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\">{svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]}";
+        return $"<svg viewBox=\"0 0 {Width} {height}\" "
+            + $"role=\"img\">{svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]}";
     }
 }

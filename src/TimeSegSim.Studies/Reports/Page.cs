@@ -8,7 +8,8 @@ internal sealed record Heading(string Text) : Block(false);
 
 internal sealed record Paragraph(string Text, bool IsBrief) : Block(IsBrief);
 
-internal sealed record Table(string Caption, IReadOnlyList<string> Header, IReadOnlyList<string[]> Rows, int RowsLeftOut, bool IsBrief) : Block(IsBrief);
+internal sealed record Table(string Caption, IReadOnlyList<string> Header, IReadOnlyList<string[]> Rows, int RowsLeftOut, bool IsBrief)
+    : Block(IsBrief);
 
 /// <param name="Svg">Drawn only when the report is written.</param>
 internal sealed record Figure(string Caption, Func<string> Svg) : Block(false);
@@ -33,7 +34,8 @@ internal sealed class Page(string title)
     public void Table(string caption, IReadOnlyList<string> header, IEnumerable<string[]> rows, bool brief = false)
     {
         List<string[]> all = [.. rows];
-        if (all.Count > 0) Blocks.Add(new Table(caption, header, [.. all.Take(MostRows)], Math.Max(0, all.Count - MostRows), brief));
+        if (all.Count > 0)
+            Blocks.Add(new Table(caption, header, [.. all.Take(MostRows)], Math.Max(0, all.Count - MostRows), brief));
     }
 
     public void Figure(string caption, Func<string> svg) => Blocks.Add(new Figure(caption, svg));

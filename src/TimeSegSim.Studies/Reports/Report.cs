@@ -10,8 +10,16 @@ internal static class Report
 {
     public static Page Of(string folder)
     {
-        string path = Path.Combine(folder, ResultFolder.Result), runPath = Path.Combine(folder, ResultFolder.Run);
-        if (!File.Exists(path)) throw new BadInputException(new Place(folder), $"there is no {ResultFolder.Result} here. Name the folder of a finished run; 'timesegsim status' says how far one is.");
+        string path = Path.Combine(folder, ResultFolder.Result),
+            runPath = Path.Combine(folder, ResultFolder.Run);
+        if (!File.Exists(path))
+        {
+            throw new BadInputException(
+                new Place(folder),
+                $"there is no {ResultFolder.Result} here. Name the folder of a finished run; 'timesegsim status' says how far one is."
+            );
+        }
+
         try
         {
             var result = new ResultFile(path);
@@ -21,7 +29,8 @@ internal static class Report
             if (Kinds.Find(result.KindName) is { } kind && points.Skip(1).Any())
             {
                 SweepPage.Show(kind, points, page);
-                if (result.Header["conclusion"] is { } conclusion) kind.ShowConclusion?.Invoke(conclusion, page);
+                if (result.Header["conclusion"] is { } conclusion)
+                    kind.ShowConclusion?.Invoke(conclusion, page);
             }
             else
             {
@@ -29,14 +38,21 @@ internal static class Report
                 page.Warnings.AddRange(point["warnings"].Items().Select(Json.AsText));
                 Kinds.ShowerOf(result.KindName)(point, page);
             }
-            if (run?["ranks"] is not null) RunPage.Show(run, page);
+            if (run?["ranks"] is not null)
+                RunPage.Show(run, page);
             return page;
         }
-        catch (Exception problem) when (problem is JsonException or InvalidOperationException or InvalidDataException or ArgumentException or KeyNotFoundException)
+        catch (Exception problem)
+            when (problem is JsonException or InvalidOperationException or InvalidDataException or ArgumentException or KeyNotFoundException
+            )
         {
-            throw new BadInputException(new Place(path), $"this is damaged, or is not a TimeSegSim result ({Problems.Excerpt(problem.Message)}). Run the job again with --fresh.");
+            throw new BadInputException(
+                new Place(path),
+                $"this is damaged, or is not a TimeSegSim result ({Problems.Excerpt(problem.Message)}). Run the job again with --fresh."
+            );
         }
     }
 
-    public static void Write(Page page, string folder) => AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false);
+    public static void Write(Page page, string folder) =>
+        AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false);
 }

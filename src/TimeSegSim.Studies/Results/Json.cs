@@ -7,11 +7,26 @@ namespace TimeSegSim.Studies.Results;
 /// <summary>Building and reading results. A number that does not exist is null, never NaN.</summary>
 internal static class Json
 {
-    public static JsonWriterOptions Indented => new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    public static JsonWriterOptions Indented =>
+        new()
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
 
-    public static JsonNode? Number(double value) => !double.IsFinite(value) ? null : value == Math.Floor(value) && Math.Abs(value) < 9e15 ? (JsonNode)(long)value : (JsonNode)value;
+    public static JsonNode? Number(double value) =>
+        !double.IsFinite(value) ? null
+        : value == Math.Floor(value) && Math.Abs(value) < 9e15 ? (JsonNode)(long)value
+        : (JsonNode)value;
 
-    public static JsonObject Of(Estimate estimate) => new() { ["mean"] = Number(estimate.Mean), ["low"] = Number(estimate.Low), ["high"] = Number(estimate.High) };
+    public static JsonObject Of(Estimate estimate) =>
+        new()
+        {
+            ["mean"] = Number(estimate.Mean),
+            ["low"] = Number(estimate.Low),
+            ["high"] = Number(estimate.High),
+        };
 
     /// <summary>An estimate that says what it is of.</summary>
     public static JsonObject Labelled(string key, JsonNode? label, Estimate estimate)
@@ -29,36 +44,42 @@ internal static class Json
 
     public static JsonArray Texts(IEnumerable<string> values) => List(values.Select(value => (JsonNode)value));
 
-    public static JsonObject Table(IEnumerable<(string Key, JsonNode? Value)> entries) => new(entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value)));
+    public static JsonObject Table(IEnumerable<(string Key, JsonNode? Value)> entries) =>
+        new(entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value)));
 
     public static byte[] Bytes(JsonNode node, bool indented = false)
     {
         var stream = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(stream, Indented with { Indented = indented })) node.WriteTo(writer);
-        if (indented) stream.WriteByte((byte)'\n');
+        using (var writer = new Utf8JsonWriter(stream, Indented with { Indented = indented }))
+            node.WriteTo(writer);
+        if (indented)
+            stream.WriteByte((byte)'\n');
         return stream.ToArray();
     }
 
     public static JsonNode Parse(byte[] bytes) => JsonNode.Parse(bytes) ?? throw new JsonException("The document is null.");
 
     /// <summary>A number, an estimate's mean, or NaN.</summary>
-    public static double AsNumber(this JsonNode? node) => node switch
-    {
-        JsonObject estimate => estimate["mean"].AsNumber(),
-        JsonValue value when value.TryGetValue(out double real) => real,
-        JsonValue value when value.GetValueKind() == JsonValueKind.Number => double.Parse(value.ToJsonString()),
-        _ => double.NaN,
-    };
+    public static double AsNumber(this JsonNode? node) =>
+        node switch
+        {
+            JsonObject estimate => estimate["mean"].AsNumber(),
+            JsonValue value when value.TryGetValue(out double real) => real,
+            JsonValue value when value.GetValueKind() == JsonValueKind.Number => double.Parse(value.ToJsonString()),
+            _ => double.NaN,
+        };
 
-    public static Estimate AsEstimate(this JsonNode? node) => node is JsonObject ? new(node.AsNumber(), node["low"].AsNumber(), node["high"].AsNumber()) : Estimate.Point(node.AsNumber());
+    public static Estimate AsEstimate(this JsonNode? node) =>
+        node is JsonObject ? new(node.AsNumber(), node["low"].AsNumber(), node["high"].AsNumber()) : Estimate.Point(node.AsNumber());
 
-    public static string AsText(this JsonNode? node) => node switch
-    {
-        null => "",
-        JsonObject table => string.Join(", ", table.Select(entry => $"{entry.Key} = {entry.Value.AsText()}")),
-        JsonArray list => $"[{string.Join(", ", list.Select(AsText))}]",
-        _ => node.GetValueKind() == JsonValueKind.String ? node.GetValue<string>() : node.ToJsonString(),
-    };
+    public static string AsText(this JsonNode? node) =>
+        node switch
+        {
+            null => "",
+            JsonObject table => string.Join(", ", table.Select(entry => $"{entry.Key} = {entry.Value.AsText()}")),
+            JsonArray list => $"[{string.Join(", ", list.Select(AsText))}]",
+            _ => node.GetValueKind() == JsonValueKind.String ? node.GetValue<string>() : node.ToJsonString(),
+        };
 
     public static bool IsTrue(this JsonNode? node) => node?.GetValueKind() == JsonValueKind.True;
 

@@ -32,19 +32,35 @@ internal sealed class ResultFile
 
     public string KindName => Header["kind"].AsText();
 
-    public static void Write(string path, string kind, JsonObject job, JsonObject? conclusion, int count, IEnumerable<byte[]> points) => AtomicFile.Write(path, file =>
-    {
-        JsonObject header = new() { ["format"] = Format, ["kind"] = kind, ["job"] = job.DeepClone() };
-        if (conclusion is not null) header["conclusion"] = conclusion;
-        file.Write(Json.Bytes(header, indented: true).AsSpan(..^3));
-        file.Write(",\n  \"points\": ["u8);
-        foreach (var (index, point) in points.Index())
+    public static void Write(string path, string kind, JsonObject job, JsonObject? conclusion, int count, IEnumerable<byte[]> points) =>
+        AtomicFile.Write(path, file =>
         {
-            file.Write(index == 0 ? "\n    "u8 : ",\n    "u8);
-            file.Write(count > MostIndented ? point : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(Json.Bytes(Json.Parse(point), indented: true)).TrimEnd().Replace("\n", "\n    ", StringComparison.Ordinal)));
-        }
-        file.Write("\n  ]\n}\n"u8);
-    });
+            JsonObject header = new()
+            {
+                ["format"] = Format,
+                ["kind"] = kind,
+                ["job"] = job.DeepClone(),
+            };
+            if (conclusion is not null)
+                header["conclusion"] = conclusion;
+            file.Write(Json.Bytes(header, indented: true).AsSpan(..^3));
+            file.Write(",\n  \"points\": ["u8);
+            foreach (var (index, point) in points.Index())
+            {
+                file.Write(index == 0 ? "\n    "u8 : ",\n    "u8);
+                file.Write(
+                    count > MostIndented
+                        ? point
+                        : Encoding.UTF8.GetBytes(
+                            Encoding
+                                .UTF8.GetString(Json.Bytes(Json.Parse(point), indented: true))
+                                .TrimEnd()
+                                .Replace("\n", "\n    ", StringComparison.Ordinal)
+                        )
+                );
+            }
+            file.Write("\n  ]\n}\n"u8);
+        });
 
     public static string Hash(string path)
     {

@@ -14,7 +14,15 @@ internal enum State
 
 /// <summary>status.json: whose folder this is, how far the job is, and which files here are ours.</summary>
 /// <param name="Seal">For a finished job, the hash of the program's build and the result.</param>
-internal sealed record Status(string Identity, State State, double Progress, IReadOnlyList<string> Files, string? SlurmJob = null, string? Message = null, string? Seal = null)
+internal sealed record Status(
+    string Identity,
+    State State,
+    double Progress,
+    IReadOnlyList<string> Files,
+    string? SlurmJob = null,
+    string? Message = null,
+    string? Seal = null
+)
 {
     public const string FileName = "status.json";
 
@@ -25,8 +33,15 @@ internal sealed record Status(string Identity, State State, double Progress, IRe
         {
             var status = Json.Parse(File.ReadAllBytes(Path.Combine(folder, FileName)));
             return status["job_hash"] is { } identity && Enum.TryParse(status["state"].AsText(), ignoreCase: true, out State state)
-                ? new Status(identity.AsText(), state, status["progress"].AsNumber(), [.. status["files"].Items().Select(Json.AsText)],
-                    status["slurm_job"]?.AsText(), status["message"]?.AsText(), status["seal"]?.AsText())
+                ? new Status(
+                    identity.AsText(),
+                    state,
+                    status["progress"].AsNumber(),
+                    [.. status["files"].Items().Select(Json.AsText)],
+                    status["slurm_job"]?.AsText(),
+                    status["message"]?.AsText(),
+                    status["seal"]?.AsText()
+                )
                 : null;
         }
         catch (Exception problem) when (problem is IOException or JsonException or InvalidOperationException or ArgumentException)
@@ -35,15 +50,26 @@ internal sealed record Status(string Identity, State State, double Progress, IRe
         }
     }
 
-    public void Write(string folder) => AtomicFile.Write(Path.Combine(folder, FileName), file => file.Write(Json.Bytes(new JsonObject
-    {
-        ["format"] = 1,
-        ["job_hash"] = Identity,
-        ["state"] = State.ToString().ToLowerInvariant(),
-        ["progress"] = Json.Number(Math.Round(Progress, 4)),
-        ["slurm_job"] = SlurmJob,
-        ["message"] = Message,
-        ["seal"] = Seal,
-        ["files"] = Json.Texts(Files),
-    }, indented: true)), durable: false);
+    public void Write(string folder) =>
+        AtomicFile.Write(
+            Path.Combine(folder, FileName),
+            file =>
+                file.Write(
+                    Json.Bytes(
+                        new JsonObject
+                        {
+                            ["format"] = 1,
+                            ["job_hash"] = Identity,
+                            ["state"] = State.ToString().ToLowerInvariant(),
+                            ["progress"] = Json.Number(Math.Round(Progress, 4)),
+                            ["slurm_job"] = SlurmJob,
+                            ["message"] = Message,
+                            ["seal"] = Seal,
+                            ["files"] = Json.Texts(Files),
+                        },
+                        indented: true
+                    )
+                ),
+            durable: false
+        );
 }

@@ -10,11 +10,18 @@ internal static class Build
     public static string Version => typeof(Build).Assembly.GetName().Version?.ToString(3) ?? "0";
 
     /// <summary>Changes with any change to the code that computes, whether or not the version does.</summary>
-    public static string Identity { get; } = Convert.ToHexStringLower(XxHash64.Hash(
-        [.. new[] { typeof(Binary), typeof(Estimate), typeof(Session), typeof(Build) }.SelectMany(type => type.Module.ModuleVersionId.ToByteArray())]));
+    public static string Identity { get; } =
+        Convert.ToHexStringLower(
+            XxHash64.Hash([
+                .. new[] { typeof(Binary), typeof(Estimate), typeof(Session), typeof(Build) }.SelectMany(type =>
+                    type.Module.ModuleVersionId.ToByteArray()
+                ),
+            ])
+        );
 
     /// <summary>The command that starts this program again.</summary>
-    public static string[] Command => Environment.ProcessPath is { } host && Path.GetFileNameWithoutExtension(host) != "dotnet"
-        ? [host]
-        : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "timesegsim.dll")];
+    public static string[] Command =>
+        Environment.ProcessPath is { } host && Path.GetFileNameWithoutExtension(host) != "dotnet"
+            ? [host]
+            : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "timesegsim.dll")];
 }

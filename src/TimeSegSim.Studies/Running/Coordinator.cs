@@ -7,10 +7,19 @@ using TimeSegSim.Studies.Results;
 namespace TimeSegSim.Studies.Running;
 
 /// <summary>The host of a whole run: it checkpoints on a timer and on a stop, and keeps the status up to date.</summary>
-internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, StopSignal stop, double checkpointSeconds, int ranks, IWatcher watcher, ILogger log) : IHost
+internal sealed class Coordinator(
+    ResultFolder folder,
+    CheckpointStore store,
+    StopSignal stop,
+    double checkpointSeconds,
+    int ranks,
+    IWatcher watcher,
+    ILogger log
+) : IHost
 {
     private const double StatusSeconds = 2;
-    private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew(), sinceStatus = Stopwatch.StartNew();
+    private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew(),
+        sinceStatus = Stopwatch.StartNew();
     private double lastCheckpointTook;
 
     public StopSignal Stop => stop;
@@ -25,22 +34,26 @@ internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, St
         bool stopping = stop.IsSet && pausing != Pausing.Never;
 
         // On a slow disk, checkpoints are not allowed to crowd out the work.
-        if (!stopping && sinceCheckpoint.Elapsed.TotalSeconds < Math.Max(checkpointSeconds, 5 * lastCheckpointTook)) return;
+        if (!stopping && sinceCheckpoint.Elapsed.TotalSeconds < Math.Max(checkpointSeconds, 5 * lastCheckpointTook))
+            return;
         sinceCheckpoint.Restart();
         byte[] snapshot = root.Snapshot();
         store.Save(snapshot);
         lastCheckpointTook = sinceCheckpoint.Elapsed.TotalSeconds;
         log.Information("Checkpoint at {Share:P1}", Share);
-        if (stopping) throw new PausedException(snapshot, 1);
+        if (stopping)
+            throw new PausedException(snapshot, 1);
     }
 
     public void Progress(double share)
     {
         watcher.Progress(Share = share);
-        if (sinceStatus.Elapsed.TotalSeconds < StatusSeconds) return;
+        if (sinceStatus.Elapsed.TotalSeconds < StatusSeconds)
+            return;
         sinceStatus.Restart();
         folder.Update(status => status with { Progress = share });
     }
 
-    public void Heard(Reply reply) => Done[reply.Rank] = (Done[reply.Rank].Items + (reply.Outcome == Outcome.Done ? 1 : 0), Done[reply.Rank].Seconds + reply.Seconds);
+    public void Heard(Reply reply) =>
+        Done[reply.Rank] = (Done[reply.Rank].Items + (reply.Outcome == Outcome.Done ? 1 : 0), Done[reply.Rank].Seconds + reply.Seconds);
 }

@@ -6,7 +6,9 @@ namespace TimeSegSim.Studies.Running;
 
 internal delegate void Evaluator(Int128[] sums, Span<double> values);
 
-/// <summary>Something that can be replicated: a line or a network. A replication's values depend on the seed and its number alone.</summary>
+/// <summary>
+/// Something that can be replicated: a line or a network. A replication's values depend on the seed and its number alone.
+/// </summary>
 internal interface IReplicated
 {
     /// <summary>A rough time for one replication, from the job alone. It sizes work items.</summary>

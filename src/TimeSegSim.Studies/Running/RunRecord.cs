@@ -10,7 +10,15 @@ internal readonly record struct Timings(double StartUp, double Computing, double
 /// <summary>run.json: how a job was run.</summary>
 internal static class RunRecord
 {
-    public static JsonObject Of(string name, Team team, IReadOnlyList<int> threads, Context context, Coordinator coordinator, bool resumed, Timings timings)
+    public static JsonObject Of(
+        string name,
+        Team team,
+        IReadOnlyList<int> threads,
+        Context context,
+        Coordinator coordinator,
+        bool resumed,
+        Timings timings
+    )
     {
         var (cutting, effort) = (context.Cutting, context.Cutting.Effort);
         double walked = effort.Useful.Blocks + effort.LeadIn.Blocks + effort.Rerun.Blocks;
@@ -39,23 +47,38 @@ internal static class RunRecord
             ["uncoupled_segments"] = effort.Uncoupled,
             ["false_couplings"] = effort.FalseCouplings,
             ["wasted_work"] = Json.Number(walked == 0 ? 0 : 1 - effort.Useful.Blocks / walked),
-            ["advice"] = cutting.Unsegmented == 0 ? null
-                : "Paths from different starts did not meet within a small part of the run (long buffers or little variance do that), so it was not cut in time. "
-                    + "The result is exact, but more cores cannot speed it up. Use run.replications, which always run in parallel.",
-            ["timings"] = Json.Table(new[]
-            {
-                ("total", timings.Total), ("start_up", timings.StartUp), ("computing", timings.Computing), ("pilot", cutting.PilotSeconds),
-                ("work_items", coordinator.Done.Sum(rank => rank.Seconds)), ("coupled", effort.Useful.Seconds), ("lead_ins", effort.LeadIn.Seconds), ("reruns", effort.Rerun.Seconds),
-                ("one_lead_in", cutting.LeadInSeconds), ("round_trip", timings.RoundTrip), ("each_message", timings.EachMessage),
-            }.Select(timing => (timing.Item1, Json.Number(Math.Round(timing.Item2, 7))))),
-            ["timeline"] = Json.List(context.Timeline.Select(shift => new JsonObject
-            {
-                ["rank"] = shift.Rank,
-                ["began"] = Math.Round(shift.Began, 6),
-                ["lead_in"] = Math.Round(shift.LeadIn, 6),
-                ["coupled"] = Math.Round(shift.Coupled, 6),
-                ["rerun"] = Math.Round(shift.Rerun, 6),
-            })),
+            ["advice"] =
+                cutting.Unsegmented == 0
+                    ? null
+                    : "Paths from different starts did not meet within a small part of the run (long buffers or little variance do "
+                        + "that), so it was not cut in time. "
+                        + "The result is exact, but more cores cannot speed it up. Use run.replications, which always run in parallel.",
+            ["timings"] = Json.Table(
+                new[]
+                {
+                    ("total", timings.Total),
+                    ("start_up", timings.StartUp),
+                    ("computing", timings.Computing),
+                    ("pilot", cutting.PilotSeconds),
+                    ("work_items", coordinator.Done.Sum(rank => rank.Seconds)),
+                    ("coupled", effort.Useful.Seconds),
+                    ("lead_ins", effort.LeadIn.Seconds),
+                    ("reruns", effort.Rerun.Seconds),
+                    ("one_lead_in", cutting.LeadInSeconds),
+                    ("round_trip", timings.RoundTrip),
+                    ("each_message", timings.EachMessage),
+                }.Select(timing => (timing.Item1, Json.Number(Math.Round(timing.Item2, 7))))
+            ),
+            ["timeline"] = Json.List(
+                context.Timeline.Select(shift => new JsonObject
+                {
+                    ["rank"] = shift.Rank,
+                    ["began"] = Math.Round(shift.Began, 6),
+                    ["lead_in"] = Math.Round(shift.LeadIn, 6),
+                    ["coupled"] = Math.Round(shift.Coupled, 6),
+                    ["rerun"] = Math.Round(shift.Rerun, 6),
+                })
+            ),
         };
     }
 }

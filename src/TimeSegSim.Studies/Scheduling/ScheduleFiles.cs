@@ -6,10 +6,13 @@ using TimeSegSim.Studies.Results;
 
 namespace TimeSegSim.Studies.Scheduling;
 
-/// <summary>A schedule's files, streamed. The LP files name things by number alone, so no user's text can become part of a program.</summary>
+/// <summary>
+/// A schedule's files, streamed. The LP files name things by number alone, so no user's text can become part of a program.
+/// </summary>
 internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnly)
 {
-    private const string Legend = "\\ F_k_i and D_k_i: when job i finishes at, and departs from, station k.\n"
+    private const string Legend =
+        "\\ F_k_i and D_k_i: when job i finishes at, and departs from, station k.\n"
         + "\\ Why an event waits: U upstream or arrival, V server, W and R room at the next station, B finished jobs, H its own finish.";
 
     private readonly Schedule schedule = new(times.Graph(line));
@@ -18,7 +21,8 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
     private EventGraph Graph => schedule.Graph;
 
     /// <summary>The finish or departure, by station and then job as in the paper.</summary>
-    private static string NodeName(EventGraph graph, int node) => node == EventGraph.Source ? "A0" : $"{(node % 2 == 0 ? 'F' : 'D')}_{node / 2 % graph.Stations + 1}_{node / 2 / graph.Stations + 1}";
+    private static string NodeName(EventGraph graph, int node) =>
+        node == EventGraph.Source ? "A0" : $"{(node % 2 == 0 ? 'F' : 'D')}_{node / 2 % graph.Stations + 1}_{node / 2 / graph.Stations + 1}";
 
     public static Arc[] ArcsInto(EventGraph graph, int node)
     {
@@ -39,7 +43,10 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
             foreach (string station in stations)
             {
                 int length = 0;
-                foreach (long ticks in (ReadOnlySpan<long>)[schedule.Start(task), schedule.Finish(task), schedule.Departure(task), slack[2 * task]])
+                foreach (
+                    long ticks in (ReadOnlySpan<long>)
+                        [schedule.Start(task), schedule.Finish(task), schedule.Departure(task), slack[2 * task]]
+                )
                 {
                     length += Format(ticks, row[length..]);
                     row[length++] = ',';
@@ -56,12 +63,24 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
     public void WritePrimal(TextWriter lp)
     {
         lp.WriteLine($"{Legend}\nMinimize\n {(makespanOnly ? "makespan" : "finish_times")}:");
-        foreach (int node in Graph.Nodes.Where(node => schedule.Demand(node, makespanOnly) > 0)) lp.WriteLine($" + {NodeName(Graph, node)}");
+        foreach (int node in Graph.Nodes.Where(node => schedule.Demand(node, makespanOnly) > 0))
+            lp.WriteLine($" + {NodeName(Graph, node)}");
         lp.WriteLine("Subject To");
         foreach (int node in Graph.Nodes)
-            foreach (var arc in ArcsInto(Graph, node)) lp.WriteLine($" {ArcName(node, arc)}: {NodeName(Graph, node)}{(arc.From == EventGraph.Source ? "" : $" - {NodeName(Graph, arc.From)}")} >= {Text(arc.Length)}");
+        {
+            foreach (var arc in ArcsInto(Graph, node))
+            {
+                lp.WriteLine(
+                    $" {ArcName(node, arc)}: "
+                        + $"{NodeName(Graph, node)}{(arc.From == EventGraph.Source ? "" : $" - {NodeName(Graph, arc.From)}")} >= "
+                        + $"{Text(arc.Length)}"
+                );
+            }
+        }
+
         lp.WriteLine("Bounds");
-        foreach (int node in Graph.Nodes) lp.WriteLine($" {NodeName(Graph, node)} free");
+        foreach (int node in Graph.Nodes)
+            lp.WriteLine($" {NodeName(Graph, node)} free");
         lp.WriteLine("End");
     }
 
@@ -77,7 +96,8 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
             foreach (var arc in ArcsInto(Graph, node))
             {
                 lp.WriteLine($" + {Text(arc.Length)} {ArcName(node, arc)}");
-                if (arc.From == EventGraph.Source) continue;
+                if (arc.From == EventGraph.Source)
+                    continue;
                 leaving.Add((node, arc.Reason, newest[arc.From]));
                 newest[arc.From] = leaving.Count - 1;
             }
@@ -86,7 +106,8 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
         foreach (int node in Graph.Nodes)
         {
             lp.Write($" {NodeName(Graph, node)}:{string.Concat(ArcsInto(Graph, node).Select(arc => $" + {ArcName(node, arc)}"))}");
-            for (int entry = newest[node]; entry > 0; entry = leaving[entry].Earlier) lp.Write($" - {ArcName(leaving[entry].Head, new Arc(node, 0, leaving[entry].Reason))}");
+            for (int entry = newest[node]; entry > 0; entry = leaving[entry].Earlier)
+                lp.Write($" - {ArcName(leaving[entry].Head, new Arc(node, 0, leaving[entry].Reason))}");
             lp.WriteLine($" = {schedule.Demand(node, makespanOnly)}");
         }
         lp.WriteLine("End");
@@ -94,15 +115,21 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
 
     public void WriteDot(TextWriter dot)
     {
-        int[] flows = schedule.Flows(makespanOnly), critical = schedule.Flows(makespanOnly: true);
+        int[] flows = schedule.Flows(makespanOnly),
+            critical = schedule.Flows(makespanOnly: true);
         dot.WriteLine("digraph dual {\n  rankdir=LR;\n  A0 [shape=doublecircle];");
         foreach (int node in Graph.Nodes)
         {
-            string what = $"job {times.JobName(node / 2 / Graph.Stations)} {(node % 2 == 0 ? "finishes at" : "leaves")} {times.StationNames[node / 2 % Graph.Stations]}";
+            string what =
+                $"job {times.JobName(node / 2 / Graph.Stations)} {(node % 2 == 0 ? "finishes at" : "leaves")} "
+                + $"{times.StationNames[node / 2 % Graph.Stations]}";
             dot.WriteLine($"  {NodeName(Graph, node)} [label={Dot.Text($"{what}\n{Text(schedule.TimeOf(node))}")}];");
             foreach (var arc in ArcsInto(Graph, node))
             {
-                string style = arc != schedule.BindingArc(node) || flows[node] == 0 ? "color=gray, style=dashed" : $"label=\"{(char)arc.Reason} = {flows[node]}\"{(critical[node] > 0 ? ", penwidth=3" : "")}";
+                string style =
+                    arc != schedule.BindingArc(node) || flows[node] == 0
+                        ? "color=gray, style=dashed"
+                        : $"label=\"{(char)arc.Reason} = {flows[node]}\"{(critical[node] > 0 ? ", penwidth=3" : "")}";
                 dot.WriteLine($"  {NodeName(Graph, arc.From)} -> {NodeName(Graph, node)} [{style}];");
             }
         }
@@ -117,20 +144,25 @@ internal sealed class ScheduleFiles(Line line, TaskTimes times, bool makespanOnl
         return new string(text[..Format(ticks, text)]);
     }
 
-    /// <summary>Exactly, by placing the decimal point among the digits. It is also several times quicker than formatting a double.</summary>
+    /// <summary>
+    /// Exactly, by placing the decimal point among the digits. It is also several times quicker than formatting a double.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private int Format(long ticks, Span<char> text)
     {
         int places = ticks == 0 ? 0 : decimals;
-        for (; places >= 4 && ticks % 10_000 == 0; places -= 4) ticks /= 10_000;
-        for (; places > 0 && ticks % 10 == 0; places--) ticks /= 10;
+        for (; places >= 4 && ticks % 10_000 == 0; places -= 4)
+            ticks /= 10_000;
+        for (; places > 0 && ticks % 10 == 0; places--)
+            ticks /= 10;
         ticks.TryFormat(text, out int length);
         if (places <= 0)
         {
             text.Slice(length, -places).Fill('0');
             return length - places;
         }
-        int zeros = Math.Max(0, places + 1 - length), whole = length + zeros - places;
+        int zeros = Math.Max(0, places + 1 - length),
+            whole = length + zeros - places;
         text[..length].CopyTo(text[zeros..]);
         text[..zeros].Fill('0');
         text.Slice(whole, places).CopyTo(text[(whole + 1)..]);

@@ -14,12 +14,23 @@ namespace TimeSegSim.Studies.Scheduling;
 
 /// <summary>One sequence of jobs as a linear program, solved by longest paths (Chan and Schruben, 2003).</summary>
 /// <param name="given">Null if the times are drawn. The schedule is then that of the first replication.</param>
-internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long replications, bool makespanOnly, bool writesLp, Basics basics) : IStudy
+internal sealed class ScheduleStudy(
+    Line line,
+    TaskTimes? given,
+    int jobs,
+    long replications,
+    bool makespanOnly,
+    bool writesLp,
+    Basics basics
+) : IStudy
 {
-    public const int MostLpTasks = 100_000, MostNetworkTasks = 60;
+    public const int MostLpTasks = 100_000,
+        MostNetworkTasks = 60;
     private const int MostListedTasks = 20_000;
 
-    public string Plan => $"The schedule of {Figures.Count(jobs, "job")} on {Figures.Count(line.Length, "station")}{(given is null ? $", with times drawn in {Figures.Count(replications, "replication")}" : "")}.";
+    public string Plan =>
+        $"The schedule of {Figures.Count(jobs, "job")} on "
+        + $"{Figures.Count(line.Length, "station")}{(given is null ? $", with times drawn in {Figures.Count(replications, "replication")}" : "")}.";
 
     public double Size => (double)Tasks * replications;
 
@@ -31,8 +42,10 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         {
             var files = new Lazy<ScheduleFiles>(() => new ScheduleFiles(line, First(VectorWidths.Widest), makespanOnly));
             yield return ("schedule.csv", file => files.Value.WriteTable(file));
-            if (Tasks <= MostNetworkTasks) yield return ("dual.dot", file => files.Value.WriteDot(file));
-            if (!writesLp) yield break;
+            if (Tasks <= MostNetworkTasks)
+                yield return ("dual.dot", file => files.Value.WriteDot(file));
+            if (!writesLp)
+                yield break;
             yield return ("model.lp", file => files.Value.WritePrimal(file));
             yield return ("dual.lp", file => files.Value.WriteDual(file));
         }
@@ -43,35 +56,82 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
     public static IStudy Read(Reading job)
     {
         var table = job.Top.Sub("schedule");
-        bool isGiven = table.Has("times"), makespanOnly = table.Choice("objective", "sum", "makespan") == 1;
+        bool isGiven = table.Has("times"),
+            makespanOnly = table.Choice("objective", "sum", "makespan") == 1;
         var line = LineReader.Read(job, needsService: !isGiven);
-        if (Engine.Recursion.Obstacle(line, false) is { } feature && (line.LosesArrivals || !line.StartsEmpty || line.Stations.Any(station => station.Servers > 1)))
+        if (
+            Engine.Recursion.Obstacle(line, false) is { } feature
+            && (line.LosesArrivals || !line.StartsEmpty || line.Stations.Any(station => station.Servers > 1))
+        )
+        {
             job.Top.Error("line", $"cannot be scheduled with {feature}. Use kind = \"simulate\".");
+        }
+
         TaskTimes? given = null;
         var run = job.Top.Sub("run");
         if (isGiven && table.Text("times") is not null && table["times"] is TextNode file && job.Problems.Count == 0)
         {
             string[] names = [.. line.Stations.Select(station => station.Name)];
-            given = job.Problems.Try(() => job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names)));
-            if (given is not null && table.Resolved is not null) table.Record("times", DistributionReader.Fingerprint(MemoryMarshal.Cast<long, double>([.. given.Times, .. given.Arrivals, (long)Math.Log10(given.TicksPerUnit)])));
+            given = job.Problems.Try(() =>
+                job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names))
+            );
+            if (given is not null && table.Resolved is not null)
+            {
+                table.Record(
+                    "times",
+                    DistributionReader.Fingerprint(
+                        MemoryMarshal.Cast<long, double>([.. given.Times, .. given.Arrivals, (long)Math.Log10(given.TicksPerUnit)])
+                    )
+                );
+            }
+
             if (line.Arrivals is not null || line.Stations.Any(station => station.Failure is not null))
-                job.Problems.Warnings.Add($"{file.Place}: the times come from this file, so the line's arrivals and failures are not used. Arrivals go in a column named arrival.");
+            {
+                job.Problems.Warnings.Add(
+                    $"{file.Place}: the times come from this file, so the line's arrivals and failures are not used. "
+                        + "Arrivals go in a column named arrival."
+                );
+            }
         }
-        foreach (string key in new[] { "jobs", "replications" }.Where(key => isGiven && run.Has(key))) run.Error(key, "has no use when schedule.times gives the jobs. Remove one of the two.");
-        if (!isGiven) run.Require("jobs", "Give the number of jobs to draw, or a CSV file of their times as schedule.times.");
-        int stations = Math.Max(1, line.Length), jobs = isGiven ? (given?.Times.Length ?? 0) / stations : run.Count("jobs", 1, TaskTimes.MostTasks / stations, 1);
+        foreach (string key in new[] { "jobs", "replications" }.Where(key => isGiven && run.Has(key)))
+            run.Error(key, "has no use when schedule.times gives the jobs. Remove one of the two.");
+        if (!isGiven)
+            run.Require("jobs", "Give the number of jobs to draw, or a CSV file of their times as schedule.times.");
+        int stations = Math.Max(1, line.Length),
+            jobs = isGiven ? (given?.Times.Length ?? 0) / stations : run.Count("jobs", 1, TaskTimes.MostTasks / stations, 1);
         long replications = isGiven ? 1 : run.Count("replications", 1, 100_000_000, Math.Clamp(10_000_000 / stations / jobs, 1, 30));
-        return new ScheduleStudy(line, given, jobs, replications, makespanOnly, table.Flag("write_lp", jobs * stations <= MostLpTasks), job.Basics);
+        return new ScheduleStudy(
+            line,
+            given,
+            jobs,
+            replications,
+            makespanOnly,
+            table.Flag("write_lp", jobs * stations <= MostLpTasks),
+            job.Basics
+        );
     }
 
     public JsonObject Run(Session session, Context context)
     {
         var moments = new Moments[2 + line.Length];
-        using var kept = session.Keep("moments", writer => writer.WriteArray<Moments>(moments), reader => moments = reader.ReadArray<Moments>());
-        Replications.Map(session, Math.Clamp(200_000 / Tasks, 1, 1000), 0, moments[0].Count, given is null ? replications : 0, batch => Binary.Pack(writer => writer.WriteStruct(batch)), (_, answer) =>
-        {
-            foreach (var (i, part) in answer.ReadArray<Moments>().Index()) moments[i].Add(part);
-        });
+        using var kept = session.Keep(
+            "moments",
+            writer => writer.WriteArray<Moments>(moments),
+            reader => moments = reader.ReadArray<Moments>()
+        );
+        Replications.Map(
+            session,
+            Math.Clamp(200_000 / Tasks, 1, 1000),
+            0,
+            moments[0].Count,
+            given is null ? replications : 0,
+            batch => Binary.Pack(writer => writer.WriteStruct(batch)),
+            (_, answer) =>
+            {
+                foreach (var (i, part) in answer.ReadArray<Moments>().Index())
+                    moments[i].Add(part);
+            }
+        );
 
         var times = First(context.Width);
         var schedule = new Schedule(times.Graph(line));
@@ -82,41 +142,66 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         {
             ["makespan"] = Time(schedule.Makespan),
             ["reversed_makespan"] = Time(reversed),
-            ["sum_of_finish_times"] = Time((double)Enumerable.Range(0, Tasks).Aggregate(Int128.Zero, (sum, task) => sum + schedule.Finish(task))),
+            ["sum_of_finish_times"] = Time(
+                (double)Enumerable.Range(0, Tasks).Aggregate(Int128.Zero, (sum, task) => sum + schedule.Finish(task))
+            ),
             ["objective"] = makespanOnly ? "makespan" : "sum",
             ["jobs"] = jobs,
             ["bottleneck"] = times.StationNames[Array.IndexOf(critical, critical.Max())],
-            ["stations"] = Json.List(times.StationNames.Select((name, i) => new JsonObject
-            {
-                ["name"] = name,
-                ["critical_time"] = Time(critical[i]),
-                ["critical_share"] = Json.Number(critical[i] / (double)Math.Max(1, schedule.Makespan)),
-                ["makespan_sensitivity"] = Time(-critical[i]),
-            })),
-            ["meets_reversibility_condition"] = line.Blocking != Blocking.General || line.Stations.DistinctBy(station => station.Limits.Raw - station.Limits.Finished).Count() == 1,
+            ["stations"] = Json.List(
+                times.StationNames.Select(
+                    (name, i) =>
+                        new JsonObject
+                        {
+                            ["name"] = name,
+                            ["critical_time"] = Time(critical[i]),
+                            ["critical_share"] = Json.Number(critical[i] / (double)Math.Max(1, schedule.Makespan)),
+                            ["makespan_sensitivity"] = Time(-critical[i]),
+                        }
+                )
+            ),
+            ["meets_reversibility_condition"] =
+                line.Blocking != Blocking.General
+                || line.Stations.DistinctBy(station => station.Limits.Raw - station.Limits.Finished).Count() == 1,
             ["has_arrivals"] = schedule.Graph.HasArrivals,
             ["orderings"] = Orderings(schedule.Graph, Time),
             ["critical_tasks"] = path.Count,
-            ["critical_path"] = Json.List(path.Take(basics.WithDetails ? MostListedTasks : MostListedTasks / 100).Select(task => new JsonObject
-            {
-                ["job"] = task / line.Length + 1,
-                ["station"] = times.StationNames[task % line.Length],
-                ["start"] = Time(schedule.Start(task)),
-                ["finish"] = Time(schedule.Finish(task)),
-            })),
+            ["critical_path"] = Json.List(
+                path.Take(basics.WithDetails ? MostListedTasks : MostListedTasks / 100)
+                    .Select(task => new JsonObject
+                    {
+                        ["job"] = task / line.Length + 1,
+                        ["station"] = times.StationNames[task % line.Length],
+                        ["start"] = Time(schedule.Start(task)),
+                        ["finish"] = Time(schedule.Finish(task)),
+                    })
+            ),
         };
         if (given is null)
         {
-            (point["replications"], point["mean_makespan"], point["throughput"]) = (replications, Json.Of(moments[0].Interval(basics.Confidence)), Json.Of(moments[1].Interval(basics.Confidence)));
+            (point["replications"], point["mean_makespan"], point["throughput"]) = (
+                replications,
+                Json.Of(moments[0].Interval(basics.Confidence)),
+                Json.Of(moments[1].Interval(basics.Confidence))
+            );
             point["bottleneck"] = times.StationNames[Enumerable.Range(0, line.Length).MaxBy(i => moments[2 + i].Mean)];
-            foreach (var (i, station) in point["stations"].Items().Index()) station["throughput_derivative"] = Json.Of(moments[2 + i].Interval(basics.Confidence));
+            foreach (var (i, station) in point["stations"].Items().Index())
+                station["throughput_derivative"] = Json.Of(moments[2 + i].Interval(basics.Confidence));
         }
-        if (basics.WithDetails) point["details"] = SchedulePage.Data(schedule, times, path, makespanOnly);
-        point["warnings"] = Json.Texts(writesLp || Tasks <= MostLpTasks ? [] : [$"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true."]);
+        if (basics.WithDetails)
+            point["details"] = SchedulePage.Data(schedule, times, path, makespanOnly);
+        point["warnings"] = Json.Texts(
+            writesLp || Tasks <= MostLpTasks
+                ? []
+                : [$"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true."]
+        );
         return point;
     }
 
-    /// <summary>Throughput is jobs / makespan, so its derivative in a station's speed is the throughput times that station's share of the critical path.</summary>
+    /// <summary>
+    /// Throughput is jobs / makespan, so its derivative in a station's speed is the throughput times that station's share of the critical
+    /// path.
+    /// </summary>
     public byte[] Work(BinaryReader request, Session session, Context context)
     {
         var batch = request.ReadStruct<Batch>();
@@ -125,8 +210,19 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         {
             var times = TaskTimes.Draw(line, basics.Seed, (uint)replication, jobs, context.Width);
             var schedule = new Schedule(times.Graph(line));
-            double makespan = schedule.Makespan / times.TicksPerUnit, throughput = makespan > 0 ? jobs / makespan : double.NaN;
-            foreach (var (i, value) in schedule.CriticalTimes().Select(ticks => throughput * ticks / schedule.Makespan).Prepend(throughput).Prepend(makespan).Index()) moments[i].Add(value);
+            double makespan = schedule.Makespan / times.TicksPerUnit,
+                throughput = makespan > 0 ? jobs / makespan : double.NaN;
+            foreach (
+                var (i, value) in schedule
+                    .CriticalTimes()
+                    .Select(ticks => throughput * ticks / schedule.Makespan)
+                    .Prepend(throughput)
+                    .Prepend(makespan)
+                    .Index()
+            )
+            {
+                moments[i].Add(value);
+            }
         }
         return Binary.Pack(writer => writer.WriteArray<Moments>(moments));
     }
@@ -139,9 +235,22 @@ internal sealed class ScheduleStudy(Line line, TaskTimes? given, int jobs, long 
         JsonObject orderings = [];
         long[] before = [];
         bool holds = true;
-        foreach (var (name, blocking, extra) in new[] { ("communication", Blocking.Communication, 0), ("manufacturing", Blocking.Manufacturing, 0), ("communication_one_more_place", Blocking.Communication, 1) })
+        foreach (
+            var (name, blocking, extra) in new[]
+            {
+                ("communication", Blocking.Communication, 0),
+                ("manufacturing", Blocking.Manufacturing, 0),
+                ("communication_one_more_place", Blocking.Communication, 1),
+            }
+        )
         {
-            var schedule = new Schedule(graph.With([.. line.Stations.Select(station => Limits.OfBuffer(blocking, station.Limits.Raw == Limits.None ? Limits.None : station.Limits.Raw - 1 + extra))]));
+            var schedule = new Schedule(
+                graph.With([
+                    .. line.Stations.Select(station =>
+                        Limits.OfBuffer(blocking, station.Limits.Raw == Limits.None ? Limits.None : station.Limits.Raw - 1 + extra)
+                    ),
+                ])
+            );
             long[] departures = [.. Enumerable.Range(1, jobs).Select(count => schedule.Departure(count * line.Length - 1))];
             (holds, before) = (holds && before.Zip(departures).All(pair => pair.First >= pair.Second), departures);
             orderings[name] = time(schedule.Makespan);

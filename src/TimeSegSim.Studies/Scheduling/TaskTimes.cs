@@ -26,25 +26,65 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
     {
         var table = new CsvTable(bytes, file, [.. names, .. NameColumns, "arrival"]);
         int? Extra(string column) => names.Any(name => CsvTable.Key(name) == column) ? null : table.Find(column);
-        int? arrival = Extra("arrival"), jobName = NameColumns.Select(Extra).FirstOrDefault(column => column is not null);
-        int[] columns = [.. Enumerable.Range(0, table.Columns.Count).Where(column => column != arrival && column != jobName && table.Columns[column] != "")];
+        int? arrival = Extra("arrival"),
+            jobName = NameColumns.Select(Extra).FirstOrDefault(column => column is not null);
+        int[] columns =
+        [
+            .. Enumerable
+                .Range(0, table.Columns.Count)
+                .Where(column => column != arrival && column != jobName && table.Columns[column] != ""),
+        ];
         string found = Problems.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
         if (columns.Length != names.Length)
-            throw new BadInputException(table.HeaderPlace, $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), but the line has {Figures.Count(names.Length, "station")}. Give one column for each; others may be 'job' and 'arrival'.");
-        bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
-        if (areNamed || names.All(name => table.Find(name) is not null)) columns = [.. names.Select(table.Require)];
-        else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
-            throw new BadInputException(table.HeaderPlace, "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times.");
-        if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks) throw new BadInputException(table.HeaderPlace, $"there are {table.Rows:N0} jobs below this header. A schedule has from 1 job to {MostTasks:N0} tasks.");
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), "
+                    + $"but the line has {Figures.Count(names.Length, "station")}. Give one column for each; "
+                    + "others may be 'job' and 'arrival'."
+            );
+        }
 
-        double[] times = new double[table.Rows * columns.Length], arrivals = arrival is { } at ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))] : [];
-        for (int task = 0; task < times.Length; task++) times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
+        bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
+        if (areNamed || names.All(name => table.Find(name) is not null))
+        {
+            columns = [.. names.Select(table.Require)];
+        }
+        else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times."
+            );
+        }
+
+        if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks)
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                $"there are {table.Rows:N0} jobs below this header. A schedule has from 1 job to {MostTasks:N0} tasks."
+            );
+        }
+
+        double[] times = new double[table.Rows * columns.Length],
+            arrivals = arrival is { } at ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))] : [];
+        for (int task = 0; task < times.Length; task++)
+            times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
 
         // As fine as a double's digits and the longest possible makespan allow.
-        double latest = arrivals.DefaultIfEmpty().Max(), scale = Math.Pow(10, Math.Floor(Math.Log10(Math.Min(1e22, Math.Min(1e15 / Math.Max(times.Max(), latest), 1e18 / (times.Sum() + latest))))));
+        double latest = arrivals.DefaultIfEmpty().Max(),
+            scale = Math.Pow(
+                10,
+                Math.Floor(Math.Log10(Math.Min(1e22, Math.Min(1e15 / Math.Max(times.Max(), latest), 1e18 / (times.Sum() + latest)))))
+            );
         long[] Ticks(double[] values) => [.. values.Select(value => (long)Math.Round(value * scale))];
-        return new TaskTimes(Ticks(times), Ticks(arrivals), scale, areNamed ? names : [.. columns.Select(column => Problems.Excerpt(table.Columns[column]))],
-            jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []);
+        return new TaskTimes(
+            Ticks(times),
+            Ticks(arrivals),
+            scale,
+            areNamed ? names : [.. columns.Select(column => Problems.Excerpt(table.Columns[column]))],
+            jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []
+        );
     }
 
     /// <summary>The times that the event list would draw for this replication. A time includes its repairs.</summary>
@@ -58,18 +98,27 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             return stream;
         }
 
-        long[] times = new long[jobs * line.Length], arrivals = new long[line.Arrivals is null ? 0 : jobs];
+        long[] times = new long[jobs * line.Length],
+            arrivals = new long[line.Arrivals is null ? 0 : jobs];
         for (int i = 0; i < line.Length; i++)
         {
             var service = Stream(samplers.Services[i], Purpose.Service, i);
-            for (int task = i; task < times.Length; task += line.Length) times[task] = service.Next();
-            if (samplers.Failures[i] is not { } failure) continue;
-            TimeStream first = Stream(failure.Gap, Purpose.FirstFailure, i), later = Stream(failure.Gap, Purpose.LaterFailure, i), repair = Stream(failure.Repair, Purpose.Repair, i);
             for (int task = i; task < times.Length; task += line.Length)
-                for (long left = times[task] - first.Next(); left > 0; left -= later.Next()) times[task] += repair.Next();
+                times[task] = service.Next();
+            if (samplers.Failures[i] is not { } failure)
+                continue;
+            TimeStream first = Stream(failure.Gap, Purpose.FirstFailure, i),
+                later = Stream(failure.Gap, Purpose.LaterFailure, i),
+                repair = Stream(failure.Repair, Purpose.Repair, i);
+            for (int task = i; task < times.Length; task += line.Length)
+            {
+                for (long left = times[task] - first.Next(); left > 0; left -= later.Next())
+                    times[task] += repair.Next();
+            }
         }
         var gaps = samplers.Arrivals is { } law ? Stream(law, Purpose.Arrival, 0) : null;
-        for (int job = 0; job < arrivals.Length; job++) arrivals[job] = (job > 0 ? arrivals[job - 1] : 0) + (gaps?.Next() ?? 0);
+        for (int job = 0; job < arrivals.Length; job++)
+            arrivals[job] = (job > 0 ? arrivals[job - 1] : 0) + (gaps?.Next() ?? 0);
         return new TaskTimes(times, arrivals, samplers.Ticks.PerUnit, [.. line.Stations.Select(station => station.Name)], []);
     }
 }

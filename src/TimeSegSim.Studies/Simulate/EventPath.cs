@@ -18,7 +18,13 @@ internal sealed class EventPath : ILongPath
 
     public EventPath(IEventSimulation simulation, bool inJobs, int blockJobs, TickScale ticks)
     {
-        (this.simulation, this.inJobs, this.blockJobs, this.ticks, Ledger) = (simulation, inJobs, blockJobs, ticks, new Ledger(simulation.Columns));
+        (this.simulation, this.inJobs, this.blockJobs, this.ticks, Ledger) = (
+            simulation,
+            inJobs,
+            blockJobs,
+            ticks,
+            new Ledger(simulation.Columns)
+        );
         simulation.Reset(0);
     }
 
@@ -29,10 +35,19 @@ internal sealed class EventPath : ILongPath
         var (time, departures) = inJobs ? (Int128.MaxValue, (long)length) : ((Int128)ticks.Round(length), long.MaxValue);
         for (int step = 1; simulation.Departures < departures; step++)
         {
-            long block = (simulation.Departures - firstDeparture) / blockJobs, blockEnd = firstDeparture + (block + 1) * blockJobs;
+            long block = (simulation.Departures - firstDeparture) / blockJobs,
+                blockEnd = firstDeparture + (block + 1) * blockJobs;
             Ledger.Coarsen(Ledger.ShiftFor(block + 1));
-            if (Replications.Guard(() => simulation.Run(time, Math.Min(departures, blockEnd), Ledger.BinOf(block))) && simulation.Departures < blockEnd) return;
-            if (step % StepsInPulse > 0) continue;
+            if (
+                Replications.Guard(() => simulation.Run(time, Math.Min(departures, blockEnd), Ledger.BinOf(block)))
+                && simulation.Departures < blockEnd
+            )
+            {
+                return;
+            }
+
+            if (step % StepsInPulse > 0)
+                continue;
             reached(inJobs ? simulation.Departures : (double)simulation.Clock / ticks.PerUnit);
             session.Pulse();
         }

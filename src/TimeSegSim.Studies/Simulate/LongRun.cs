@@ -22,16 +22,20 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
     {
         double length = plan.Length ?? plan.FirstLook;
         Int128[] head = [];
-        using var kept = session.Keep("run", writer =>
-        {
-            writer.Write(length);
-            writer.WriteArray<Int128>(head);
-            path.Write(writer);
-        }, reader =>
-        {
-            (length, head) = (reader.ReadDouble(), reader.ReadArray<Int128>());
-            path.Restore(reader);
-        });
+        using var kept = session.Keep(
+            "run",
+            writer =>
+            {
+                writer.Write(length);
+                writer.WriteArray<Int128>(head);
+                path.Write(writer);
+            },
+            reader =>
+            {
+                (length, head) = (reader.ReadDouble(), reader.ReadArray<Int128>());
+                path.Restore(reader);
+            }
+        );
         void Advance(double to) => path.Advance(to, session, reached => session.Progress(reached / length));
 
         if (plan.Warmup is > 0 and var warmup && head.Length == 0)
@@ -57,11 +61,23 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
                 length = next;
                 continue;
             }
-            double dropped = plan.Warmup ?? bins.Take(cut).Sum(bin => plan.InJobs ? (double)bin[LineSums.Departures] : (double)bin[LineSums.Time] * measures.Tick);
-            if (cut > 0) bins[cut] = Sum(bins[cut], path.Overhang(cut, session), -1);
+            double dropped = plan.Warmup
+                ?? bins.Take(cut).Sum(bin => plan.InJobs ? (double)bin[LineSums.Departures] : (double)bin[LineSums.Time] * measures.Tick);
+            if (cut > 0)
+                bins[cut] = Sum(bins[cut], path.Overhang(cut, session), -1);
             var estimates = measures.Estimates(bins[cut..], batching.Batches, basics.Confidence);
             var account = SeriesCharts.Account(plan.Unit, length, dropped, batching);
-            if (basics.WithDetails) account["details"] = SeriesCharts.Data(along[Measures.Wip], plan.Warmup ?? 0, length, batching, (length - dropped) / batching.Count);
+            if (basics.WithDetails)
+            {
+                account["details"] = SeriesCharts.Data(
+                    along[Measures.Wip],
+                    plan.Warmup ?? 0,
+                    length,
+                    batching,
+                    (length - dropped) / batching.Count
+                );
+            }
+
             return (estimates, account, Warnings(Math.Max(2 * length, account["advised_length"].AsNumber()), batching, estimates, along));
         }
     }
@@ -70,7 +86,8 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
     private static Int128[] Sum(Int128[] bin, Int128[] sums, int sign)
     {
         Int128[] total = [.. bin];
-        for (int column = 0; column < sums.Length; column++) total[column] += sign * sums[column];
+        for (int column = 0; column < sums.Length; column++)
+            total[column] += sign * sums[column];
         return total;
     }
 
@@ -80,9 +97,11 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
     /// </summary>
     private double? NextLength(double length, Series series, Batching batching)
     {
-        if (plan.Precision is not { } precision || length >= plan.Cap) return null;
+        if (plan.Precision is not { } precision || length >= plan.Cap)
+            return null;
         var estimate = BatchMeans.Interval(series.Batched(Math.Max(1, batching.Batches)), basics.Confidence);
-        if (IsTight(estimate) && !batching.IsTooShort) return null;
+        if (IsTight(estimate) && !batching.IsTooShort)
+            return null;
         double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
         return Math.Min(plan.Cap, length * Math.Pow(2, double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, 6) : 1));
     }
@@ -94,10 +113,27 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
         List<string> warnings = [];
         string? growing = Growing(along);
         string advice = $"Use run.{(plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(advised)} or more, or run.replications.";
-        if (growing is not null) warnings.Add($"The queue before {growing} grew throughout the run. The line seems to have no steady state, and then these figures depend on the run's length.");
-        else if (batching.Batches == 0) warnings.Add($"The run is too short to be cut into {BatchMeans.Fewest} batches, so its figures are single values with no interval. {advice}");
-        else if (batching.IsTooShort) warnings.Add($"The run is too short for its intervals to be trusted: {SeriesCharts.WhyTooShort(batching)}. {advice}");
-        if (growing is null && plan.Precision is not null && !IsTight(estimates[target])) warnings.Add($"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.");
+        if (growing is not null)
+        {
+            warnings.Add(
+                $"The queue before {growing} grew throughout the run. "
+                    + "The line seems to have no steady state, and then these figures depend on the run's length."
+            );
+        }
+        else if (batching.Batches == 0)
+        {
+            warnings.Add(
+                $"The run is too short to be cut into {BatchMeans.Fewest} batches, "
+                    + $"so its figures are single values with no interval. {advice}"
+            );
+        }
+        else if (batching.IsTooShort)
+        {
+            warnings.Add($"The run is too short for its intervals to be trusted: {SeriesCharts.WhyTooShort(batching)}. {advice}");
+        }
+
+        if (growing is null && plan.Precision is not null && !IsTight(estimates[target]))
+            warnings.Add($"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.");
         return warnings;
     }
 
@@ -105,7 +141,8 @@ internal sealed class LongRun(RunPlan plan, Measures measures, int target, Basic
 
     private static bool Grows(Series jobs)
     {
-        if (jobs.Count < 5) return false;
+        if (jobs.Count < 5)
+            return false;
         var fifths = jobs.Batched(5);
         double[] means = [.. fifths.Top.Zip(fifths.Bottom, (top, bottom) => top / bottom)];
         return means.Zip(means.Skip(1)).All(pair => pair.Second > pair.First) && means[4] > 3 * means[0] && means[4] > 20;

@@ -5,7 +5,9 @@ using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Simulate;
 
-/// <summary>One round of a segmented run: a span of time for each rank, which cuts it over its threads and lanes and stitches those itself.</summary>
+/// <summary>
+/// One round of a segmented run: a span of time for each rank, which cuts it over its threads and lanes and stitches those itself.
+/// </summary>
 internal static class Round
 {
     private enum Job : byte
@@ -17,39 +19,56 @@ internal static class Round
     /// <summary>The coordinator's part. Its work grows with the ranks, and not with the segments.</summary>
     /// <param name="threads">For each rank that takes part.</param>
     /// <param name="shifts">Receives each rank's times, from the round's start.</param>
-    public static Stretch Run(SpanOrder order, IReadOnlyList<int> threads, Session session, Ledger ledger, ref Effort effort, List<Shift> shifts)
+    public static Stretch Run(
+        SpanOrder order,
+        IReadOnlyList<int> threads,
+        Session session,
+        Ledger ledger,
+        ref Effort effort,
+        List<Shift> shifts
+    )
     {
-        byte[] Request(Job job, Action<BinaryWriter> write) => Binary.Pack(writer =>
-        {
-            writer.Write((byte)job);
-            ledger.EmptyCopy().Write(writer);
-            write(writer);
-        });
+        byte[] Request(Job job, Action<BinaryWriter> write) =>
+            Binary.Pack(writer =>
+            {
+                writer.Write((byte)job);
+                ledger.EmptyCopy().Write(writer);
+                write(writer);
+            });
 
         var spans = order.Split(threads);
         Effort total = default;
-        Stretch[] Gather(IEnumerable<byte[]> requests, bool areSpans) => [.. session.OnRanks([.. requests]).Select((answer, index) =>
-        {
-            var reader = answer.Unpack();
-            var (spent, used) = reader.ReadStruct<(Effort, int)>();
-            int rank = index % session.Threads.Count;
-            double began = areSpans ? 0 : shifts.Max(shift => shift.Began + shift.LeadIn + shift.Coupled + shift.Rerun);
-            shifts.Add(new Shift(rank, began, spent.LeadIn.Seconds / used, spent.Useful.Seconds / used, spent.Rerun.Seconds / used));
-            total += spent;
-            ledger.Absorb(Ledger.Read(reader));
-            return Stretch.Read(reader);
-        })];
+        Stretch[] Gather(IEnumerable<byte[]> requests, bool areSpans) =>
+            [
+                .. session
+                    .OnRanks([.. requests])
+                    .Select(
+                        (answer, index) =>
+                        {
+                            var reader = answer.Unpack();
+                            var (spent, used) = reader.ReadStruct<(Effort, int)>();
+                            int rank = index % session.Threads.Count;
+                            double began = areSpans ? 0 : shifts.Max(shift => shift.Began + shift.LeadIn + shift.Coupled + shift.Rerun);
+                            shifts.Add(
+                                new Shift(rank, began, spent.LeadIn.Seconds / used, spent.Useful.Seconds / used, spent.Rerun.Seconds / used)
+                            );
+                            total += spent;
+                            ledger.Absorb(Ledger.Read(reader));
+                            return Stretch.Read(reader);
+                        }
+                    ),
+            ];
 
         var stretches = Gather(spans.Select((span, rank) => Request(Job.Span, writer =>
-        {
-            span.Write(writer);
-            writer.Write(threads[rank]);
-        })), areSpans: true);
+                    {
+                        span.Write(writer);
+                        writer.Write(threads[rank]);
+                    })), areSpans: true);
         var whole = Stitcher.Join(stretches, threads.Count, reruns => Gather(reruns.Select(rerun => Request(Job.Rerun, writer =>
-        {
-            rerun.Stretch.Write(writer);
-            writer.WriteArray<long>(rerun.Start);
-        })), areSpans: false), ref effort);
+                        {
+                            rerun.Stretch.Write(writer);
+                            writer.WriteArray<long>(rerun.Start);
+                        })), areSpans: false), ref effort);
         effort += total;
         return whole;
     }
@@ -80,7 +99,12 @@ internal static class Round
                 ledger.Absorb(result.Sums);
                 effort += result.Spent;
             }
-            stretch = Stitcher.Join([.. results.Select(result => result.Stretch)], Math.Max(1, runner.Lanes / 2), reruns => Stitcher.Mend(reruns, runner, ledger), ref effort);
+            stretch = Stitcher.Join(
+                [.. results.Select(result => result.Stretch)],
+                Math.Max(1, runner.Lanes / 2),
+                reruns => Stitcher.Mend(reruns, runner, ledger),
+                ref effort
+            );
         }
         effort.Rerun += runner.Spent;
         return Binary.Pack(writer =>

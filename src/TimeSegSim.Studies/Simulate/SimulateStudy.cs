@@ -11,7 +11,9 @@ namespace TimeSegSim.Studies.Simulate;
 
 internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
 {
-    public string Plan => $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Line.Length, "station")}, on the {scenario.Engine.Name()} engine.";
+    public string Plan =>
+        $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Line.Length, "station")}, "
+        + $"on the {scenario.Engine.Name()} engine.";
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
@@ -21,19 +23,35 @@ internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
 
     public JsonObject Run(Session session, Context context)
     {
-        var replicated = scenario.Plan.Replications is null ? null : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, basics.Confidence);
+        var replicated = scenario.Plan.Replications is null
+            ? null
+            : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, basics.Confidence);
         var (estimates, account, warnings) = replicated?.Run(session) ?? RunLong(session, context);
         var measures = scenario.Measures();
         estimates = [.. estimates.Select(measures.Bounded)];
         var point = LineResult.Of(scenario.Line, estimates);
-        if (scenario.Plan.Percentiles.Count > 0) point["flow_time_percentiles"] = Json.List(scenario.Plan.Percentiles.Select((percent, i) => Json.Percentile(percent, estimates[measures.FirstPercentile + i])));
+        if (scenario.Plan.Percentiles.Count > 0)
+        {
+            point["flow_time_percentiles"] = Json.List(
+                scenario.Plan.Percentiles.Select((percent, i) => Json.Percentile(percent, estimates[measures.FirstPercentile + i]))
+            );
+        }
+
         if (replicated is not null && scenario.Plan.Replications > 1)
         {
             double[] percents = [.. scenario.Plan.Percentiles.Union([5, 50, 95]).Order()];
-            point["replication_percentiles"] = Json.Table(Enumerable.Range(0, ReplicatedRun.KeptMeasures).Select(i => (LineMeasures.LineNames[i], (JsonNode?)replicated.Percentiles(i, percents))));
+            point["replication_percentiles"] = Json.Table(
+                Enumerable
+                    .Range(0, ReplicatedRun.KeptMeasures)
+                    .Select(i => (LineMeasures.LineNames[i], (JsonNode?)replicated.Percentiles(i, percents)))
+            );
         }
         long missing = replicated?.Missing(LineMeasures.FlowTime) ?? (double.IsNaN(estimates[LineMeasures.FlowTime].Mean) ? 1 : 0);
-        if (missing > 0) warnings.Add($"No job finished in the measured time{(replicated is null ? ", so there is no flow time" : $" of {Figures.Count(missing, "replication")}, which the flow time leaves out")}. Make the run longer.");
+        string outcome = replicated is null
+            ? ", so there is no flow time"
+            : $" of {Figures.Count(missing, "replication")}, which the flow time leaves out";
+        if (missing > 0)
+            warnings.Add($"No job finished in the measured time{outcome}. Make the run longer.");
         point["work_check"] = WorkCheck(estimates, account["too_short"].IsTrue(), warnings);
         account.Insert(0, "engine", scenario.Engine.Name());
         account.Insert(1, "confidence", basics.Confidence);
@@ -42,17 +60,25 @@ internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
         return point;
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context) => scenario.Plan.Replications is null
-        ? Round.Work(request, Track.Of(scenario, context.Width).Model, context.Width)
-        : ReplicatedRun.Work(scenario, request, session, context.Width);
+    public byte[] Work(BinaryReader request, Session session, Context context) =>
+        scenario.Plan.Replications is null
+            ? Round.Work(request, Track.Of(scenario, context.Width).Model, context.Width)
+            : ReplicatedRun.Work(scenario, request, session, context.Width);
 
-    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) => new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, basics)
-    {
-        StartsEmpty = scenario.Line.StartsEmpty,
-        OpenQueues = scenario.Line.Stations.Index().Where(station => station.Item.Limits.Total == Limits.None).Select(station => (station.Item.Name, LineMeasures.Of(station.Index, LineSums.Jobs))),
-    }.Run(scenario.Engine == Engine.EventList
-        ? new EventPath(scenario.EventList(context.Width), scenario.Plan.InJobs, scenario.BlockJobs, scenario.Line.Ticks)
-        : new SegmentedPath(Track.Of(scenario, context.Width), context), session);
+    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) =>
+        new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, basics)
+        {
+            StartsEmpty = scenario.Line.StartsEmpty,
+            OpenQueues = scenario
+                .Line.Stations.Index()
+                .Where(station => station.Item.Limits.Total == Limits.None)
+                .Select(station => (station.Item.Name, LineMeasures.Of(station.Index, LineSums.Jobs))),
+        }.Run(
+            scenario.Engine == Engine.EventList
+                ? new EventPath(scenario.EventList(context.Width), scenario.Plan.InJobs, scenario.BlockJobs, scenario.Line.Ticks)
+                : new SegmentedPath(Track.Of(scenario, context.Width), context),
+            session
+        );
 
     /// <summary>
     /// Each station's busy share against the throughput times its mean service time. The two differ by the work that
@@ -61,18 +87,44 @@ internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
     private JsonObject? WorkCheck(Estimate[] estimates, bool isTooShort, List<string> warnings)
     {
         var (throughput, plan) = (estimates[LineMeasures.Throughput], scenario.Plan);
-        if (!throughput.HasInterval || throughput.Mean == 0 || isTooShort || Engines.Overload(scenario.Line) is not null) return null;
+        if (!throughput.HasInterval || throughput.Mean == 0 || isTooShort || Engines.Overload(scenario.Line) is not null)
+            return null;
         double jobs = plan.Length is not { } length ? plan.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
-        double edge = (3 * estimates[LineMeasures.Wip].Mean + scenario.Line.Length + scenario.Line.Stations.Sum(station => station.InitialJobs)) / jobs, widen = 5 / Critical.Normal(basics.Confidence);
-        if (edge > 0.05) return null;
-        var checks = scenario.Line.Stations.Select((station, i) =>
+        double edge =
+                (3 * estimates[LineMeasures.Wip].Mean + scenario.Line.Length + scenario.Line.Stations.Sum(station => station.InitialJobs))
+                / jobs,
+            widen = 5 / Critical.Normal(basics.Confidence);
+        if (edge > 0.05)
+            return null;
+        var checks = scenario
+            .Line.Stations.Select(
+                (station, i) =>
+                {
+                    var busy = estimates[LineMeasures.Of(i, LineSums.Busy)];
+                    double work = station.Service.Mean / station.Servers,
+                        predicted = throughput.Mean * work;
+                    return (
+                        station.Name,
+                        Gap: predicted == 0 ? 0 : busy.Mean / predicted - 1,
+                        Agrees: Math.Abs(busy.Mean - predicted)
+                            <= widen * (busy.HalfWidth + throughput.HalfWidth * work) + edge * predicted + 1e-4
+                    );
+                }
+            )
+            .ToList();
+        warnings.AddRange(
+            checks
+                .Where(check => !check.Agrees)
+                .Take(3)
+                .Select(check =>
+                    $"The busy share of {check.Name} differs by {check.Gap * 100:0.##}% from the throughput times its mean "
+                    + "service time. The run may be too short to be steady."
+                )
+        );
+        return new JsonObject
         {
-            var busy = estimates[LineMeasures.Of(i, LineSums.Busy)];
-            double work = station.Service.Mean / station.Servers, predicted = throughput.Mean * work;
-            return (station.Name, Gap: predicted == 0 ? 0 : busy.Mean / predicted - 1, Agrees: Math.Abs(busy.Mean - predicted) <= widen * (busy.HalfWidth + throughput.HalfWidth * work) + edge * predicted + 1e-4);
-        }).ToList();
-        warnings.AddRange(checks.Where(check => !check.Agrees).Take(3).Select(check =>
-            $"The busy share of {check.Name} differs by {check.Gap * 100:0.##}% from the throughput times its mean service time. The run may be too short to be steady."));
-        return new JsonObject { ["largest_relative_difference"] = Json.Number(checks.MaxBy(check => Math.Abs(check.Gap)).Gap), ["agrees"] = checks.All(check => check.Agrees) };
+            ["largest_relative_difference"] = Json.Number(checks.MaxBy(check => Math.Abs(check.Gap)).Gap),
+            ["agrees"] = checks.All(check => check.Agrees),
+        };
     }
 }

@@ -14,11 +14,21 @@ namespace TimeSegSim.Studies.Simulate;
 /// <param name="PerBlock">What each block adds to it, or null if that is random.</param>
 /// <param name="BlockLength">About how long a block is, in the run's unit.</param>
 /// <param name="Rest">The sums from a state at a block to a goal that lies so much further on.</param>
-/// <param name="HasOverhang">Whether upstream stations are further on in time than the last, as they are when a block is a run of jobs.</param>
+/// <param name="HasOverhang">Whether upstream stations are further on in time than the last, as they are when a block is a run of
+/// jobs.</param>
 internal sealed record Track(
-    IPathModel Model, int Column, Func<double, Int128> Goal, long? PerBlock, double BlockLength, Func<long[], long, Int128, Int128[]> Rest, Func<PathRunner, long[]> Start, bool HasOverhang)
+    IPathModel Model,
+    int Column,
+    Func<double, Int128> Goal,
+    long? PerBlock,
+    double BlockLength,
+    Func<long[], long, Int128, Int128[]> Rest,
+    Func<PathRunner, long[]> Start,
+    bool HasOverhang
+)
 {
-    public static Track Of(Scenario scenario, VectorWidth width) => scenario.Engine == Engine.Recursion ? OfRecursion(scenario, width) : OfPotentialEvents(scenario);
+    public static Track Of(Scenario scenario, VectorWidth width) =>
+        scenario.Engine == Engine.Recursion ? OfRecursion(scenario, width) : OfPotentialEvents(scenario);
 
     private static Track OfPotentialEvents(Scenario scenario)
     {
@@ -26,11 +36,29 @@ internal sealed record Track(
         long[] Start(PathRunner runner) => scenario.Plan.IsStationary ? StationaryStart.Draw(model, runner, 0, 1)[0] : model.Empty;
         if (scenario.Plan.InJobs)
         {
-            return new Track(model, LineSums.Departures, jobs => (Int128)jobs, null, model.BlockDuration * scenario.Line.Capacity,
-                (state, block, left) => model.SumsUntil(state, new BlockKey(0, block), (long)left), Start, false);
+            return new Track(
+                model,
+                LineSums.Departures,
+                jobs => (Int128)jobs,
+                null,
+                model.BlockDuration * scenario.Line.Capacity,
+                (state, block, left) => model.SumsUntil(state, new BlockKey(0, block), (long)left),
+                Start,
+                false
+            );
         }
-        Int128 Goal(double time) => (Int128)PotentialEventModel.BlockTicks * (model.WarmupBlocks + (time > scenario.Plan.Window.Warmup ? model.MeasuredBlocks : 0));
-        return new Track(model, LineSums.Time, Goal, PotentialEventModel.BlockTicks, model.BlockDuration, (_, _, _) => new Int128[model.Columns], Start, false);
+        Int128 Goal(double time) =>
+            (Int128)PotentialEventModel.BlockTicks * (model.WarmupBlocks + (time > scenario.Plan.Window.Warmup ? model.MeasuredBlocks : 0));
+        return new Track(
+            model,
+            LineSums.Time,
+            Goal,
+            PotentialEventModel.BlockTicks,
+            model.BlockDuration,
+            (_, _, _) => new Int128[model.Columns],
+            Start,
+            false
+        );
     }
 
     private static Track OfRecursion(Scenario scenario, VectorWidth width)
@@ -41,12 +69,22 @@ internal sealed record Track(
         {
             var cursor = new Cursor(state, 0, block, new Int128[model.Columns]) { To = inJobs ? double.PositiveInfinity : (double)left };
             using var kernel = width.Create(model);
-            while (!cursor.Done) kernel.Measure([cursor], new Window(inJobs, 0, block * model.BlockJobs + (inJobs ? (long)left : 0)), 1024);
+            while (!cursor.Done)
+                kernel.Measure([cursor], new Window(inJobs, 0, block * model.BlockJobs + (inJobs ? (long)left : 0)), 1024);
             return cursor.Totals;
         }
 
         return inJobs
             ? new Track(model, LineSums.Departures, jobs => (Int128)jobs, model.BlockJobs, model.BlockJobs, Rest, _ => model.Empty, true)
-            : new Track(model, LineSums.Time, time => (Int128)model.Samplers.Ticks.Round(time), null, model.BlockJobs / scenario.Line.Capacity, Rest, _ => model.Empty, true);
+            : new Track(
+                model,
+                LineSums.Time,
+                time => (Int128)model.Samplers.Ticks.Round(time),
+                null,
+                model.BlockJobs / scenario.Line.Capacity,
+                Rest,
+                _ => model.Empty,
+                true
+            );
     }
 }

@@ -11,12 +11,27 @@ internal static class SolvePage
         LinePage.Show(point, "exact; low and high show only numerical error", page);
         page.Say($"Solved exactly, from a Markov chain of {Figures.Count(point["states"])} states.", brief: true);
         var buffered = point["stations"].Items().Where(station => station["buffer_distribution"].AsNumbers().Length > 1).Take(7).ToList();
-        if (buffered.Count == 0) return;
-        page.Figure("Each buffer's distribution.", () => Charts.Lines(new Scale("Jobs waiting"), new Scale("Probability"), [.. buffered.Select(station =>
-        {
-            double[] law = station["buffer_distribution"].AsNumbers();
-            int[] shown = [.. Enumerable.Range(0, law.Length).Where(jobs => jobs % (1 + law.Length / 300) == 0 || jobs == law.Length - 1)];
-            return Curve.Of($"before {station["name"].AsText()}", shown.Select(jobs => (double)jobs), shown.Select(jobs => law[jobs]), Stroke.LineAndMarks);
-        })]));
+        if (buffered.Count == 0)
+            return;
+        page.Figure("Each buffer's distribution.", () => Charts.Lines(
+                new Scale("Jobs waiting"),
+                new Scale("Probability"),
+                [
+                    .. buffered.Select(station =>
+                    {
+                        double[] law = station["buffer_distribution"].AsNumbers();
+                        int[] shown =
+                        [
+                            .. Enumerable.Range(0, law.Length).Where(jobs => jobs % (1 + law.Length / 300) == 0 || jobs == law.Length - 1),
+                        ];
+                        return Curve.Of(
+                            $"before {station["name"].AsText()}",
+                            shown.Select(jobs => (double)jobs),
+                            shown.Select(jobs => law[jobs]),
+                            Stroke.LineAndMarks
+                        );
+                    }),
+                ]
+            ));
     }
 }

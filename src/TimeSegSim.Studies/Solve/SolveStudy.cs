@@ -32,24 +32,29 @@ internal sealed class SolveStudy(Line line, double states) : IStudy
         var line = LineReader.Read(job);
 
         // So that one file serves both kinds.
-        if (job.Top.Has("run")) job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
+        if (job.Top.Has("run"))
+            job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
         job.Problems.StopIfAny();
         double states = 0;
-        if (LineChain.Obstacle(line) is { } reason) job.Top.Error("line", $"cannot be solved as a Markov chain: {reason}. {Instead}");
-        else if ((states = new LineChain(line).Count()) > LineChain.MostStates) job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
+        if (LineChain.Obstacle(line) is { } reason)
+            job.Top.Error("line", $"cannot be solved as a Markov chain: {reason}. {Instead}");
+        else if ((states = new LineChain(line).Count()) > LineChain.MostStates)
+            job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
         return new SolveStudy(line, states);
     }
 
     public JsonObject Run(Session session, Context context)
     {
-        if (states > LargeChain) LargeChains.Wait();
+        if (states > LargeChain)
+            LargeChains.Wait();
         try
         {
             return Solve(session);
         }
         finally
         {
-            if (states > LargeChain) LargeChains.Release();
+            if (states > LargeChain)
+                LargeChains.Release();
         }
     }
 
@@ -69,10 +74,18 @@ internal sealed class SolveStudy(Line line, double states) : IStudy
         // Every station must pass the same flow, which checks the law apart from how it was found.
         double[] flows = model.Throughputs(measures);
         double imbalance = (flows.Max() - flows.Min()) / flows[^1];
-        if (!solver.HasConverged || !(imbalance < 1e-8)) throw new RunFailedException($"the chain of {Figures.Count(codes.Length)} states did not converge, so no number is given. {Instead}");
+        if (!solver.HasConverged || !(imbalance < 1e-8))
+        {
+            throw new RunFailedException(
+                $"the chain of {Figures.Count(codes.Length)} states did not converge, so no number is given. {Instead}"
+            );
+        }
 
         double relative = Math.Max(imbalance, solver.Error);
-        var point = LineResult.Of(line, [.. measures.Select((value, i) => Estimate.Around(value, (i == LineMeasures.FlowTime ? 2 : 1) * relative * value))]);
+        var point = LineResult.Of(
+            line,
+            [.. measures.Select((value, i) => Estimate.Around(value, (i == LineMeasures.FlowTime ? 2 : 1) * relative * value))]
+        );
         foreach (var (station, law, servers) in point["stations"].Items().Zip(jobs, line.Stations.Select(station => station.Servers)))
         {
             station["jobs_distribution"] = Json.Numbers(law);

@@ -10,8 +10,21 @@ internal sealed record Machine(int Cores, int MostRanks, int MostThreads, int? N
     public static Machine Find()
     {
         int cpus = Variables.Number("SLURM_CPUS_PER_TASK") ?? 1;
-        if (Variables.Number("SLURM_JOB_NUM_NODES") is { } nodes && Variables.Number("SLURM_NTASKS") is { } tasks && Tool.Find("srun") is not null) return new Machine(tasks * cpus, tasks, cpus, nodes);
+        if (
+            Variables.Number("SLURM_JOB_NUM_NODES") is { } nodes
+            && Variables.Number("SLURM_NTASKS") is { } tasks
+            && Tool.Find("srun") is not null
+        )
+        {
+            return new Machine(tasks * cpus, tasks, cpus, nodes);
+        }
+
         int cores = Cluster.Workers.Cores.Shares([Cluster.Workers.Cores.OfThisProcess()])[0];
-        return new Machine(cores, (Launch.FindLauncher(MpiFamily.Mpich) ?? Launch.FindLauncher(MpiFamily.OpenMpi)) is null ? 1 : cores, cores, null);
+        return new Machine(
+            cores,
+            (Launch.FindLauncher(MpiFamily.Mpich) ?? Launch.FindLauncher(MpiFamily.OpenMpi)) is null ? 1 : cores,
+            cores,
+            null
+        );
     }
 }

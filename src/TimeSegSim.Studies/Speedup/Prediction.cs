@@ -9,7 +9,15 @@ namespace TimeSegSim.Studies.Speedup;
 /// <param name="Parallel">The work that divides among ranks.</param>
 /// <param name="LeadIn">What each rank pays in each round, however short its span; null if the work goes out as separate items.</param>
 /// <param name="Pieces">The most ranks that the work can be divided among.</param>
-internal sealed record Prediction(double Fixed, double Launch, double Parallel, double? LeadIn, double Pieces, double RoundTrip, double EachMessage)
+internal sealed record Prediction(
+    double Fixed,
+    double Launch,
+    double Parallel,
+    double? LeadIn,
+    double Pieces,
+    double RoundTrip,
+    double EachMessage
+)
 {
     public const int MostRanks = 4096;
 
@@ -24,24 +32,53 @@ internal sealed record Prediction(double Fixed, double Launch, double Parallel, 
     /// <param name="spread">A run on several ranks, if there was one.</param>
     public static Prediction From(Trial single, Trial? spread, bool isOnePoint)
     {
-        double computing = single.Timing("computing"), startUp = single.Seconds - computing;
+        double computing = single.Timing("computing"),
+            startUp = single.Seconds - computing;
         double launch = spread is null ? 0 : Math.Max(0, spread.Seconds - spread.Timing("computing") - startUp);
         var (roundTrip, eachMessage) = (spread?.Timing("round_trip") ?? 0, spread?.Timing("each_message") ?? 0);
         if (isOnePoint && single.Timing("one_lead_in") > 0)
         {
-            double coupled = single.Timing("coupled"), leadIn = single.Timing("one_lead_in");
-            return new Prediction(startUp + Math.Max(0, computing - coupled - single.Timing("lead_ins")), launch, coupled, leadIn, Math.Max(1, coupled / (2 * leadIn)), roundTrip, eachMessage);
+            double coupled = single.Timing("coupled"),
+                leadIn = single.Timing("one_lead_in");
+            return new Prediction(
+                startUp + Math.Max(0, computing - coupled - single.Timing("lead_ins")),
+                launch,
+                coupled,
+                leadIn,
+                Math.Max(1, coupled / (2 * leadIn)),
+                roundTrip,
+                eachMessage
+            );
         }
         double items = Math.Min(computing, single.Timing("work_items"));
-        return new Prediction(startUp + computing - items, launch, items, null, Math.Max(1, single.Record["work_items"].AsNumber()), roundTrip, eachMessage);
+        return new Prediction(
+            startUp + computing - items,
+            launch,
+            items,
+            null,
+            Math.Max(1, single.Record["work_items"].AsNumber()),
+            roundTrip,
+            eachMessage
+        );
     }
 
     public double Seconds(int ranks)
     {
-        double used = Math.Min(ranks, Pieces), share = Parallel / used, start = Fixed + (ranks > 1 ? Launch : 0);
-        if (LeadIn is not { } leadIn) return start + Math.Max(Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)), ranks > 1 ? Pieces * EachMessage : 0);
+        double used = Math.Min(ranks, Pieces),
+            share = Parallel / used,
+            start = Fixed + (ranks > 1 ? Launch : 0);
+        if (LeadIn is not { } leadIn)
+        {
+            return start
+                + Math.Max(
+                    Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)),
+                    ranks > 1 ? Pieces * EachMessage : 0
+                );
+        }
 
-        double rounds = Math.Ceiling(share / Math.Clamp(RoundPlanner.LeadInsInRound * leadIn, RoundPlanner.UsualRound, RoundPlanner.LongestRound));
+        double rounds = Math.Ceiling(
+            share / Math.Clamp(RoundPlanner.LeadInsInRound * leadIn, RoundPlanner.UsualRound, RoundPlanner.LongestRound)
+        );
         return start + share + rounds * (leadIn + (ranks > 1 ? RoundTrip + used * EachMessage : 0));
     }
 }

@@ -7,7 +7,9 @@ using TimeSegSim.Studies.Tables;
 
 namespace TimeSegSim.Studies.Submitting;
 
-/// <summary>Reads a cluster file. Whatever reaches an #SBATCH line is held to a pattern, since such a line has no quoting to trust.</summary>
+/// <summary>
+/// Reads a cluster file. Whatever reaches an #SBATCH line is held to a pattern, since such a line has no quoting to trust.
+/// </summary>
 internal static partial class ClusterFile
 {
     /// <summary>The script sets these itself, and resuming depends on them.</summary>
@@ -21,7 +23,8 @@ internal static partial class ClusterFile
         string? Matching(string key, Regex pattern, string shape)
         {
             string? text = file[key] is NumberNode number ? number.Shown : file.Text(key);
-            if (text is not null && !pattern.IsMatch(text)) file.Error(key, $"must be {shape}, not \"{Problems.Excerpt(text)}\".");
+            if (text is not null && !pattern.IsMatch(text))
+                file.Error(key, $"must be {shape}, not \"{Problems.Excerpt(text)}\".");
             return text is not null && pattern.IsMatch(text) ? text : null;
         }
 
@@ -29,18 +32,36 @@ internal static partial class ClusterFile
         string? time = Matching("time", Time(), "a SLURM time in quotes, such as \"30\" (minutes), \"02:00:00\" or \"1-12:00:00\"");
         double seconds = time is null || Seconds(time) == 0 ? double.PositiveInfinity : Seconds(time);
         int warning = file.Count("warning_seconds", 1, 65535, (int)Math.Clamp(seconds / 4, 1, 120));
-        if (warning >= seconds) file.Error("warning_seconds", "must be less than the time limit, or the job would stop as soon as it began.");
-        string[] modules = Lines(file, "modules"), directives = [.. Lines(file, "sbatch").Select(line => line.StartsWith("#SBATCH", StringComparison.Ordinal) ? line[7..].Trim() : line.Trim())];
+        if (warning >= seconds)
+            file.Error("warning_seconds", "must be less than the time limit, or the job would stop as soon as it began.");
+        string[] modules = Lines(file, "modules"),
+            directives =
+
+            [
+                .. Lines(file, "sbatch")
+                    .Select(line => line.StartsWith("#SBATCH", StringComparison.Ordinal) ? line[7..].Trim() : line.Trim()),
+            ];
         foreach (string directive in directives)
         {
-            if (!directive.StartsWith('-')) file.Error("sbatch", $"holds options, such as \"--constraint=icelake\", and \"{Problems.Excerpt(directive)}\" is not one.");
-            else if (Reserved.Contains(directive.Split('=', ' ')[0])) file.Error("sbatch", $"may not set {directive.Split('=', ' ')[0]}, which the script needs for itself. Remove it.");
+            if (!directive.StartsWith('-'))
+                file.Error("sbatch", $"holds options, such as \"--constraint=icelake\", and \"{Problems.Excerpt(directive)}\" is not one.");
+            else if (Reserved.Contains(directive.Split('=', ' ')[0]))
+                file.Error("sbatch", $"may not set {directive.Split('=', ' ')[0]}, which the script needs for itself. Remove it.");
         }
         var allocation = new Allocation(
-            Matching("partition", Name(), Word), Matching("account", Name(), Word),
-            file.Count("nodes", 1, 100_000, 1), file.Count("tasks_per_node", 1, Cores.MostOnNode, 1), file.Count("cpus_per_task", 1, Cores.MostOnNode, 1),
-            Matching("memory", Memory(), "an amount for each node, such as \"4G\" or \"500M\""), time, modules,
-            file.Choice("mpi", "mpich", "intel", "openmpi") == 2 ? MpiFamily.OpenMpi : MpiFamily.Mpich, Matching("pmi", Name(), "one of the names that 'srun --mpi=list' shows"), warning, directives);
+            Matching("partition", Name(), Word),
+            Matching("account", Name(), Word),
+            file.Count("nodes", 1, 100_000, 1),
+            file.Count("tasks_per_node", 1, Cores.MostOnNode, 1),
+            file.Count("cpus_per_task", 1, Cores.MostOnNode, 1),
+            Matching("memory", Memory(), "an amount for each node, such as \"4G\" or \"500M\""),
+            time,
+            modules,
+            file.Choice("mpi", "mpich", "intel", "openmpi") == 2 ? MpiFamily.OpenMpi : MpiFamily.Mpich,
+            Matching("pmi", Name(), "one of the names that 'srun --mpi=list' shows"),
+            warning,
+            directives
+        );
         problems.ThrowIfAny();
         return allocation;
     }
@@ -48,14 +69,18 @@ internal static partial class ClusterFile
     private static string[] Lines(Fields file, string key)
     {
         string[] lines = file[key] is ListNode { Items.Count: 0 } ? [] : file.Texts(key, 100) ?? [];
-        if (lines.Any(line => line.Any(char.IsControl))) file.Error(key, "may not hold a line break or another control character. Give each as its own entry.");
+        if (lines.Any(line => line.Any(char.IsControl)))
+            file.Error(key, "may not hold a line break or another control character. Give each as its own entry.");
         return lines;
     }
 
     /// <summary>SLURM reads M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.</summary>
     private static double Seconds(string time)
     {
-        double[] parts = [.. time.Split('-', ':').Select(double.Parse)], units = time.Contains('-') ? [86400, 3600, 60, 1] : parts.Length == 3 ? [3600, 60, 1] : [60, 1];
+        double[] parts = [.. time.Split('-', ':').Select(double.Parse)],
+            units = time.Contains('-') ? [86400, 3600, 60, 1]
+            : parts.Length == 3 ? [3600, 60, 1]
+            : [60, 1];
         return parts.Zip(units, (part, unit) => part * unit).Sum();
     }
 

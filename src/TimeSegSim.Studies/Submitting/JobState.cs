@@ -11,19 +11,26 @@ internal sealed record JobState(State State, double Progress, string Words, bool
     /// <summary>Null if the folder is not a job's.</summary>
     public static JobState? Of(string folder)
     {
-        if (Status.Read(folder) is not { } first) return null;
+        if (Status.Read(folder) is not { } first)
+            return null;
         var queued = first.SlurmJob is { } id && first.State != State.Done ? Scheduler.Look(id) : null;
         bool isLocked = FolderLock.IsHeld(folder);
 
         // Read again, in case the job ended while we were asking.
         var status = Status.Read(folder) ?? first;
-        string share = Figures.Percent(status.Progress, 0), slurm = status.SlurmJob is null ? "" : $" as SLURM job {status.SlurmJob}";
+        string share = Figures.Percent(status.Progress, 0),
+            slurm = status.SlurmJob is null ? "" : $" as SLURM job {status.SlurmJob}";
         string log = Path.Combine(folder, status.SlurmJob is null ? ResultFolder.Log : BatchScript.LogName);
-        string resume = File.Exists(Path.Combine(folder, CheckpointStore.CheckpointName)) ? "The same command resumes from its checkpoint." : "The same command starts it again.";
+        string resume = File.Exists(Path.Combine(folder, CheckpointStore.CheckpointName))
+            ? "The same command resumes from its checkpoint."
+            : "The same command starts it again.";
         var (state, words) = (status.State, queued) switch
         {
             (State.Done, _) => (State.Done, $"done. See {Path.Combine(folder, ResultFolder.Report)}."),
-            (_, ("PENDING" or "REQUEUED" or "CONFIGURING" or "UNKNOWN" or "SUSPENDED", var reason)) => (State.Queued, $"queued{slurm} ({reason}), {share} done."),
+            (_, ("PENDING" or "REQUEUED" or "CONFIGURING" or "UNKNOWN" or "SUSPENDED", var reason)) => (
+                State.Queued,
+                $"queued{slurm} ({reason}), {share} done."
+            ),
             _ when isLocked || queued is not null => (State.Running, $"running{slurm}, {share} done."),
             (State.Stopped, _) => (State.Stopped, $"stopped at {share}. {resume}"),
             (State.Failed, _) => (State.Failed, $"failed: {status.Message} See {log}."),

@@ -8,19 +8,39 @@ namespace TimeSegSim.Studies.Submitting;
 
 /// <summary>A job on its way to SLURM. It runs from frozen copies, so editing the originals while it waits changes nothing.</summary>
 /// <param name="flags">Passed on to the command.</param>
-internal sealed class Submission(CheckedJob job, Allocation allocation, string? outFolder, bool measuresSpeedup, IReadOnlyList<string> flags)
+internal sealed class Submission(
+    CheckedJob job,
+    Allocation allocation,
+    string? outFolder,
+    bool measuresSpeedup,
+    IReadOnlyList<string> flags
+)
 {
-    private const string Frozen = "submitted", ScriptName = "job.sbatch";
+    private const string Frozen = "submitted",
+        ScriptName = "job.sbatch";
 
     public string Folder { get; } = Path.GetFullPath(outFolder ?? job.DefaultFolder + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""));
 
-    public string Script => BatchScript.Objection(Folder) is { } objection
-        ? throw new BadInputException(new Place(Problems.Excerpt(Folder)), objection)
-        : BatchScript.Write(allocation, job.Job.Files.Name, Folder,
-        [
-            .. Build.Command, measuresSpeedup ? "speedup" : "run", Path.Combine(Folder, JobName), "--frozen-data", Path.Combine(Folder, Frozen, "data"), "--out", Folder,
-            .. job.Job.Files.Overrides.SelectMany(setting => new[] { "--set", setting }), .. flags,
-        ], requeue: !measuresSpeedup);
+    public string Script =>
+        BatchScript.Objection(Folder) is { } objection
+            ? throw new BadInputException(new Place(Problems.Excerpt(Folder)), objection)
+            : BatchScript.Write(
+                allocation,
+                job.Job.Files.Name,
+                Folder,
+                [
+                    .. Build.Command,
+                    measuresSpeedup ? "speedup" : "run",
+                    Path.Combine(Folder, JobName),
+                    "--frozen-data",
+                    Path.Combine(Folder, Frozen, "data"),
+                    "--out",
+                    Folder,
+                    .. job.Job.Files.Overrides.SelectMany(setting => new[] { "--set", setting }),
+                    .. flags,
+                ],
+                requeue: !measuresSpeedup
+            );
 
     private string JobName => Path.Combine(Frozen, Path.GetFileName(job.Job.Files.Path));
 
@@ -28,16 +48,31 @@ internal sealed class Submission(CheckedJob job, Allocation allocation, string? 
     public string? Submit(bool fresh)
     {
         string script = Script;
-        if (JobState.Of(Folder) is { IsActive: true } state) throw new BadInputException(new Place(Folder), $"this folder's job is already {state.Words} Wait for it, cancel it, or choose another folder with --out.");
+        if (JobState.Of(Folder) is { IsActive: true } state)
+        {
+            throw new BadInputException(
+                new Place(Folder),
+                $"this folder's job is already {state.Words} Wait for it, cancel it, or choose another folder with --out."
+            );
+        }
+
         (string Name, byte[] Bytes)[] files =
         [
-            (JobName, job.Job.Files.Job), (ScriptName, System.Text.Encoding.UTF8.GetBytes(script)),
+            (JobName, job.Job.Files.Job),
+            (ScriptName, System.Text.Encoding.UTF8.GetBytes(script)),
             .. job.Job.Files.Data.Select(file => (Path.Combine(Frozen, "data", JobFiles.FrozenName(file.Key)), file.Value)),
         ];
-        using var folder = new ResultFolder(Folder, job.Identity + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""), fresh, [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName]);
-        if (folder.IsFinished && !measuresSpeedup) return null;
+        using var folder = new ResultFolder(
+            Folder,
+            job.Identity + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""),
+            fresh,
+            [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName]
+        );
+        if (folder.IsFinished && !measuresSpeedup)
+            return null;
         Directory.CreateDirectory(folder[Path.Combine(Frozen, "data")]);
-        foreach (var (name, bytes) in files) AtomicFile.Write(folder[name], file => file.Write(bytes));
+        foreach (var (name, bytes) in files)
+            AtomicFile.Write(folder[name], file => file.Write(bytes));
         File.Delete(folder[BatchOutcome.FileName]);
         string id = Scheduler.Submit(folder[ScriptName]);
         folder.Update(status => status with { State = State.Queued, SlurmJob = id, Message = null });

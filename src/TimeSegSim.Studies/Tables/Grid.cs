@@ -7,7 +7,9 @@ namespace TimeSegSim.Studies.Tables;
 internal sealed class Grid
 {
     private readonly List<char> text = [];
-    private readonly List<int> cellEnds = [0], rowEnds = [0], lines = [];
+    private readonly List<int> cellEnds = [0],
+        rowEnds = [0],
+        lines = [];
 
     public Grid(string source, char separator, int mostRows = int.MaxValue)
     {
@@ -26,15 +28,17 @@ internal sealed class Grid
         {
             var row = reader.Current;
             int width = row.ColCount;
-            while (width > 0 && row[width - 1].Span.IsWhiteSpace()) width--;
-            if (width == 0) continue;
+            while (width > 0 && row[width - 1].Span.IsWhiteSpace())
+                width--;
+            if (width == 0)
+                continue;
             for (int column = 0; column < width; column++)
             {
                 text.AddRange(row[column].Span.Trim());
                 cellEnds.Add(text.Count);
             }
             rowEnds.Add(cellEnds.Count - 1);
-            
+
             // Sep has read past the first row by now, and gives it the number of the next.
             lines.Add(isFirst ? 1 : row.LineNumberFrom);
         }
@@ -42,9 +46,8 @@ internal sealed class Grid
 
     public int Rows => lines.Count;
 
-    public ReadOnlySpan<char> this[int row, int column] => column < Width(row)
-        ? CollectionsMarshal.AsSpan(text)[cellEnds[rowEnds[row] + column]..cellEnds[rowEnds[row] + column + 1]]
-        : [];
+    public ReadOnlySpan<char> this[int row, int column] =>
+        column < Width(row) ? CollectionsMarshal.AsSpan(text)[cellEnds[rowEnds[row] + column]..cellEnds[rowEnds[row] + column + 1]] : [];
 
     /// <summary>Up to the last cell that is not empty.</summary>
     public int Width(int row) => rowEnds[row + 1] - rowEnds[row];
@@ -56,7 +59,11 @@ internal sealed class Grid
     private static bool HasQuotedCell(string source, char separator)
     {
         for (int at = source.IndexOf('"'); at >= 0; at = source.IndexOf('"', at + 1))
-            if (source.AsSpan(0, at).TrimEnd(' ') is var before && (before.IsEmpty || before[^1] == separator || before[^1] == '\n')) return true;
+        {
+            if (source.AsSpan(0, at).TrimEnd(' ') is var before && (before.IsEmpty || before[^1] == separator || before[^1] == '\n'))
+                return true;
+        }
+
         return false;
     }
 }

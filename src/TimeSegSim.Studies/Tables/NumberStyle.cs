@@ -7,7 +7,8 @@ namespace TimeSegSim.Studies.Tables;
 internal sealed partial class NumberStyle
 {
     private const NumberStyles Plain = NumberStyles.Float;
-    private readonly bool hasDecimalComma, hasDecimalPoint;
+    private readonly bool hasDecimalComma,
+        hasDecimalPoint;
     private readonly char separator;
 
     public NumberStyle(Grid grid, int firstRow, char separator)
@@ -19,9 +20,20 @@ internal sealed partial class NumberStyle
             {
                 var cell = grid[row, column];
                 int mark = cell.LastIndexOfAny(',', '.');
-                if (mark < 0 || (cell[mark] == ',' ? hasDecimalComma : hasDecimalPoint) || Grouped().IsMatch(cell) || !LooksLikeNumber(cell)) continue;
-                if (cell[mark] == ',') hasDecimalComma = true;
-                else hasDecimalPoint = true;
+                if (
+                    mark < 0
+                    || (cell[mark] == ',' ? hasDecimalComma : hasDecimalPoint)
+                    || Grouped().IsMatch(cell)
+                    || !LooksLikeNumber(cell)
+                )
+                {
+                    continue;
+                }
+
+                if (cell[mark] == ',')
+                    hasDecimalComma = true;
+                else
+                    hasDecimalPoint = true;
             }
         }
     }
@@ -32,21 +44,29 @@ internal sealed partial class NumberStyle
     public double? Read(ReadOnlySpan<char> cell, out bool isAmbiguous)
     {
         isAmbiguous = false;
-        
+
         // Semicolons come from places where 14.400 is a whole number.
         bool pointMayGroup = hasDecimalComma || (separator == ';' && !hasDecimalPoint);
-        if (!pointMayGroup && double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out double plain)) return double.IsFinite(plain) ? plain : null;
-        if (!LooksLikeNumber(cell)) return null;
+        if (!pointMayGroup && double.TryParse(cell, Plain, CultureInfo.InvariantCulture, out double plain))
+            return double.IsFinite(plain) ? plain : null;
+        if (!LooksLikeNumber(cell))
+            return null;
         string text = Spacing().Replace(cell.ToString(), "").Replace('\u2212', '-');
         if (text.AsSpan().LastIndexOfAny(',', '.') is >= 0 and var at)
         {
-            char mark = text[at], other = mark == ',' ? '.' : ',';
-            if (Grouped().IsMatch(text) && text.IndexOf(mark) < at) text = text.Replace($"{mark}", "", StringComparison.Ordinal);
-            else if (Grouped().IsMatch(text)) isAmbiguous = mark == ',' ? hasDecimalPoint || !(hasDecimalComma || separator == ';') : pointMayGroup;
-            else if (text.Contains(other) && !Grouped().IsMatch(text.AsSpan(0, at))) return null;
+            char mark = text[at],
+                other = mark == ',' ? '.' : ',';
+            if (Grouped().IsMatch(text) && text.IndexOf(mark) < at)
+                text = text.Replace($"{mark}", "", StringComparison.Ordinal);
+            else if (Grouped().IsMatch(text))
+                isAmbiguous = mark == ',' ? hasDecimalPoint || !(hasDecimalComma || separator == ';') : pointMayGroup;
+            else if (text.Contains(other) && !Grouped().IsMatch(text.AsSpan(0, at)))
+                return null;
             text = text.Replace($"{other}", "", StringComparison.Ordinal).Replace(',', '.');
         }
-        return !isAmbiguous && double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        return !isAmbiguous && double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : null;
     }
 
     [GeneratedRegex(@"^[-+\u2212]?[.,]?[0-9][0-9.,' \u00A0\u202F\u2019]*([eE][-+]?[0-9]+)?$")]

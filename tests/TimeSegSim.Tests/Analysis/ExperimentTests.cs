@@ -8,8 +8,22 @@ internal sealed class ExperimentTests
     [Test]
     public void TheRadarExampleGivesItsTableWithOperatorsAsBlocks()
     {
-        var anova = new Anova(Design.Factorial([3, 2], 2), [[90, 96, 100, 92], [86, 84, 92, 81], [102, 106, 105, 96], [87, 90, 97, 80], [114, 112, 108, 98], [93, 91, 95, 83]], 0.95);
-        Assert.That(anova.Terms.Append(anova.Blocks).Append(anova.Error).Select(source => source.Squares), Is.EqualTo(new[] { 335.58, 1066.67, 77.08, 402.17, 166.33 }).Within(0.005));
+        var anova = new Anova(
+            Design.Factorial([3, 2], 2),
+            [
+                [90, 96, 100, 92],
+                [86, 84, 92, 81],
+                [102, 106, 105, 96],
+                [87, 90, 97, 80],
+                [114, 112, 108, 98],
+                [93, 91, 95, 83],
+            ],
+            0.95
+        );
+        Assert.That(
+            anova.Terms.Append(anova.Blocks).Append(anova.Error).Select(source => source.Squares),
+            Is.EqualTo(new[] { 335.58, 1066.67, 77.08, 402.17, 166.33 }).Within(0.005)
+        );
         Assert.That(anova.Terms.Select(source => source.F), Is.EqualTo(new[] { 15.13, 96.19, 3.48 }).Within(0.005));
         Assert.That(anova.Terms[2].P, Is.EqualTo(0.0575).Within(0.0005));
     }
@@ -20,8 +34,18 @@ internal sealed class ExperimentTests
         // In standard order, in which the first factor varies fastest; ours is the last.
         double[] rates = [45, 71, 48, 65, 68, 60, 80, 65, 43, 100, 45, 104, 75, 86, 70, 96];
         var anova = new Anova(Design.Factorial([2, 2, 2, 2], 2), [.. rates.Select(rate => new[] { rate })], 0.95);
-        int[][] terms = [[3], [1], [0], [1, 3], [0, 3]];
-        Assert.That(terms.Select(term => anova.Effect(term).Mean), Is.EqualTo(new[] { 21.625, 9.875, 14.625, -18.125, 16.625 }).Within(1e-9));
+        int[][] terms =
+        [
+            [3],
+            [1],
+            [0],
+            [1, 3],
+            [0, 3],
+        ];
+        Assert.That(
+            terms.Select(term => anova.Effect(term).Mean),
+            Is.EqualTo(new[] { 21.625, 9.875, 14.625, -18.125, 16.625 }).Within(1e-9)
+        );
     }
 
     [Test]
@@ -44,23 +68,36 @@ internal sealed class ExperimentTests
         int[] Column(int[] term) => [.. design.Points.Select(point => term.Aggregate(1, (sign, factor) => sign * (2 * point[factor] - 1)))];
         Assert.That(design.Points, Has.Count.EqualTo(points));
         Assert.That(Design.Subsets(factors, resolution - 1).Select(term => Column(term).Sum()), Has.All.Zero);
-        foreach (var term in design.Terms) Assert.That(term.Aliases.Select(Column), Has.All.EqualTo(Column(term.Factors)));
+        foreach (var term in design.Terms)
+            Assert.That(term.Aliases.Select(Column), Has.All.EqualTo(Column(term.Factors)));
     }
 
     [Test]
     public void AMetamodelRecoversAPolynomialAndPredictsBetweenLevels()
     {
         static double True(double[] x) => 3 + 2 * x[0] - 0.5 * x[0] * x[0] + 4 * x[1] + x[0] * x[1];
-        var model = new Metamodel(Design.Factorial([4, 2], 2), [[0, 1, 3, 8], null]);
+        var model = new Metamodel(
+            Design.Factorial([4, 2], 2),
+            [
+                [0, 1, 3, 8],
+                null,
+            ]
+        );
         double[] responses = [.. model.Places.Select(True)];
         Assert.That(model.FitTo(responses).RSquared, Is.EqualTo(1).Within(1e-12));
-        Assert.That(model.PredictionWeights([5.5, 1]).Zip(responses, (weight, y) => weight * y).Sum(), Is.EqualTo(True([5.5, 1])).Within(1e-9));
+        Assert.That(
+            model.PredictionWeights([5.5, 1]).Zip(responses, (weight, y) => weight * y).Sum(),
+            Is.EqualTo(True([5.5, 1])).Within(1e-9)
+        );
     }
 
     [Test]
     public void AnExperimentsEffectIsTheExactDifference()
     {
-        var point = InProcess.Point("kind = \"experiment\"\n" + InProcess.Line(2, 0, "[run]\njobs = 1e5\n[experiment.factors]\n\"line.buffer\" = [0, 3]\n\"run.warmup\" = [0, 100]"));
+        var point = InProcess.Point(
+            "kind = \"experiment\"\n"
+                + InProcess.Line(2, 0, "[run]\njobs = 1e5\n[experiment.factors]\n\"line.buffer\" = [0, 3]\n\"run.warmup\" = [0, 100]")
+        );
         Truth.Holds(point["responses"]?[0]?["effects"]?[0], 5.0 / 6 - 2.0 / 3);
     }
 }

@@ -2,7 +2,8 @@ namespace TimeSegSim.Tests.Program;
 
 internal sealed class BatchScriptTests
 {
-    private static IEnumerable<string> ClusterFiles => Directory.GetFiles(Path.Combine(Scratch.Root, "cluster-configs")).Select(path => Path.GetFileName(path)).Order();
+    private static IEnumerable<string> ClusterFiles =>
+        Directory.GetFiles(Path.Combine(Scratch.Root, "cluster-configs")).Select(path => Path.GetFileName(path)).Order();
 
     [TestCaseSource(nameof(ClusterFiles))]
     public void EveryClusterFileGivesAScriptThatPassesShellcheck(string name)
@@ -12,7 +13,23 @@ internal sealed class BatchScriptTests
         string job = scratch.Write("it's \"$(my)\" 100% `job`.toml", InProcess.Line(3, 1, "[run]\nhorizon = 1e4"));
         foreach (string[] more in new string[][] { [], ["--speedup"] })
         {
-            string script = Shell.Run(scratch.Folder, [Shell.Program, "submit", job, "--cluster", Path.Combine(Scratch.Root, "cluster-configs", name), "--dry-run", "--nodes", "3", .. more]).Expect(0).Output;
+            string script = Shell
+                .Run(
+                    scratch.Folder,
+                    [
+                        Shell.Program,
+                        "submit",
+                        job,
+                        "--cluster",
+                        Path.Combine(Scratch.Root, "cluster-configs", name),
+                        "--dry-run",
+                        "--nodes",
+                        "3",
+                        .. more,
+                    ]
+                )
+                .Expect(0)
+                .Output;
             Assert.That(script, Does.StartWith("#!/bin/bash").And.Contain("--nodes=3\n"));
             Shell.Run(scratch.Folder, "shellcheck", scratch.Write("job.sh", script)).Expect(0);
         }
@@ -29,6 +46,15 @@ internal sealed class BatchScriptTests
     {
         using var scratch = new Scratch();
         string job = scratch.Write("job.toml", InProcess.Line(3, 1, "[run]\nhorizon = 1e4"));
-        Assert.That(Shell.Run(scratch.Folder, [Shell.Program, "submit", job, "--cluster", scratch.Write("cluster.toml", cluster), "--dry-run", .. flags]).Expect(2).Output, Is.Empty);
+        Assert.That(
+            Shell
+                .Run(
+                    scratch.Folder,
+                    [Shell.Program, "submit", job, "--cluster", scratch.Write("cluster.toml", cluster), "--dry-run", .. flags]
+                )
+                .Expect(2)
+                .Output,
+            Is.Empty
+        );
     }
 }

@@ -36,7 +36,18 @@ internal sealed partial class CommandLineTests
         foreach (string signal in new[] { "INT", "TERM", "USR1", "KILL" })
         {
             var before = File.GetLastWriteTimeUtc(scratch["out/checkpoint.bin"]);
-            using var run = new Shell(scratch.Folder, "env", "--default-signal=INT", Shell.Program, "run", job, "--out", "out", "--checkpoint-every", "0s");
+            using var run = new Shell(
+                scratch.Folder,
+                "env",
+                "--default-signal=INT",
+                Shell.Program,
+                "run",
+                job,
+                "--out",
+                "out",
+                "--checkpoint-every",
+                "0s"
+            );
             Shell.Await(() => File.GetLastWriteTimeUtc(scratch["out/checkpoint.bin"]) > before, "a checkpoint");
             Shell.Signal(run.Id, signal);
             run.Wait().Expect(signal == "KILL" ? 137 : 75);
@@ -55,11 +66,21 @@ internal sealed partial class CommandLineTests
         using var scratch = new Scratch();
         Shell.SkipUnless(Shell.Run(".", "unshare", "--mount", "true").Exit == 0, "a private file system needs root.");
         scratch.Write("job.toml", InProcess.Line(3, 1, "[run]\nhorizon = 1e4\n[sweep]\nseed = { from = 1, to = 300 }"));
-        var ended = Shell.Run(scratch.Folder, "unshare", "--mount", "bash", "-c", """
-            mkdir disk && mount -t tmpfs -o size=128k none disk || exit 9
-            "$0" run job.toml --out disk/out --checkpoint-every 0s; [ $? = 1 ] || exit 8
-            mount -o remount,size=20m disk && "$0" run job.toml --out disk/out && "$0" run job.toml --out whole && cmp disk/out/result.json whole/result.json
-            """, Shell.Program).Expect(0);
+        var ended = Shell
+            .Run(
+                scratch.Folder,
+                "unshare",
+                "--mount",
+                "bash",
+                "-c",
+                """
+                mkdir disk && mount -t tmpfs -o size=128k none disk || exit 9
+                "$0" run job.toml --out disk/out --checkpoint-every 0s; [ $? = 1 ] || exit 8
+                mount -o remount,size=20m disk && "$0" run job.toml --out disk/out && "$0" run job.toml --out whole && cmp disk/out/result.json whole/result.json
+                """,
+                Shell.Program
+            )
+            .Expect(0);
         Assert.That(ended.Error, Does.Contain("No space left").And.Contain("Resuming").And.Not.Contain("   at "));
     }
 
@@ -68,18 +89,38 @@ internal sealed partial class CommandLineTests
     {
         Shell.Need("chromium");
         using var scratch = new Scratch();
-        scratch.Write("job.toml", InProcess.Line(2, 2, "[run]\nhorizon = 1e6").Replace("stations = 2", "stations = [{ name = \"<img src=x>\" }, { name = \"=1+1\" }]", StringComparison.Ordinal));
+        scratch.Write(
+            "job.toml",
+            InProcess
+                .Line(2, 2, "[run]\nhorizon = 1e6")
+                .Replace("stations = 2", "stations = [{ name = \"<img src=x>\" }, { name = \"=1+1\" }]", StringComparison.Ordinal)
+        );
         Shell.Run(scratch.Folder, Shell.Program, "run", "job.toml", "--out", "out").Expect(0);
         string first = File.ReadAllText(scratch["out/report.html"]);
         File.Delete(scratch["out/report.html"]);
         Shell.Run(scratch.Folder, Shell.Program, "report", "out").Expect(0);
         Assert.That(File.ReadAllText(scratch["out/report.html"]), Is.EqualTo(first));
 
-        string page = Shell.Run(scratch.Folder,
-        [
-            "chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-            $"--user-data-dir={scratch["profile"]}", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), "--dump-dom", $"file://{scratch["out/report.html"]}",
-        ]).Expect(0).Output;
+        string page = Shell
+            .Run(
+                scratch.Folder,
+                [
+                    "chromium",
+                    "--headless",
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    $"--user-data-dir={scratch["profile"]}",
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                    "--dump-dom",
+                    $"file://{scratch["out/report.html"]}",
+                ]
+            )
+            .Expect(0)
+            .Output;
         Assert.That(page, Does.Contain("&lt;img src=x&gt;").And.Not.Contain("<img").And.Contain("Share of server time"));
         Assert.That(Regex.Count(page, "<figure>.*?</svg>", RegexOptions.Singleline), Is.AtLeast(5));
         Assert.That(File.ReadAllText(scratch["out/summary.csv"]), Does.Contain(",'=1+1,").And.Not.Contain(",=1+1"));
@@ -94,8 +135,10 @@ internal sealed partial class CommandLineTests
         Assert.That(blocks, Has.Count.AtLeast(8));
         foreach (var (file, text) in blocks.Select(block => (block.Groups["file"].Value, block.Groups["text"].Value)))
         {
-            if (file != "") scratch.Write(file, text);
-            else Shell.Run(scratch.Folder, "bash", "-ec", $"PATH=$0:$PATH\n{text}", Path.GetDirectoryName(Shell.Program) ?? "").Expect(0);
+            if (file != "")
+                scratch.Write(file, text);
+            else
+                Shell.Run(scratch.Folder, "bash", "-ec", $"PATH=$0:$PATH\n{text}", Path.GetDirectoryName(Shell.Program) ?? "").Expect(0);
         }
         Assert.That(Directory.GetFiles(scratch["results"], "report.html", SearchOption.AllDirectories), Has.Length.AtLeast(3));
     }

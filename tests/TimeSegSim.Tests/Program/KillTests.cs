@@ -3,10 +3,13 @@ using TimeSegSim.Studies;
 
 namespace TimeSegSim.Tests.Program;
 
-/// <summary>SIGKILL at any moment, start-up and the writing of results included, changes no byte. Set KILL_ROUNDS for a longer run.</summary>
+/// <summary>
+/// SIGKILL at any moment, start-up and the writing of results included, changes no byte. Set KILL_ROUNDS for a longer run.
+/// </summary>
 internal sealed class KillTests
 {
-    private const int Killed = 137, KillsInRound = 4;
+    private const int Killed = 137,
+        KillsInRound = 4;
 
     private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("KILL_ROUNDS"), out int count) ? count : 1;
 
@@ -32,7 +35,11 @@ internal sealed class KillTests
         using var scratch = new Scratch();
         string[] run =
         [
-            Shell.Program, "run", scratch.Write("job.toml", Embedded.Text($"{kind}.toml")), "--checkpoint-every", "0s",
+            Shell.Program,
+            "run",
+            scratch.Write("job.toml", Embedded.Text($"{kind}.toml")),
+            "--checkpoint-every",
+            "0s",
             .. Lengthened[kind].SelectMany(setting => new[] { "--set", setting }),
         ];
         var clock = Stopwatch.StartNew();
@@ -46,14 +53,31 @@ internal sealed class KillTests
             {
                 // The first comes early, so that one lands however the machine's speed changes.
                 double seconds = 0.01 + length.TotalSeconds * random.NextDouble() * (kill == 0 ? 0.2 : 0.7);
-                var ended = Shell.Run(scratch.Folder, ["timeout", "--foreground", "--preserve-status", "--signal=KILL", $"{seconds:F3}", .. run, "--out", "out", "--threads", $"{random.Next(1, 4)}"]);
+                var ended = Shell.Run(
+                    scratch.Folder,
+                    [
+                        "timeout",
+                        "--foreground",
+                        "--preserve-status",
+                        "--signal=KILL",
+                        $"{seconds:F3}",
+                        .. run,
+                        "--out",
+                        "out",
+                        "--threads",
+                        $"{random.Next(1, 4)}",
+                    ]
+                );
                 Assert.That(ended.Exit, Is.AnyOf(0, Killed), ended.Error);
                 Assert.That(ended.Error, Does.Not.Contain("damaged"));
-                if (ended.Exit == Killed) kills++;
+                if (ended.Exit == Killed)
+                    kills++;
             }
 
             Shell.Run(scratch.Folder, [.. run, "--out", "out"]).Expect(0);
-            Shell.Run(scratch.Folder, "diff", "--brief", "--recursive", "--exclude=run.*", "--exclude=report.html", "whole", "out").Expect(0);
+            Shell
+                .Run(scratch.Folder, "diff", "--brief", "--recursive", "--exclude=run.*", "--exclude=report.html", "whole", "out")
+                .Expect(0);
             Directory.Delete(scratch["out"], recursive: true);
         });
         Assert.That(kills, Is.Positive);

@@ -2,7 +2,9 @@ using TimeSegSim.Studies;
 
 namespace TimeSegSim.Tests.Program;
 
-/// <summary>Input past a stated limit is refused before it is expanded, so a small allowance of memory and processor time is enough.</summary>
+/// <summary>
+/// Input past a stated limit is refused before it is expanded, so a small allowance of memory and processor time is enough.
+/// </summary>
 internal sealed class LimitTests
 {
     private const string Capped = "ulimit -t 20; DOTNET_GCHeapHardLimit=0x8000000 exec \"$@\"";
@@ -33,7 +35,8 @@ internal sealed class LimitTests
     {
         using var scratch = new Scratch();
         scratch.Write("job.toml", job);
-        using (var file = File.OpenWrite(scratch[name])) file.SetLength(1L << 33);
+        using (var file = File.OpenWrite(scratch[name]))
+            file.SetLength(1L << 33);
         AssertRefused(scratch, words);
     }
 

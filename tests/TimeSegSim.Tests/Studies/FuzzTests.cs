@@ -16,8 +16,36 @@ internal sealed partial class FuzzTests
 
     private static readonly string[] Values =
     [
-        "0", "0", "1", "1", "2", "3", "-1", "0.5", "1e-15", "1e-9", "1e6", "1e18", "1e308", "nan", "inf", "9223372036854775807", "\"\"", "\"auto\"", "\"\\u0000\"", "\"<b>\"", "[]", "{}", "[[]]", "[{}]", "true", "1979-05-27",
-        "{ dist = \"empirical\", values = [0, 5] }", "{ dist = \"gamma\", mean = 1, cv = 10 }", "{ dist = \"normal\", mean = 1, sd = 5, min = 3 }", "{ from = 1, to = 2 }",
+        "0",
+        "0",
+        "1",
+        "1",
+        "2",
+        "3",
+        "-1",
+        "0.5",
+        "1e-15",
+        "1e-9",
+        "1e6",
+        "1e18",
+        "1e308",
+        "nan",
+        "inf",
+        "9223372036854775807",
+        "\"\"",
+        "\"auto\"",
+        "\"\\u0000\"",
+        "\"<b>\"",
+        "[]",
+        "{}",
+        "[[]]",
+        "[{}]",
+        "true",
+        "1979-05-27",
+        "{ dist = \"empirical\", values = [0, 5] }",
+        "{ dist = \"gamma\", mean = 1, cv = 10 }",
+        "{ dist = \"normal\", mean = 1, sd = 5, min = 3 }",
+        "{ from = 1, to = 2 }",
     ];
 
     private static IEnumerable<string> KindNames => Kinds.All.Select(kind => kind.Name);
@@ -26,45 +54,80 @@ internal sealed partial class FuzzTests
     public void Jobs(string kind)
     {
         using var scratch = new Scratch();
-        string job = Comment().Replace(Embedded.Text($"{kind}.toml"), "").Replace("= 20000\n", "= 600\n", StringComparison.Ordinal).Replace("1e7", "900", StringComparison.Ordinal)
-            .Replace("1e5", "3000", StringComparison.Ordinal).Replace("= 10000\n", "= 250\n", StringComparison.Ordinal);
+        string job = Comment()
+            .Replace(Embedded.Text($"{kind}.toml"), "")
+            .Replace("= 20000\n", "= 600\n", StringComparison.Ordinal)
+            .Replace("1e7", "900", StringComparison.Ordinal)
+            .Replace("1e5", "3000", StringComparison.Ordinal)
+            .Replace("= 10000\n", "= 250\n", StringComparison.Ordinal);
         Truth.ForSeeds(Cases, random => Survives(Mangle(job, random), scratch));
     }
 
-    [TestCase("stations.csv", "[line]\nstations = \"stations.csv\"\n[run]\njobs = 99", "name,dist,mean,cv,buffer,mtbf,mttr\n\"a, b\",gamma,1.5,0.4,,50,2\nc,lognormal,1,0.8,3,,\n")]
-    [TestCase("times.csv", "kind = \"schedule\"\n[line]\nstations = 2\nbuffer = 0\n[schedule]\ntimes = \"times.csv\"", "job;arrival;a;b\nx;0;1,5;2\ny;1;3;4,25\n")]
-    [TestCase("net.pnml", "kind = \"petri\"\n[petri]\nfile = \"net.pnml\"", "<pnml><net><page><place id=\"p\"><initialMarking><text>2</text></initialMarking><toolspecific tool=\"TimeSegSim\"><delay>3</delay></toolspecific></place>\n"
-        + "<transition id=\"t\"/><arc source=\"p\" target=\"t\"><inscription><text>1</text></inscription></arc>\n<arc source=\"t\" target=\"p\"/></page></net></pnml>")]
+    [TestCase(
+        "stations.csv",
+        "[line]\nstations = \"stations.csv\"\n[run]\njobs = 99",
+        "name,dist,mean,cv,buffer,mtbf,mttr\n\"a, b\",gamma,1.5,0.4,,50,2\nc,lognormal,1,0.8,3,,\n"
+    )]
+    [TestCase(
+        "times.csv",
+        "kind = \"schedule\"\n[line]\nstations = 2\nbuffer = 0\n[schedule]\ntimes = \"times.csv\"",
+        "job;arrival;a;b\nx;0;1,5;2\ny;1;3;4,25\n"
+    )]
+    [TestCase(
+        "net.pnml",
+        "kind = \"petri\"\n[petri]\nfile = \"net.pnml\"",
+        "<pnml><net><page><place id=\"p\"><initialMarking><text>2</text></initialMarking><toolspecific "
+            + "tool=\"TimeSegSim\"><delay>3</delay></toolspecific></place>\n"
+            + "<transition id=\"t\"/><arc source=\"p\" target=\"t\"><inscription><text>1</text></inscription></arc>\n<arc "
+            + "source=\"t\" target=\"p\"/></page></net></pnml>"
+    )]
     public void DataFiles(string name, string job, string data)
     {
         using var scratch = new Scratch();
         Truth.ForSeeds(Cases, random =>
         {
-            File.WriteAllBytes(scratch[name], random.Pick(Encoding.UTF8, Encoding.UTF8, Encoding.Unicode, Encoding.Latin1).GetBytes(Mangle(data, random)));
+            File.WriteAllBytes(
+                scratch[name],
+                random.Pick(Encoding.UTF8, Encoding.UTF8, Encoding.Unicode, Encoding.Latin1).GetBytes(Mangle(data, random))
+            );
             Survives(job, scratch, data: File.ReadAllText(scratch[name]));
         });
     }
 
     [Test]
     public void ClusterFiles() => Truth.ForSeeds(4 * Cases, random =>
-    {
-        string text = Mangle("partition = \"a\"\nnodes = 2\ntime = \"1-00:30\"\nmemory = \"4G\"\nmodules = [\"m/1\"]\nsbatch = [\"--qos=b\"]\nwarning_seconds = 9\n", random);
-        if (new Problems().Try(() => ClusterFile.Read(Encoding.UTF8.GetBytes(text), "cluster.toml", [])) is not { } allocation) return;
-        Assert.That(BatchScript.Write(allocation, "job", "/out", ["run"], true).Split('\n').TakeWhile(line => line != ""), Has.All.StartsWith("#"), text);
-    });
+        {
+            string text = Mangle(
+                "partition = \"a\"\nnodes = 2\ntime = \"1-00:30\"\nmemory = \"4G\"\nmodules = [\"m/1\"]\nsbatch = "
+                    + "[\"--qos=b\"]\nwarning_seconds = 9\n",
+                random
+            );
+            if (new Problems().Try(() => ClusterFile.Read(Encoding.UTF8.GetBytes(text), "cluster.toml", [])) is not { } allocation)
+                return;
+            Assert.That(
+                BatchScript.Write(allocation, "job", "/out", ["run"], true).Split('\n').TakeWhile(line => line != ""),
+                Has.All.StartsWith("#"),
+                text
+            );
+        });
 
     private static string Mangle(string text, Random random)
     {
         for (int changes = random.Next(1, 3); changes > 0 && text.Length > 0; changes--)
         {
-            int at = random.Next(text.Length), length = random.Next(Math.Min(12, text.Length - at) + 1);
+            int at = random.Next(text.Length),
+                length = random.Next(Math.Min(12, text.Length - at) + 1);
             var values = Value().Matches(text);
             var (from, replaced, with) = random.Next(8) switch
             {
                 0 => (at, length, ""),
                 1 => (at, 0, text.Substring(random.Next(text.Length - length + 1), length)),
                 2 => (at, 0, $"{random.Pick([.. "\"'[]{},;.=\n\r\t\\<>&-\0é\uD800"])}"),
-                _ when values.Count > 0 && values[random.Next(values.Count)] is var value => (value.Index, value.Length, random.Pick(Values)),
+                _ when values.Count > 0 && values[random.Next(values.Count)] is var value => (
+                    value.Index,
+                    value.Length,
+                    random.Pick(Values)
+                ),
                 _ => (0, 0, ""),
             };
             text = text.Remove(from, replaced).Insert(from, with);
@@ -77,13 +140,19 @@ internal sealed partial class FuzzTests
         try
         {
             var job = InProcess.Check(toml, scratch.Folder);
-            if (job.Size > 3e6) return;
+            if (job.Size > 3e6)
+                return;
             var page = InProcess.RunInto(scratch["out"], job, fresh: true).Page ?? new Page("");
             Assert.That(page.Answer, Is.Not.Empty);
             Assert.That(File.ReadAllText(scratch["out/result.json"]), Does.Not.Contain("NaN"), toml + data);
-            Assert.That(File.ReadAllText(scratch["out/report.html"]), Does.Not.Contain("NaN").And.Not.Contain("Infinity").And.Not.Contain("<b>"), toml + data);
+            Assert.That(
+                File.ReadAllText(scratch["out/report.html"]),
+                Does.Not.Contain("NaN").And.Not.Contain("Infinity").And.Not.Contain("<b>"),
+                toml + data
+            );
         }
-        catch (Exception refusal) when (refusal is BadInputException or RunFailedException && !refusal.Message.Contains("   at ", StringComparison.Ordinal))
+        catch (Exception refusal)
+            when (refusal is BadInputException or RunFailedException && !refusal.Message.Contains("   at ", StringComparison.Ordinal))
         {
             Assert.That(refusal.Message, Does.Not.Contain("not a TimeSegSim result"), toml + data);
         }

@@ -29,11 +29,17 @@ internal sealed class JobFileTests
     [TestCase("buffer = 2", "buffer = inf", "station 2 is overloaded")]
     [TestCase("1000", "1000\n[sweep]\n\"line.buffer\" = [1, 2,\n-3]", "job.toml:9: line.buffer must be a whole number")]
     [TestCase("1000", "1000\n[sweep]\nseed = { from = 1, to = 1e12 }", "more than the limit")]
-    public void AMistakeIsNamedWithItsPlaceAndCure(string good, string bad, string words) => Assert.That(InProcess.Refusal(Good.Replace(good, bad, StringComparison.Ordinal)), Does.Contain(words));
+    public void AMistakeIsNamedWithItsPlaceAndCure(string good, string bad, string words) =>
+        Assert.That(InProcess.Refusal(Good.Replace(good, bad, StringComparison.Ordinal)), Does.Contain(words));
 
     [Test]
     public void AllMistakesComeAtOnceAndEachOnce() =>
-        Assert.That(InProcess.Refusal("sead = 1\n[line]\nstations = 50\nbuffer = 1.5\nservice = { dist = \"gamma\", mean = 0, cv = 1 }\n[run]\n").Split('\n'), Has.Length.EqualTo(4));
+        Assert.That(
+            InProcess
+                .Refusal("sead = 1\n[line]\nstations = 50\nbuffer = 1.5\nservice = { dist = \"gamma\", mean = 0, cv = 1 }\n[run]\n")
+                .Split('\n'),
+            Has.Length.EqualTo(4)
+        );
 
     [Test]
     public void AGuessedCodePageIsWarnedOf()
@@ -50,13 +56,19 @@ internal sealed class JobFileTests
     public void ADefaultThatNoStationTakesIsWarnedOf()
     {
         Assert.That(InProcess.Check(Good, "", "line.stations.2.buffer=1").Warnings, Is.Empty);
-        Assert.That(InProcess.Check(Good, "", "line.stations.2.buffer=1", "line.stations.3.buffer=1").Warnings, Has.One.Contains("line.buffer changes nothing"));
+        Assert.That(
+            InProcess.Check(Good, "", "line.stations.2.buffer=1", "line.stations.3.buffer=1").Warnings,
+            Has.One.Contains("line.buffer changes nothing")
+        );
     }
 
     [TestCase("\"line.blocking\" = [\"manufacturing\", \"kanban\"]\n\"line.cards\" = [3]")]
     [TestCase("\"line.service.dist\" = [\"gamma\", \"exponential\"]\n\"line.service.cv\" = [0.5]")]
     public void ASweepMaySwitchRulesAndFamilies(string sweep) =>
-        Assert.That(InProcess.Points(InProcess.Check($"{Good}[sweep]\n{sweep}")).Select(point => point["throughput"].AsNumber()), Is.Unique.And.All.Positive);
+        Assert.That(
+            InProcess.Points(InProcess.Check($"{Good}[sweep]\n{sweep}")).Select(point => point["throughput"].AsNumber()),
+            Is.Unique.And.All.Positive
+        );
 
     [Test]
     public void AnOverloadedLineMayBeStudiedForAFixedTime() =>
@@ -69,7 +81,10 @@ internal sealed class JobFileTests
     public void ADottedKeyChangesOneValueAndKeepsTheRest(string setting, string stations)
     {
         string job = InProcess.Line(2, 1, "[run]\njobs = 1000", "{ dist = \"gamma\", mean = 1, cv = 0.5 }");
-        Assert.That(InProcess.Check(job, "", setting).Identity, Is.EqualTo(InProcess.Check(job.Replace("stations = 2", $"stations = {stations}", StringComparison.Ordinal)).Identity));
+        Assert.That(
+            InProcess.Check(job, "", setting).Identity,
+            Is.EqualTo(InProcess.Check(job.Replace("stations = 2", $"stations = {stations}", StringComparison.Ordinal)).Identity)
+        );
     }
 
     [TestCase("3")]
@@ -77,7 +92,10 @@ internal sealed class JobFileTests
     [TestCase("{ dist = \"triangular\", min = 1, mode = 2, max = 6 }")]
     [TestCase("{ dist = \"exponential\", mean = 3, sd = 3 }")]
     public void AFactorMultipliesTheTimesOfAnyDistribution(string service) =>
-        Truth.Holds(InProcess.Point(InProcess.Line(1, 0, "[run]\njobs = 1e5", service), "line.stations.1.service.factor=0.5")["throughput"], 1 / 1.5);
+        Truth.Holds(
+            InProcess.Point(InProcess.Line(1, 0, "[run]\njobs = 1e5", service), "line.stations.1.service.factor=0.5")["throughput"],
+            1 / 1.5
+        );
 
     [Test]
     public void StationsThatTieForBottleneckAreNamed()
@@ -90,22 +108,36 @@ internal sealed class JobFileTests
     [Test]
     public void AJobsIdentityIsItsResolvedValuesAndItsData()
     {
-        using Scratch here = new(), there = new();
+        using Scratch here = new(),
+            there = new();
         string Identity(Scratch folder, string name, string times)
         {
             folder.Write(name, times);
-            return InProcess.Check(InProcess.Line(2, 1, "[run]\njobs = 1000", $"{{ dist = \"empirical\", file = \"{name}\" }}"), folder.Folder).Identity;
+            return InProcess
+                .Check(InProcess.Line(2, 1, "[run]\njobs = 1000", $"{{ dist = \"empirical\", file = \"{name}\" }}"), folder.Folder)
+                .Identity;
         }
 
-        Assert.That(InProcess.Check("seed = 1 # as usual\n" + Good.Replace("1000", "1e3\nwarmup = \"auto\"", StringComparison.Ordinal)).Identity, Is.EqualTo(InProcess.Check(Good).Identity));
-        Assert.That(Identity(here, "a.csv", "t\n1\n2"), Is.EqualTo(Identity(there, "b.csv", "t\n1\n2")).And.Not.EqualTo(Identity(there, "a.csv", "t\n1\n3")));
+        Assert.That(
+            InProcess.Check("seed = 1 # as usual\n" + Good.Replace("1000", "1e3\nwarmup = \"auto\"", StringComparison.Ordinal)).Identity,
+            Is.EqualTo(InProcess.Check(Good).Identity)
+        );
+        Assert.That(
+            Identity(here, "a.csv", "t\n1\n2"),
+            Is.EqualTo(Identity(there, "b.csv", "t\n1\n2")).And.Not.EqualTo(Identity(there, "a.csv", "t\n1\n3"))
+        );
     }
 
     [Test]
     public void ASweepRunsEveryCombinationWithTheLastKeyFastest()
     {
-        var job = InProcess.Check(Good + "[sweep]\nline.stations = [2, 4]\n\"line.stations.2.service.mean\" = { from = 0.1, to = 0.3, step = 0.1 }").Job;
-        Assert.That(Enumerable.Range(0, job.Points).Select(point => string.Join(' ', job.SettingsAt(point).Select(setting => setting.Value.Shown))), Is.EqualTo(new[] { "2 0.1", "2 0.2", "2 0.3", "4 0.1", "4 0.2", "4 0.3" }));
+        var job = InProcess
+            .Check(Good + "[sweep]\nline.stations = [2, 4]\n\"line.stations.2.service.mean\" = { from = 0.1, to = 0.3, step = 0.1 }")
+            .Job;
+        Assert.That(
+            Enumerable.Range(0, job.Points).Select(point => string.Join(' ', job.SettingsAt(point).Select(setting => setting.Value.Shown))),
+            Is.EqualTo(new[] { "2 0.1", "2 0.2", "2 0.3", "4 0.1", "4 0.2", "4 0.3" })
+        );
     }
 
     [Test]

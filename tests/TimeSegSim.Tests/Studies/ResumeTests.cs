@@ -9,24 +9,43 @@ internal sealed class ResumeTests
 {
     private static readonly string Sweep = InProcess.Line(3, 1, "[run]\nhorizon = 1e4\n[sweep]\nseed = { from = 1, to = 12 }");
 
-    private static IEnumerable<TestCaseData> Jobs() => new (string Name, string Job)[]
-    {
-        ("potential events", InProcess.Line(5, 2, "[run]\njobs = 1e6\nwarmup = 5000\nengine = \"potential-events\"")),
-        ("recursion", InProcess.Line(3, 90, "[run]\nhorizon = 3e5\n", InProcess.Lognormal)),
-        ("event list", InProcess.Line(3, 2, "servers = 2\nfailure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e5\nwarmup = 10")),
-        ("precision", InProcess.Line(3, 0, "[run]\nprecision = 0.002")),
-        ("long replications", InProcess.Line(3, 2, "failure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e6\nwarmup = 3e6\nreplications = 3")),
-        ("long replications of events", InProcess.Line(3, 2, "[run]\nhorizon = 3e6\nwarmup = 9\nreplications = 3\nengine = \"potential-events\"")),
-        ("replications to a precision", InProcess.Line(3, 2, "servers = 2\n[run]\njobs = 500\nprecision = 0.003")),
-        ("a sweep of unequal points", InProcess.Line(3, 1, "[sweep]\n\"run.jobs\" = [1e3, 3e6, 1e4, 1e2]", InProcess.Lognormal)),
-        ("solve", "kind = \"solve\"\n" + InProcess.Line(6, 5, "")),
-        ("network", Embedded.Text("network.toml").Replace("horizon = 1e5", "horizon = 3e6", StringComparison.Ordinal).Replace("replications = 20", "", StringComparison.Ordinal)),
-        ("optimize", Embedded.Text("optimize.toml").Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal).Replace("= 20000", "= 600", StringComparison.Ordinal)),
-        ("schedule", Embedded.Text("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
-        ("coupling", Embedded.Text("coupling.toml")),
-        ("compare", Embedded.Text("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),
-        ("experiment", Embedded.Text("experiment.toml")),
-    }.Select(job => new TestCaseData(job.Job).SetArgDisplayNames(job.Name));
+    private static IEnumerable<TestCaseData> Jobs() =>
+        new (string Name, string Job)[]
+        {
+            ("potential events", InProcess.Line(5, 2, "[run]\njobs = 1e6\nwarmup = 5000\nengine = \"potential-events\"")),
+            ("recursion", InProcess.Line(3, 90, "[run]\nhorizon = 3e5\n", InProcess.Lognormal)),
+            ("event list", InProcess.Line(3, 2, "servers = 2\nfailure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e5\nwarmup = 10")),
+            ("precision", InProcess.Line(3, 0, "[run]\nprecision = 0.002")),
+            (
+                "long replications",
+                InProcess.Line(3, 2, "failure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e6\nwarmup = 3e6\nreplications = 3")
+            ),
+            (
+                "long replications of events",
+                InProcess.Line(3, 2, "[run]\nhorizon = 3e6\nwarmup = 9\nreplications = 3\nengine = \"potential-events\"")
+            ),
+            ("replications to a precision", InProcess.Line(3, 2, "servers = 2\n[run]\njobs = 500\nprecision = 0.003")),
+            ("a sweep of unequal points", InProcess.Line(3, 1, "[sweep]\n\"run.jobs\" = [1e3, 3e6, 1e4, 1e2]", InProcess.Lognormal)),
+            ("solve", "kind = \"solve\"\n" + InProcess.Line(6, 5, "")),
+            (
+                "network",
+                Embedded
+                    .Text("network.toml")
+                    .Replace("horizon = 1e5", "horizon = 3e6", StringComparison.Ordinal)
+                    .Replace("replications = 20", "", StringComparison.Ordinal)
+            ),
+            (
+                "optimize",
+                Embedded
+                    .Text("optimize.toml")
+                    .Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal)
+                    .Replace("= 20000", "= 600", StringComparison.Ordinal)
+            ),
+            ("schedule", Embedded.Text("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
+            ("coupling", Embedded.Text("coupling.toml")),
+            ("compare", Embedded.Text("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),
+            ("experiment", Embedded.Text("experiment.toml")),
+        }.Select(job => new TestCaseData(job.Job).SetArgDisplayNames(job.Name));
 
     [TestCaseSource(nameof(Jobs))]
     public void PausedAtEveryChanceAndMovedBetweenWorkersAJobGivesTheSameBytes(string toml)
@@ -47,7 +66,8 @@ internal sealed class ResumeTests
         Truth.ForSeeds(12, random =>
         {
             Assert.That(InProcess.RunInto(scratch["out"], job, stopAtOnce: true, fresh: true).Page, Is.Null);
-            while (new FileInfo(scratch[$"out/{name}"]).Length == 0) InProcess.RunInto(scratch["out"], job, stopAtOnce: true);
+            while (new FileInfo(scratch[$"out/{name}"]).Length == 0)
+                InProcess.RunInto(scratch["out"], job, stopAtOnce: true);
             byte[] bytes = File.ReadAllBytes(scratch[$"out/{name}"]);
             int at = random.Next(bytes.Length);
             bytes[at] ^= (byte)random.Next(1, 256);
@@ -66,7 +86,10 @@ internal sealed class ResumeTests
         bool IsRedone()
         {
             List<string> said = [];
-            Assert.That(InProcess.RunInto(scratch.Folder, InProcess.Check(Sweep), said: said).Page?.Answer, Does.StartWith("Over 12 points"));
+            Assert.That(
+                InProcess.RunInto(scratch.Folder, InProcess.Check(Sweep), said: said).Page?.Answer,
+                Does.StartWith("Over 12 points")
+            );
             return said.Count == 0;
         }
 
@@ -81,12 +104,15 @@ internal sealed class ResumeTests
     public void AFolderIsNotSharedAndOthersFilesAreNotTouched()
     {
         using var scratch = new Scratch();
-        CheckedJob first = InProcess.Check(Sweep), second = InProcess.Check(Sweep, "", "line.buffer=2");
-        void IsRefused(CheckedJob job, string words) => Assert.That(() => InProcess.RunInto(scratch.Folder, job), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
+        CheckedJob first = InProcess.Check(Sweep),
+            second = InProcess.Check(Sweep, "", "line.buffer=2");
+        void IsRefused(CheckedJob job, string words) =>
+            Assert.That(() => InProcess.RunInto(scratch.Folder, job), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
         scratch.Write("report.html", "mine");
         IsRefused(first, "not written by TimeSegSim");
         File.Move(scratch["report.html"], scratch["notes.html"]);
-        using (FolderLock.TryTake(scratch.Folder)) IsRefused(first, "another run");
+        using (FolderLock.TryTake(scratch.Folder))
+            IsRefused(first, "another run");
         InProcess.RunInto(scratch.Folder, first);
         IsRefused(second, "--fresh");
         InProcess.RunInto(scratch.Folder, second, fresh: true);

@@ -23,8 +23,12 @@ internal sealed partial class ShippedJobTests
         ["coupling-table-3"] = ["run.replications=64", "coupling.audit=0"],
     };
 
-    private static IEnumerable<string> Jobs => Directory.GetFiles(Path.Combine(Scratch.Root, "jobs"), "*.toml").Select(path => Path.GetRelativePath(Scratch.Root, path))
-        .Concat(Kinds.All.Select(kind => $"src/TimeSegSim.Studies/Templates/{kind.Name}.toml")).Order();
+    private static IEnumerable<string> Jobs =>
+        Directory
+            .GetFiles(Path.Combine(Scratch.Root, "jobs"), "*.toml")
+            .Select(path => Path.GetRelativePath(Scratch.Root, path))
+            .Concat(Kinds.All.Select(kind => $"src/TimeSegSim.Studies/Templates/{kind.Name}.toml"))
+            .Order();
 
     [TestCaseSource(nameof(Jobs))]
     public void ItRunsAndFitsTheSchema(string path)
@@ -34,7 +38,10 @@ internal sealed partial class ShippedJobTests
         var job = new Job(JobFiles.Load(path, Shortened.GetValueOrDefault(Path.GetFileNameWithoutExtension(path), []))).Check();
         Assert.That(job.Warnings, Is.Empty);
         InProcess.RunInto(scratch.Folder, job);
-        Assert.That(File.ReadAllText(scratch["report.html"]), Does.Contain("<svg").And.Not.Contain("NaN").And.Not.Contain("exception").And.Not.Contain("<script"));
+        Assert.That(
+            File.ReadAllText(scratch["report.html"]),
+            Does.Contain("<svg").And.Not.Contain("NaN").And.Not.Contain("exception").And.Not.Contain("<script")
+        );
         Assert.That(File.ReadAllLines(scratch["summary.csv"]), Has.Length.GreaterThan(job.Job.Points));
         Assert.That(Fits(File.ReadAllText(path)), Is.True);
     }
@@ -47,13 +54,22 @@ internal sealed partial class ShippedJobTests
     [Test]
     public void TheSchemaHasExactlyTheKeysThatTheReadersAskFor()
     {
-        static IEnumerable<string> Keys(JsonNode? node) => node is JsonObject table
-            ? table.SelectMany(entry => Keys(entry.Value)).Concat((table["properties"] as JsonObject)?.Select(entry => entry.Key) ?? [])
-            : node.Items().SelectMany(Keys);
-        string source = string.Concat(Directory.GetFiles(Path.Combine(Scratch.Root, "src", "TimeSegSim.Studies"), "*.cs", SearchOption.AllDirectories)
-            .Where(path => !path.EndsWith("ClusterFile.cs", StringComparison.Ordinal)).Select(File.ReadAllText));
+        static IEnumerable<string> Keys(JsonNode? node) =>
+            node is JsonObject table
+                ? table.SelectMany(entry => Keys(entry.Value)).Concat((table["properties"] as JsonObject)?.Select(entry => entry.Key) ?? [])
+                : node.Items().SelectMany(Keys);
+        string source = string.Concat(
+            Directory
+                .GetFiles(Path.Combine(Scratch.Root, "src", "TimeSegSim.Studies"), "*.cs", SearchOption.AllDirectories)
+                .Where(path => !path.EndsWith("ClusterFile.cs", StringComparison.Ordinal))
+                .Select(File.ReadAllText)
+        );
         var inSchema = Keys(JsonNode.Parse(Embedded.Text("job.schema.json"))).ToHashSet();
-        Assert.That(AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema), Is.Empty, "The schema lacks these.");
+        Assert.That(
+            AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema),
+            Is.Empty,
+            "The schema lacks these."
+        );
         Assert.That(inSchema.Where(key => !source.Contains($"\"{key}\"", StringComparison.Ordinal)), Is.Empty, "No reader knows these.");
     }
 
@@ -61,14 +77,28 @@ internal sealed partial class ShippedJobTests
     public void ALargeSweepHasASmallReportAndAColumnForEachKey()
     {
         using var scratch = new Scratch();
-        InProcess.RunInto(scratch.Folder, InProcess.Check(InProcess.Line(2, 0, "[run]\nhorizon = 500\n[sweep]\nseed = { from = 1, to = 250 }\n\"line.buffer\" = { from = 0, to = 19 }")));
+        InProcess.RunInto(
+            scratch.Folder,
+            InProcess.Check(
+                InProcess.Line(
+                    2,
+                    0,
+                    "[run]\nhorizon = 500\n[sweep]\nseed = { from = 1, to = 250 }\n\"line.buffer\" = { from = 0, to = 19 }"
+                )
+            )
+        );
         Assert.That(new FileInfo(scratch["report.html"]).Length, Is.LessThan(1_000_000));
         Assert.That(File.ReadLines(scratch["summary.csv"]).First(), Is.EqualTo("point,seed,line.buffer,item,measure,mean,low,high"));
-        Assert.That(JsonNode.Parse(File.ReadAllText(scratch["result.json"]))?["points"]?[4999]?["params"].AsText(), Is.EqualTo("seed = 250, line.buffer = 19"));
+        Assert.That(
+            JsonNode.Parse(File.ReadAllText(scratch["result.json"]))?["points"]?[4999]?["params"].AsText(),
+            Is.EqualTo("seed = 250, line.buffer = 19")
+        );
     }
 
     private static bool Fits(string job) => Schema.Evaluate(JsonSerializer.SerializeToElement(TomlFile.Parse(job, "job").ToJson())).IsValid;
 
-    [GeneratedRegex(@"(?<!Json|Figures|Variables)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)""")]
+    [GeneratedRegex(
+        @"(?<!Json|Figures|Variables)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)"""
+    )]
     private static partial Regex AskedKey();
 }

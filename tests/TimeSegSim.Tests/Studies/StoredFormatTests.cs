@@ -8,7 +8,11 @@ internal sealed class StoredFormatTests
     private static readonly string Stored = Path.Combine(Scratch.Root, "tests", "stored");
 
     private static IEnumerable<string> Folders =>
-        Directory.GetDirectories(Stored).SelectMany(Directory.GetDirectories).Select(folder => Path.GetRelativePath(Stored, folder)).Order();
+        Directory
+            .GetDirectories(Stored)
+            .SelectMany(Directory.GetDirectories)
+            .Select(folder => Path.GetRelativePath(Stored, folder))
+            .Order();
 
     [TestCaseSource(nameof(Folders))]
     public void TheResultShowsAndTheCheckpointResumesToAgreeWithIt(string name)
@@ -30,10 +34,12 @@ internal sealed class StoredFormatTests
         if (then is JsonArray items)
         {
             Assert.That(now?.AsArray(), Has.Count.EqualTo(items.Count), then.GetPath());
-            for (int i = 0; i < items.Count; i++) AssertAgrees(items[i], now?[i]);
+            for (int i = 0; i < items.Count; i++)
+                AssertAgrees(items[i], now?[i]);
         }
 
-        if (then is not JsonObject table) return;
+        if (then is not JsonObject table)
+            return;
         if (table.ContainsKey("mean") && table.AsEstimate() is { HasInterval: true } estimate)
             Assert.That(now.AsNumber(), Is.EqualTo(estimate.Mean).Within(4 * estimate.HalfWidth + 1e-9), then.GetPath());
         Assert.That(now?.AsObject().Select(entry => entry.Key), Is.SupersetOf(table.Select(entry => entry.Key)), then.GetPath());

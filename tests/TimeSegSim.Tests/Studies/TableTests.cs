@@ -8,16 +8,24 @@ internal sealed class TableTests
 {
     private const string Clean = "name,dist,mean,cv,buffer\nSäge,lognormal,1.5,0.4,\nFräse,gamma,1.25,0.8,3\nPrüfen,exponential,1.75,,2\n";
 
-    private static IEnumerable<TestCaseData> Forms() => new (string Name, byte[] Bytes)[]
-    {
-        ("a byte-order mark and CRLF", Encoding.UTF8.GetBytes("\uFEFF" + Clean.ReplaceLineEndings("\r\n"))),
-        ("UTF-16 with tabs", Encoding.Unicode.GetBytes("\uFEFF" + Clean.Replace(',', '\t'))),
-        ("UTF-16 with no mark", Encoding.BigEndianUnicode.GetBytes(Clean)),
-        ("Windows-1252 with decimal commas", Encoding.Latin1.GetBytes(Clean.Replace(',', ';').Replace('.', ','))),
-        ("a declared separator", Encoding.UTF8.GetBytes("sep=;\n" + Clean.Replace(',', ';'))),
-        ("a title and empty rows", Encoding.UTF8.GetBytes($"Line 4; Monday, early shift\n\n{Clean},,,,\n\n")),
-        ("capitals, quotes and spaces", Encoding.UTF8.GetBytes(Clean.Replace("name,dist", "\"Name\" , DIST ", StringComparison.Ordinal).Replace("gamma,1.25", " Gamma,\"1,25\"", StringComparison.Ordinal))),
-    }.Select(form => new TestCaseData(form.Bytes).SetArgDisplayNames(form.Name));
+    private static IEnumerable<TestCaseData> Forms() =>
+        new (string Name, byte[] Bytes)[]
+        {
+            ("a byte-order mark and CRLF", Encoding.UTF8.GetBytes("\uFEFF" + Clean.ReplaceLineEndings("\r\n"))),
+            ("UTF-16 with tabs", Encoding.Unicode.GetBytes("\uFEFF" + Clean.Replace(',', '\t'))),
+            ("UTF-16 with no mark", Encoding.BigEndianUnicode.GetBytes(Clean)),
+            ("Windows-1252 with decimal commas", Encoding.Latin1.GetBytes(Clean.Replace(',', ';').Replace('.', ','))),
+            ("a declared separator", Encoding.UTF8.GetBytes("sep=;\n" + Clean.Replace(',', ';'))),
+            ("a title and empty rows", Encoding.UTF8.GetBytes($"Line 4; Monday, early shift\n\n{Clean},,,,\n\n")),
+            (
+                "capitals, quotes and spaces",
+                Encoding.UTF8.GetBytes(
+                    Clean
+                        .Replace("name,dist", "\"Name\" , DIST ", StringComparison.Ordinal)
+                        .Replace("gamma,1.25", " Gamma,\"1,25\"", StringComparison.Ordinal)
+                )
+            ),
+        }.Select(form => new TestCaseData(form.Bytes).SetArgDisplayNames(form.Name));
 
     [TestCaseSource(nameof(Forms))]
     public void AStationsFileAsPeopleSaveItGivesTheCleanLine(byte[] saved)
@@ -45,9 +53,13 @@ internal sealed class TableTests
     [TestCase("t,u\n\"1,234\",1\n2,1", "times.csv:2: row 2, column 't': '1,234' could have")]
     [TestCase("u,t\na,1\nb,2\nTotal,3", "times.csv:4: the row 'Total' looks like a summary")]
     [TestCase("t,u\n1,5,2\n2,1", "times.csv:2: this row has 3 cells")]
-    public void WhatIsAmbiguousIsRefusedWithItsCell(string csv, string words) => Assert.That(() => Column(csv), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
+    public void WhatIsAmbiguousIsRefusedWithItsCell(string csv, string words) =>
+        Assert.That(() => Column(csv), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
 
-    [TestCase("Station,Cycle Time (s),No. of machines,MTBF (min)\nSaw,42,1,9", "stations.csv:1: these are not columns of a stations table: 'Station' (name?), 'Cycle Time (s)' (mean?)")]
+    [TestCase(
+        "Station,Cycle Time (s),No. of machines,MTBF (min)\nSaw,42,1,9",
+        "stations.csv:1: these are not columns of a stations table: 'Station' (name?), 'Cycle Time (s)' (mean?)"
+    )]
     [TestCase("name,dist,mean,MTBF (min),mttr\nSaw,fixed,42,9,1", "give all times in one unit")]
     [TestCase("name,dist,mean,buffer\nSaw,fixed,1,3\nPack,fixed,1,", "move each down one station")]
     [TestCase("name,dist,mean,buffer\nSaw,fixed,1,\nPack,fixed,1,", "line.stations.Pack.buffer is missing")]

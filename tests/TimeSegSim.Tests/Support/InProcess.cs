@@ -11,23 +11,32 @@ namespace TimeSegSim.Tests.Support;
 /// <summary>Runs jobs without starting the program.</summary>
 internal static class InProcess
 {
-    public const string Exponential = "{ dist = \"exponential\", mean = 1 }", Lognormal = "{ dist = \"lognormal\", mean = 1, cv = 0.5 }";
+    public const string Exponential = "{ dist = \"exponential\", mean = 1 }",
+        Lognormal = "{ dist = \"lognormal\", mean = 1, cv = 0.5 }";
 
-    public static string Line(int stations, int buffer, string rest, string service = Exponential) => $"[line]\nstations = {stations}\nbuffer = {buffer}\nservice = {service}\n{rest}\n";
+    public static string Line(int stations, int buffer, string rest, string service = Exponential) =>
+        $"[line]\nstations = {stations}\nbuffer = {buffer}\nservice = {service}\n{rest}\n";
 
     /// <param name="folder">Where its data files are.</param>
     public static CheckedJob Check(string toml, string folder = "", params string[] overrides) =>
         new Job(new JobFiles("job.toml", Encoding.UTF8.GetBytes(toml), overrides, name => Path.Combine(folder, name))).Check();
 
-    public static string Refusal(string toml, string folder = "") => Assert.Throws<BadInputException>(() => Check(toml, folder))?.Message ?? "";
+    public static string Refusal(string toml, string folder = "") =>
+        Assert.Throws<BadInputException>(() => Check(toml, folder))?.Message ?? "";
 
     public static JsonNode Point(string toml, params string[] overrides) => Points(Check(toml, "", overrides))[0];
 
-    public static List<JsonNode> Points(CheckedJob job) => Run(job).Results.ConvertAll(result => ResultJson.Parse(Encoding.UTF8.GetBytes(result)));
+    public static List<JsonNode> Points(CheckedJob job) =>
+        Run(job).Results.ConvertAll(result => ResultJson.Parse(Encoding.UTF8.GetBytes(result)));
 
     /// <param name="threads">For each sitting in turn; 0 runs on the caller's thread alone.</param>
     /// <param name="pauseEvery">Pauses at every so-manyth pulse, and starts a new sitting from the snapshot.</param>
-    public static (List<string> Results, Context Context, int Pauses) Run(CheckedJob job, Tuning tuning = default, int[]? threads = null, int pauseEvery = 0)
+    public static (List<string> Results, Context Context, int Pauses) Run(
+        CheckedJob job,
+        Tuning tuning = default,
+        int[]? threads = null,
+        int pauseEvery = 0
+    )
     {
         List<string> results = [];
         byte[] snapshot = [];
@@ -36,10 +45,15 @@ internal static class InProcess
             using var host = new Host(pauseEvery);
             var points = new Points(job.Job, tuning);
             int count = threads?[pauses % threads.Length] ?? 0;
-            using var workers = count == 0 ? null : new ThreadWorkers(points.Work, count, host.Stop, sliceSeconds: pauseEvery > 0 ? 0 : 0.4);
+            using var workers =
+                count == 0 ? null : new ThreadWorkers(points.Work, count, host.Stop, sliceSeconds: pauseEvery > 0 ? 0 : 0.4);
             try
             {
-                return (results, points.Run(new Session(points.Work, workers, host, snapshot), result => results.Add(Encoding.UTF8.GetString(result))), pauses);
+                return (
+                    results,
+                    points.Run(new Session(points.Work, workers, host, snapshot), result => results.Add(Encoding.UTF8.GetString(result))),
+                    pauses
+                );
             }
             catch (PausedException paused)
             {
@@ -51,7 +65,10 @@ internal static class InProcess
     public static JsonNode Run(IStudy study)
     {
         using var host = new Host(0);
-        return study.Run(new Session((request, item) => study.Work(request.Unpack(), item, new Context(default)), null, host, []), new Context(default));
+        return study.Run(
+            new Session((request, item) => study.Work(request.Unpack(), item, new Context(default)), null, host, []),
+            new Context(default)
+        );
     }
 
     /// <summary>The whole run, with its files. What it tells the user goes into <paramref name="said"/>.</summary>
@@ -78,18 +95,16 @@ internal static class InProcess
 
         public void Pulse(Session root, Pausing pausing)
         {
-            if (pauseEvery == 0 || ++pulses < pauseEvery) return;
+            if (pauseEvery == 0 || ++pulses < pauseEvery)
+                return;
             Stop.Set();
-            if (pausing != Pausing.Never) throw new PausedException(root.Snapshot(), 1);
+            if (pausing != Pausing.Never)
+                throw new PausedException(root.Snapshot(), 1);
         }
 
-        public void Progress(double share)
-        {
-        }
+        public void Progress(double share) { }
 
-        public void Heard(Reply reply)
-        {
-        }
+        public void Heard(Reply reply) { }
 
         public void Dispose() => Stop.Dispose();
     }

@@ -19,5 +19,7 @@ internal sealed class Scratch : IDisposable
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
     private static string FindRoot(string folder) =>
-        File.Exists(Path.Combine(folder, "TimeSegSim.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder) ?? throw new DirectoryNotFoundException("The checkout is not above the tests."));
+        File.Exists(Path.Combine(folder, "TimeSegSim.sln"))
+            ? folder
+            : FindRoot(Path.GetDirectoryName(folder) ?? throw new DirectoryNotFoundException("The checkout is not above the tests."));
 }

@@ -25,12 +25,20 @@ internal sealed class Shell : IDisposable
     };
 
     private readonly Process process;
-    private readonly Task<string> output, error;
+    private readonly Task<string> output,
+        error;
 
     public Shell(string folder, params string[] command)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (var (name, value) in OnThisHost) start.Environment[name] = value;
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in OnThisHost)
+            start.Environment[name] = value;
         process = Process.Start(start) ?? throw new InvalidOperationException($"{command[0]} did not start.");
         process.StandardInput.Close();
         Task<string> Drain(StreamReader stream) => Task.Factory.StartNew(stream.ReadToEnd, TaskCreationOptions.LongRunning);
@@ -50,25 +58,35 @@ internal sealed class Shell : IDisposable
     /// <summary>Skips the test if a tool is missing, except in CI, where it fails.</summary>
     public static void Need(params string[] tools)
     {
-        foreach (string tool in tools) SkipUnless(Tool.Find(tool) is not null, $"{tool} is not installed.");
+        foreach (string tool in tools)
+            SkipUnless(Tool.Find(tool) is not null, $"{tool} is not installed.");
     }
 
     public static void SkipUnless(bool possible, string reason)
     {
-        if (!possible && Environment.GetEnvironmentVariable("CI") == "true") Assert.Fail(reason);
-        if (!possible) Assert.Ignore($"Skipped because {reason}");
+        if (!possible && Environment.GetEnvironmentVariable("CI") == "true")
+            Assert.Fail(reason);
+        if (!possible)
+            Assert.Ignore($"Skipped because {reason}");
     }
 
     public static void Await(Func<bool> condition, string what)
     {
-        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(50)) Assert.That(clock.Elapsed.TotalSeconds, Is.LessThan(120), $"Gave up waiting for {what}.");
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(50))
+            Assert.That(clock.Elapsed.TotalSeconds, Is.LessThan(120), $"Gave up waiting for {what}.");
     }
 
     public static void Signal(int id, string signal) => Run(".", "bash", "-c", $"kill -{signal} {id}").Expect(0);
 
     /// <summary>The program's own processes below one that we started.</summary>
-    public static List<int> Ranks(int id) => [.. Directory.GetDirectories($"/proc/{id}/task").SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-        .Select(int.Parse).SelectMany(child => File.ReadAllText($"/proc/{child}/comm").Trim() == "timesegsim" ? [child] : Ranks(child))];
+    public static List<int> Ranks(int id) =>
+        [
+            .. Directory
+                .GetDirectories($"/proc/{id}/task")
+                .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .Select(int.Parse)
+                .SelectMany(child => File.ReadAllText($"/proc/{child}/comm").Trim() == "timesegsim" ? [child] : Ranks(child)),
+        ];
 
     public Ended Wait()
     {
@@ -78,7 +96,8 @@ internal sealed class Shell : IDisposable
 
     public void Dispose()
     {
-        if (!process.HasExited) process.Kill(entireProcessTree: true);
+        if (!process.HasExited)
+            process.Kill(entireProcessTree: true);
         process.Dispose();
     }
 }

@@ -16,22 +16,23 @@ internal static class Truth
     public static void ForAll<T>(Gen<T> cases, int count, Action<T> property)
     {
         var random = new PCG(1, 2024);
-        for (int i = 0; i < count; i++) property(cases.Generate(random, null, out _));
+        for (int i = 0; i < count; i++)
+            property(cases.Generate(random, null, out _));
     }
 
     /// <summary>A property that draws what it needs from a seeded generator.</summary>
     public static void ForSeeds(int count, Action<Random> property) => ForAll(Gen.Int.Uniform, count, seed =>
-    {
-        try
         {
-            property(new Random(seed));
-        }
-        catch
-        {
-            TestContext.Out.WriteLine($"Failed with seed {seed}.");
-            throw;
-        }
-    });
+            try
+            {
+                property(new Random(seed));
+            }
+            catch
+            {
+                TestContext.Out.WriteLine($"Failed with seed {seed}.");
+                throw;
+            }
+        });
 
     public static T Pick<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
@@ -40,7 +41,8 @@ internal static class Truth
     {
         Limits Draw(int i)
         {
-            int raw = random.Next(1, 5), finished = random.Next(4);
+            int raw = random.Next(1, 5),
+                finished = random.Next(4);
             var limits = blocking switch
             {
                 Blocking.Kanban => new Limits(raw, raw, raw),
@@ -50,9 +52,28 @@ internal static class Truth
             return i == 0 && arrivals is not null ? limits with { Raw = Limits.None, Total = Limits.None } : limits;
         }
 
-        return new Line([.. Enumerable.Range(0, random.Next(1, 6)).Select(i => new Station($"s{i}", service(), Draw(i)))], blocking, arrivals);
+        return new Line(
+            [.. Enumerable.Range(0, random.Next(1, 6)).Select(i => new Station($"s{i}", service(), Draw(i)))],
+            blocking,
+            arrivals
+        );
     }
 
     public static Line MarkovLine(Blocking blocking, double[] rates, params int[] buffers) =>
-        new([.. rates.Select((rate, i) => new Station($"s{i}", Distribution.Exponential(1 / rate), Limits.OfBuffer(blocking, i == 0 ? 0 : buffers[i - 1])))], blocking);
+        new(
+            [
+                .. rates.Select(
+                    (rate, i) =>
+                        new Station($"s{i}", Distribution.Exponential(1 / rate), Limits.OfBuffer(blocking, i == 0 ? 0 : buffers[i - 1]))
+                ),
+            ],
+            blocking
+        );
+
+    public static Line RandomMarkovLine(this Random random, int stations, params int[] buffers) =>
+        MarkovLine(
+            random.Pick(Blocking.Manufacturing, Blocking.Manufacturing, Blocking.Communication),
+            [.. Enumerable.Range(0, stations).Select(_ => 0.3 + random.NextDouble())],
+            random.GetItems(buffers, stations - 1)
+        );
 }
