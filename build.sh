@@ -40,7 +40,8 @@ build() {
     exit 1
   }
   echo "Building dist/timesegsim, which takes about a minute..." >&2
-  rm -rf "$root/dist/lib"
+  # An incremental publish would keep the last build's list of the assemblies that survived trimming.
+  rm -rf "$root/dist/lib" "$root/artifacts/publish"
   mkdir -p "$root/dist"
   touch "$stamp.new"
   # The platform's own packages would otherwise be written into the lock files.

@@ -73,7 +73,7 @@ public class Kernels
     [Benchmark(OperationsPerInvoke = EventListJobs * Stations)]
     public void EventList()
     {
-        for (long until = eventList.Departures + EventListJobs; eventList.Departures < until; )
+        for (long until = eventList.Departures + EventListJobs; eventList.Departures < until;)
             eventList.Run(Int128.MaxValue, until, sums);
     }
 

@@ -42,7 +42,7 @@ internal static class Invariants
     public static List<Row>? Basis(IReadOnlyList<Row> matrix)
     {
         var rows = Start(matrix);
-        for (long steps = 0; CheapestColumn(rows) is { } column; )
+        for (long steps = 0; CheapestColumn(rows) is { } column;)
         {
             var touched = rows.FindAll(row => row.Rest.ContainsKey(column));
             var pivot = touched.MinBy(row => row.Rest.Count + row.Weights.Count) ?? touched[0];

@@ -18,7 +18,7 @@ internal static class DoctorCommand
         );
         command.SetAction(_ =>
         {
-            static void Row(string what, string found) => Console.WriteLine($"{what, -12}{found}");
+            static void Row(string what, string found) => Console.WriteLine($"{what,-12}{found}");
             int bits = (int)VectorWidths.Widest;
             bool lacksFma = RuntimeInformation.ProcessArchitecture == Architecture.X64 && bits == 128;
             Row(

@@ -59,7 +59,7 @@ internal sealed class CheckpointStore : IDisposable
     public IEnumerable<byte[]> Records()
     {
         using var reader = new BinaryReader(new FileStream(journalPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16));
-        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length; )
+        for (long length = reader.BaseStream.Length; reader.BaseStream.Position < length;)
             yield return reader.ReadBytes();
     }
 
@@ -103,7 +103,7 @@ internal sealed class CheckpointStore : IDisposable
         if (reader.ReadString() != identity)
             throw new InvalidDataException("it belongs to another job");
         byte[] buffer = new byte[1 << 16];
-        for (long left = reader.ReadInt64(); left > 0; )
+        for (long left = reader.ReadInt64(); left > 0;)
         {
             int read = journal.Read(buffer, 0, (int)Math.Min(left, buffer.Length));
             if (read == 0)

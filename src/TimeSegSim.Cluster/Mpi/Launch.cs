@@ -69,7 +69,7 @@ internal sealed record Launch(int Size, int Rank, MpiFamily Family)
     public static int Supervise(ProcessStartInfo start, StopSignal stop)
     {
         using var launcher = Process.Start(start) ?? throw new RunFailedException($"{start.FileName} could not be started.");
-        for (bool told = false; !launcher.WaitForExit(100); )
+        for (bool told = false; !launcher.WaitForExit(100);)
         {
             if (stop.IsSet && !told)
                 told = kill(launcher.Id, 10) == 0;

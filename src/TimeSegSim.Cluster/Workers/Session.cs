@@ -95,7 +95,7 @@ internal sealed class Session
         for (int i = 0; i < requests.Count; i++)
             Workers.Post(i % Threads.Count, new Order(i, [.. route, .. requests[i]], [], true, double.PositiveInfinity));
         byte[][] results = new byte[requests.Count][];
-        for (int open = requests.Count; open > 0; )
+        for (int open = requests.Count; open > 0;)
         {
             if (Listen(Workers) is not { } reply)
                 continue;

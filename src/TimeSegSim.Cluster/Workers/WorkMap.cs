@@ -17,7 +17,7 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
         using var kept = session.Keep(name, Write, Restore);
         if (session.Workers is { } workers)
             Distribute(workers);
-        for (ConsumeReady(); next < end; )
+        for (ConsumeReady(); next < end;)
             RunHere(next);
         session.Breadth = 1;
     }
@@ -33,7 +33,7 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
         int capacity = free.Count;
         var paused = new Queue<long>(begun.Where(item => !item.Value.Done).Select(item => item.Key));
         long fresh = next;
-        for (bool stepped = false; ; )
+        for (bool stepped = false; ;)
         {
             ConsumeReady();
             while (begun.ContainsKey(fresh) || fresh < next)

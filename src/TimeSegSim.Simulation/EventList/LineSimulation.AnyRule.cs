@@ -46,7 +46,7 @@ internal sealed partial class LineSimulation
         Start(station, i);
 
         // The room that was made travels upstream for as long as it lets a job move.
-        for (bool moved = true; moved && --i >= 0; )
+        for (bool moved = true; moved && --i >= 0;)
         {
             station = stations[i];
             moved = Pass(station, i);

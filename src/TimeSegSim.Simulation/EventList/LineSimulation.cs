@@ -79,12 +79,12 @@ internal sealed partial class LineSimulation : IEventSimulation
     {
         var samplers = new LineSamplers(line);
         return new LineSimulation(line, hasHistogram, (purpose, i) => purpose switch
-            {
-                Purpose.Service => samplers.Services[i],
-                Purpose.Arrival => samplers.Arrivals,
-                Purpose.Repair => samplers.Failures[i]?.Repair,
-                _ => samplers.Failures[i]?.Gap,
-            }
+        {
+            Purpose.Service => samplers.Services[i],
+            Purpose.Arrival => samplers.Arrivals,
+            Purpose.Repair => samplers.Failures[i]?.Repair,
+            _ => samplers.Failures[i]?.Gap,
+        }
                 is { } sampler
                 ? TimeStream.Of(sampler, seed, Philox.Stream(purpose, i), width)
                 : null);

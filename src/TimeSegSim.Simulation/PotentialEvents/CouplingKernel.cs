@@ -47,7 +47,7 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable
         ulong all = (ulong.MaxValue >> (64 - sizeof(V))) / ((1UL << K.Size) - 1),
             running = 0;
         int started = 0;
-        for (long done = 0, nextCap = trial.MostEvents; ; )
+        for (long done = 0, nextCap = trial.MostEvents; ;)
         {
             for (ulong free = all & ~running; free != 0 && started < count; free &= free - 1)
             {

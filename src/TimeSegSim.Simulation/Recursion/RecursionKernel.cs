@@ -163,7 +163,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     [MethodImpl(Jit.Hot)]
     private bool MeasureJobs(long block, long warmup, long last, int lanes)
     {
-        for (long job = block * model.BlockJobs, end = job + model.BlockJobs; job < end; )
+        for (long job = block * model.BlockJobs, end = job + model.BlockJobs; job < end;)
         {
             int jobs = (int)
                 Math.Min(

@@ -11,7 +11,7 @@ internal sealed class Bundle(IReadOnlyList<long[]> starts, uint replication, lon
 
     public static void Run(IReadOnlyList<Bundle> bundles, PathRunner runner)
     {
-        for (long done = 0; bundles.Any(bundle => bundle.block < bundle.end); )
+        for (long done = 0; bundles.Any(bundle => bundle.block < bundle.end);)
         {
             // Comparing costs little, but not nothing, so it thins out as the paths go on.
             long step = bundles.All(bundle => bundle.States.Count == 1) ? long.MaxValue / 2 : 1 + done / 4;

@@ -45,7 +45,7 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
         var kernel = model.PrefersLanes(waiting.Count) ? many ??= model.CreateKernel(width) : single ??= model.CreateSingleKernel(width);
         var lanes = new Walk?[Math.Min(kernel.Lanes, waiting.Count)];
         var keys = new BlockKey[lanes.Length];
-        for (int running = 0; running > 0 || waiting.Count > 0; )
+        for (int running = 0; running > 0 || waiting.Count > 0;)
         {
             for (int lane = 0; lane < lanes.Length; lane++)
             {

@@ -50,7 +50,7 @@ internal static class Stitcher
     )
     {
         Stretch[] original = [.. stretches];
-        for (int previousCount = int.MaxValue; ; )
+        for (int previousCount = int.MaxValue; ;)
         {
             var wrong = Enumerable
                 .Range(1, stretches.Length - 1)

@@ -160,7 +160,7 @@ internal sealed class CouplingStudy(
         var batch = request.ReadStruct<Batch>();
         var tally = new CouplingTally();
         using var kept = session.Keep("tally", tally.Write, tally.Add);
-        for (long next = batch.First + tally.Replications, end = batch.First + batch.Count; next < end; )
+        for (long next = batch.First + tally.Replications, end = batch.First + batch.Count; next < end;)
         {
             // Past so many events the cap has passed too, but for a chance below 1e-20.
             bool audits = next < audited;

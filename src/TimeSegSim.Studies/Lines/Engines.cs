@@ -75,7 +75,7 @@ internal static class Engines
         bool isSteady = line.Arrivals?.Family is null or Family.Fixed;
         for (int first = 0, end; first < line.Length; first = end)
         {
-            for (end = first + 1; end < line.Length && line.Stations[end].Limits.Total != Limits.None; )
+            for (end = first + 1; end < line.Length && line.Stations[end].Limits.Total != Limits.None;)
                 end++;
             List<Station> section = [.. line.Stations.Take(first..end)];
             var slowest = section.MinBy(station => station.Capacity) ?? section[0];

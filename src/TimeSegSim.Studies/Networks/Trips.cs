@@ -33,7 +33,7 @@ internal sealed class Trips(IReadOnlyList<Vehicle> vehicles, int firstResource)
         PriorityQueue<(string Stop, (string, Operation)? Last), (int Trips, double Time, int Order)> open = new([
             ((origin, null), default),
         ]);
-        for (int order = 0; open.TryDequeue(out var next, out var cost); )
+        for (int order = 0; open.TryDequeue(out var next, out var cost);)
         {
             if (!reached.TryAdd(next.Stop, next.Last))
                 continue;

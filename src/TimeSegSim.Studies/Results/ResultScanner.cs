@@ -19,9 +19,9 @@ internal sealed class ResultScanner
         var piece = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
         var scanner = new ResultScanner();
-        for (int read; (read = file.Read(buffer)) > 0; )
+        for (int read; (read = file.Read(buffer)) > 0;)
         {
-            for (int from = 0; from < read; )
+            for (int from = 0; from < read;)
             {
                 int end = scanner.NextEdge(buffer, from, read);
                 if (!scanner.wasBetweenPoints)

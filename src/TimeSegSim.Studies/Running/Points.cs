@@ -81,7 +81,7 @@ internal sealed class Points(Job job, Tuning tuning)
         }
 
         using var kept = session.Keep("group", Write, stored => (cutting, results) = ReadGroup(stored));
-        for (int point = number * GroupSize + results.Count, end = Math.Min(job.Points, (number + 1) * GroupSize); point < end; )
+        for (int point = number * GroupSize + results.Count, end = Math.Min(job.Points, (number + 1) * GroupSize); point < end;)
         {
             var context = new Context(tuning);
             results.Add(RunPoint(point, session, context));

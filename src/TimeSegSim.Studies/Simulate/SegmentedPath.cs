@@ -75,7 +75,7 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
         state ??= track.Start(runner);
 
         // Where a block's length is random, rounds aim short of the goal, and one that reaches it is thrown away.
-        for (long tooFar = long.MaxValue; ; )
+        for (long tooFar = long.MaxValue; ;)
         {
             double left =
                 track.PerBlock is { } each ? (double)((goal - reached) / each)
