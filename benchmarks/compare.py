@@ -47,16 +47,17 @@ WORKLOADS = [
 
 BOTH, RECURSION = ("potential-events", "recursion"), ("recursion",)
 SHAPES = [
-    ("3 stations", line(stations=3), BOTH, 1e9),
-    ("30 stations", line(stations=30), BOTH, 6e7),
-    ("100 stations", line(stations=100), BOTH, 1e7),
-    ("Buffers of 0", line(buffer=0), BOTH, 3e8),
-    ("Buffers of 1,000", line(buffer=1000), BOTH, 3e7),
-    ("Rates 1 to 1.9", line_of_rates([1 + i / 10 for i in range(10)]), BOTH, 2e8),
-    ("Rates 1 to 10", line_of_rates(range(1, 11)), BOTH, 1.5e8),
-    ("Breakdowns", line(more="failure = { mtbf = 100, mttr = 5 }"), RECURSION, 6e7),
-    ("Gamma times", line(service=GAMMA), RECURSION, 2e8),
-    ("Empirical times", line(service=EMPIRICAL), RECURSION, 1e8),
+    ("3 stations", line(stations=3), BOTH, 2e9),
+    ("30 stations", line(stations=30), BOTH, 2e8),
+    ("100 stations", line(stations=100), BOTH, 5e7),
+    ("Buffers of 0", line(buffer=0), BOTH, 1e9),
+    ("Buffers of 100", line(buffer=100), BOTH, 8e8),
+    ("Buffers of 1,000", line(buffer=1000), BOTH, 1.5e8),
+    ("Rates 1 to 1.9", line_of_rates([1 + i / 10 for i in range(10)]), BOTH, 6e8),
+    ("Rates 1 to 10", line_of_rates(range(1, 11)), BOTH, 5e8),
+    ("Breakdowns", line(more="failure = { mtbf = 100, mttr = 5 }"), RECURSION, 3e8),
+    ("Gamma times", line(service=GAMMA), RECURSION, 5e8),
+    ("Empirical times", line(service=EMPIRICAL), RECURSION, 4e8),
 ]
 
 SMALL = [
@@ -64,6 +65,7 @@ SMALL = [
     ("20,000 of them in a sweep", TINY + "[sweep]\nseed = { from = 1, to = 20000 }\n"),
     ("A million replications of 200 jobs at one queue",
      f'[line]\nstations = 1\nservice = {{ dist = "exponential", rate = 1.5 }}\narrivals = {EXPONENTIAL}\n[run]\njobs = 200\nreplications = 1e6\n'),
+    ("A million replications of 100 time units on the ten-station line", f"{line()}[run]\nhorizon = 100\nreplications = 1e6\n"),
 ]
 
 

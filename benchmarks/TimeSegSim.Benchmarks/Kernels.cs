@@ -26,7 +26,8 @@ public class Kernels
     private readonly BlockKey[] keys = new BlockKey[MostLanes];
     private IBlockKernel potentialEvents = null!,
         exponential = null!,
-        lognormal = null!;
+        lognormal = null!,
+        singlePath = null!;
     private CouplingTrial coupling = null!;
     private LineSimulation eventList = null!;
     private Int128[] sums = [];
@@ -47,6 +48,7 @@ public class Kernels
         potentialEvents = Loaded(markov);
         exponential = Loaded(new RecursionModel(line, Seed, BlockJobs, hasHistogram: false));
         lognormal = Loaded(new RecursionModel(LineOf(new Distribution(Family.Lognormal, 1, 0.5)), Seed, BlockJobs, hasHistogram: false));
+        singlePath = new RecursionModel(line, Seed, BlockJobs, hasHistogram: false).CreateSingleKernel(Width);
         var starts = markov.StartStates(Starts.Published);
         coupling = new CouplingTrial(markov.Line, Seed, starts, starts.Count, middle: 0, watchOrder: false, mostEvents: int.MaxValue);
         eventList = LineSimulation.Of(line, Seed, hasHistogram: false, Width);
@@ -57,7 +59,7 @@ public class Kernels
     [GlobalCleanup]
     public void Cleanup()
     {
-        foreach (var kernel in new[] { potentialEvents, exponential, lognormal })
+        foreach (var kernel in new[] { potentialEvents, exponential, lognormal, singlePath })
             kernel.Dispose();
     }
 
@@ -69,6 +71,9 @@ public class Kernels
 
     [Benchmark(OperationsPerInvoke = MostLanes * BlockJobs * Stations)]
     public void RecursionLognormal() => Advance(lognormal);
+
+    [Benchmark(OperationsPerInvoke = MostLanes * BlockJobs * Stations)]
+    public void RecursionSinglePath() => Advance(singlePath);
 
     [Benchmark(OperationsPerInvoke = EventListJobs * Stations)]
     public void EventList()
