@@ -58,6 +58,8 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
             : Engines.ForComparing(line);
         if (engine.Obstacle(line, plan.Percentiles.Count > 0) is { } feature)
             run.Error("engine", $"\"{engine.Name()}\" cannot simulate {feature}. Leave the engine out, and one that fits is chosen.");
+        if (engine != Engine.PotentialEvents)
+            Resolution.Check(line, job.Top);
         if (plan.IsStationary && engine != Engine.PotentialEvents)
         {
             run.Error(

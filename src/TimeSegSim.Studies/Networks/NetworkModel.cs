@@ -40,6 +40,7 @@ internal sealed record NetworkModel(Shop Shop, IReadOnlyList<Forecast> Forecasts
             run.Error(plan.IsStationary ? "start" : "percentiles", "is only for lines. Remove it.");
         job.Problems.StopIfAny();
 
+        Resolution.Check(shop, job.Top);
         var forecasts = Decomposition.Predict(shop);
         foreach (var (resource, forecast) in shop.Resources.Zip(forecasts).Where(pair => !(pair.Second.Utilization < 1 - 1e-9)))
         {

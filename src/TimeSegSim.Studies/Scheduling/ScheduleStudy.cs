@@ -67,6 +67,8 @@ internal sealed class ScheduleStudy(
             job.Top.Error("line", $"cannot be scheduled with {feature}. Use kind = \"simulate\".");
         }
 
+        if (!isGiven && job.Problems.Count == 0)
+            Resolution.Check(line, job.Top);
         TaskTimes? given = null;
         var run = job.Top.Sub("run");
         if (isGiven && table.Text("times") is not null && table["times"] is TextNode file && job.Problems.Count == 0)

@@ -137,6 +137,13 @@ internal sealed partial class FuzzTests
 
     private static void Survives(string toml, Scratch scratch, string data = "")
     {
+        var run = Task.Factory.StartNew(() => RunOrRefuse(toml, scratch, data), TaskCreationOptions.LongRunning);
+        Assert.That(Task.WaitAny([run], TimeSpan.FromMinutes(1)), Is.Zero, $"This hangs:\n{toml}{data}");
+        run.GetAwaiter().GetResult();
+    }
+
+    private static void RunOrRefuse(string toml, Scratch scratch, string data)
+    {
         try
         {
             var job = InProcess.Check(toml, scratch.Folder);

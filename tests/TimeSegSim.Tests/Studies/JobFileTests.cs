@@ -26,6 +26,7 @@ internal sealed class JobFileTests
     [TestCase("1000", "1000\nengine = \"potential-events\"\npercentiles = [50]", "cannot simulate percentiles")]
     [TestCase("[run]", "servers = 2\n[run]\nengine = \"recursion\"", "cannot simulate parallel servers at station 1")]
     [TestCase("[run]", "arrivals = 0.9\n[run]", "station 1 is overloaded")]
+    [TestCase("[run]", "failure = { mtbf = 50, mttr = 1e18 }\n[run]", "times too far apart")]
     [TestCase("buffer = 2", "buffer = inf", "station 2 is overloaded")]
     [TestCase("1000", "1000\n[sweep]\n\"line.buffer\" = [1, 2,\n-3]", "job.toml:9: line.buffer must be a whole number")]
     [TestCase("1000", "1000\n[sweep]\nseed = { from = 1, to = 1e12 }", "more than the limit")]
