@@ -10,42 +10,33 @@ namespace TimeSegSim.Simulation.Randomness;
 /// <summary>Ticks from a <see cref="QuantileTable"/>, scaled and then held between two bounds.</summary>
 internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, float min, float max)
 {
-    private const int Batch = 32;
-
     /// <summary>The bits of the largest float in the first halving. A tail just under 1/2 would round to beyond it.</summary>
     private const uint LargestTail = ((QuantileTable.TopExponent + 1) << 23) - 1;
 
-    /// <summary>Locates a batch of draws, and then has each lane read its own piece.</summary>
-    [MethodImpl(Jit.Hot), SkipLocalsInit]
-    public void Invert<L, V, TWords>(V* origin, V* floats, int count)
+    /// <summary>Locates all the draws, in scratch space at <paramref name="offsets"/>, and then has each lane read its own piece.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Invert<L, V, TWords>(V* origin, V* offsets, V* floats, nint count)
         where L : struct, ILanes<V>
         where V : unmanaged
         where TWords : struct, IWordSource<TWords, V>
     {
         var words = TWords.Open(origin);
-        V* offsets = stackalloc V[Batch];
-        for (; count > 0; count -= Batch, floats += Batch)
+        for (nint i = 0; i < count; i++)
         {
-            nint length = Math.Min(count, Batch);
-            for (nint i = 0; i < length; i++)
-            {
-                V word = words.Next(),
-                    upper = L.SignMask(word),
-                    bits = L.MinWords(L.WordsToFloats(Tail<L, V>(word)), L.Word(LargestTail));
-                offsets[i] = L.Or(
-                    L.And(L.ShiftRight(bits, 19), L.Word(62 * QuantileTable.Terms)),
-                    L.And(upper, L.Word(QuantileTable.Terms))
-                );
-                floats[i] = Argument<L, V>(bits);
-            }
-            float* rows = quantiles.ByPiece;
-            V factor = L.Float(scale),
-                least = L.Float(min),
-                most = L.Float(max);
-            for (V* x = floats, offset = offsets, end = floats + length; x < end; x++, offset++)
-                *x = TimeSampler.WholeTicks<L, V>(L.MultiplyFloats(L.Polynomials(rows, (uint*)offset, (float*)x), factor), least, most);
+            V word = words.Next(),
+                upper = L.SignMask(word),
+                bits = L.MinWords(L.WordsToFloats(Tail<L, V>(word)), L.Word(LargestTail));
+            offsets[i] = L.Or(L.And(L.ShiftRight(bits, 19), L.Word(62 * QuantileTable.Terms)), L.And(upper, L.Word(QuantileTable.Terms)));
+            floats[i] = Argument<L, V>(bits);
         }
         words.Close(origin);
+
+        float* rows = quantiles.ByPiece;
+        V factor = L.Float(scale),
+            least = L.Float(min),
+            most = L.Float(max);
+        for (V* x = floats, end = floats + count; x < end; x++, offsets++)
+            *x = TimeSampler.WholeTicks<L, V>(L.MultiplyFloats(L.Polynomials(rows, (uint*)offsets, (float*)x), factor), least, most);
         GC.KeepAlive(this);
     }
 
@@ -54,7 +45,7 @@ internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, 
     /// turn of the loop evaluates one vector and locates the next, which halves the chain that the processor must overlap.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void InvertInRegisters(Register* words, Register* floats, int count)
+    public void InvertInRegisters(Register* words, Register* scratch, Register* floats, int count)
     {
         var table = (Floats*)quantiles.ByPower;
         Row c0 = new(table, 0),
@@ -95,7 +86,7 @@ internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, 
         for (int i = IsRare(rarest) ? 0 : count; i < count; i++)
         {
             if (IsRare(Commonness(Tail<Lanes512, Register>(words[i]))))
-                Invert<Lanes512, Register, GivenWords<Register>>(words + i, floats + i, 1);
+                Invert<Lanes512, Register, GivenWords<Register>>(words + i, scratch + i, floats + i, 1);
         }
 
         GC.KeepAlive(this);

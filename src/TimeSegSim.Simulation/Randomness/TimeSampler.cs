@@ -72,9 +72,9 @@ internal sealed unsafe class TimeSampler
         else
         {
             if (isExponential)
-                exponential.Invert<L, V, GivenWords<V>>(words, times + count, count);
+                exponential.Invert<L, V, GivenWords<V>>(words, times, times + count, count);
             else
-                ToFloats<L, V>(words, times + count, count);
+                ToFloats<L, V>(words, times, times + count, count);
             Widen<L, V>(times, count);
         }
     }
@@ -105,16 +105,16 @@ internal sealed unsafe class TimeSampler
     {
         if (isExponential)
         {
-            exponential.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
+            exponential.Invert<L, V, FreshWords<L, V>>(generator, words, floats, count);
             return;
         }
         if (table is not null && sizeof(V) < sizeof(Vector512<byte>))
         {
-            table.Invert<L, V, FreshWords<L, V>>(generator, floats, count);
+            table.Invert<L, V, FreshWords<L, V>>(generator, words, floats, count);
             return;
         }
         Xoshiro.Fill<L, V>(generator, words, count);
-        ToFloats<L, V>(words, floats, count);
+        ToFloats<L, V>(words, words, floats, count);
     }
 
     /// <summary>The floats are in the second half of the space for the doubles, where each is read before it is overwritten.</summary>
@@ -132,17 +132,18 @@ internal sealed unsafe class TimeSampler
         }
     }
 
+    /// <summary><paramref name="scratch"/> may be the words themselves, if they are not needed again.</summary>
     [MethodImpl(Jit.Inline)]
-    private void ToFloats<L, V>(V* words, V* floats, int count)
+    private void ToFloats<L, V>(V* words, V* scratch, V* floats, int count)
         where L : struct, ILanes<V>
         where V : unmanaged
     {
         if (table is null)
             FromTriangle<L, V>(words, floats, count);
         else if (sizeof(V) == sizeof(Vector512<byte>))
-            table.InvertInRegisters((Vector512<byte>*)words, (Vector512<byte>*)floats, count);
+            table.InvertInRegisters((Vector512<byte>*)words, (Vector512<byte>*)scratch, (Vector512<byte>*)floats, count);
         else
-            table.Invert<L, V, GivenWords<V>>(words, floats, count);
+            table.Invert<L, V, GivenWords<V>>(words, scratch, floats, count);
     }
 
     [MethodImpl(Jit.Hot)]

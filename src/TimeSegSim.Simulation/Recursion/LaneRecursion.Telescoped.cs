@@ -8,6 +8,9 @@ namespace TimeSegSim.Simulation.Recursion;
 // job's "before" and the next station's "arrive", so a run of jobs adds up plain times and takes the differences once.
 internal sealed unsafe partial class LaneRecursion<L, V>
 {
+    /// <summary>The recursion and the draws together need the 32 registers of AVX-512.</summary>
+    public static bool CanDrawAhead => sizeof(V) == 64;
+
     [MethodImpl(Jit.Hot)]
     private void RunTelescoped(int count, bool drawAhead)
     {
@@ -20,7 +23,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
                 upperLeft = default;
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
-                if (drawAhead && stage->Generator != null)
+                if (CanDrawAhead && drawAhead && stage->Generator != null)
                     Telescope<Yes, Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
                 else if (stage->IsNarrow)
                     Telescope<Yes, No>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);

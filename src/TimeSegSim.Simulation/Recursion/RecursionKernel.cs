@@ -76,7 +76,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     {
         // Drawing ahead wastes a chunk at the block's end.
         bool hasHistogram = model.Layout.HasHistogram,
-            drawsAhead = recursion.Telescopes && model.BlockJobs > 16 * Chunk;
+            drawsAhead = LaneRecursion<L, V>.CanDrawAhead && recursion.Telescopes && model.BlockJobs > 16 * Chunk;
         draws.BeginBlock(keys);
         tally.Open();
         for (int done = 0; done < model.BlockJobs; done += Chunk)

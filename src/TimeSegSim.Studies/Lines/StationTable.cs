@@ -25,7 +25,7 @@ internal static class StationTable
     ];
 
     private static readonly string[] TextColumns = ["name", "dist", "file", "column"],
-        NoteColumns = ["note", "notes", "comment", "comments", "description"];
+        NoteColumns = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
 
     /// <summary>The table inside a station that each column belongs to, if any.</summary>
     private static readonly Dictionary<string, string> Homes = new([

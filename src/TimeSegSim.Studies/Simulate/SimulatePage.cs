@@ -28,7 +28,7 @@ internal static class SimulatePage
         if (run["replications"] is not null && run["unit"].AsText() != "jobs")
         {
             page.Say(
-                $"In the {Figures.Count(measured)} measured, the line puts out "
+                $"In the measured {Figures.Count(measured)} {run["unit"].AsText()}, the line puts out "
                     + $"{Figures.Interval(point["throughput"].AsEstimate().Times(measured))} jobs.",
                 brief: true
             );

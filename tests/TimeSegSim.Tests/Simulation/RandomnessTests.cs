@@ -82,6 +82,22 @@ internal sealed class RandomnessTests
     }
 
     [Test]
+    public void ExponentialDrawsAreRightAndAlikeWhereTheirPiecesJoin()
+    {
+        uint[] words =
+        [
+            .. from power in Enumerable.Range(0, 32)
+            from step in Enumerable.Range(-1000, 2001)
+            select ~(uint)Math.Max(0, Math.ScaleB(Math.Sqrt(2), power) + step),
+        ];
+        var sampler = new TimeSampler(Distribution.Exponential(1), new TickScale(1e8));
+        var draws = VectorWidths.Supported.Select(width => width.Create(new Draws(sampler, words))).ToList();
+        Assert.That(draws.All(times => times.SequenceEqual(draws[0])));
+        var exact = words.Select(word => -1e8 * Math.Log(Math.ScaleB(~word | 1, -32)));
+        Assert.That(draws[0].Zip(exact, (ticks, truth) => Math.Abs(ticks / truth - 1)).Max(), Is.LessThan(4e-6));
+    }
+
+    [Test]
     public void EmpiricalDrawsAreTheGivenValuesEquallyOften()
     {
         double[] times = VectorWidths.Widest.Create(
