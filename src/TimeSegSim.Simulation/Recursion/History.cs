@@ -33,6 +33,9 @@ internal readonly unsafe struct History<V>
 
     [MethodImpl(Jit.Inline)]
     public V* At(nint offset) => (V*)((byte*)Slots + (offset & Mask));
+
+    [MethodImpl(Jit.Inline)]
+    public Reel<V> From(nint offset) => new((byte*)Slots, Mask, offset);
 }
 
 /// <summary>A time that a job waits for: that of the job <c>lag</c> before it, in some history.</summary>
@@ -51,4 +54,30 @@ internal readonly unsafe struct Precedent<V>(History<V> history, int lag)
 
     [MethodImpl(Jit.Inline)]
     public V* At(nint offset) => (V*)(slots + ((offset - lag) & mask));
+
+    [MethodImpl(Jit.Inline)]
+    public Reel<V> From(nint offset) => new(slots, mask, offset - lag);
+}
+
+/// <summary>A history read or written job after job, in half the instructions of a fresh address for each.</summary>
+[method: MethodImpl(Jit.Inline)]
+internal unsafe struct Reel<V>(byte* slots, nint mask, nint offset)
+    where V : unmanaged
+{
+    private nint at = offset & mask;
+
+    public readonly ref V Lower
+    {
+        [MethodImpl(Jit.Inline)]
+        get => ref *(V*)(slots + at);
+    }
+
+    public readonly ref V Upper
+    {
+        [MethodImpl(Jit.Inline)]
+        get => ref *(V*)(slots + at + sizeof(V));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void Advance() => at = (at + History<V>.Offset(1)) & mask;
 }

@@ -55,15 +55,14 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         where TNarrow : struct, IFlag
         where TDraws : struct, IFlag
     {
-        Precedent<V> arriving = stage->Arrive,
-            rooms = stage->TotalRoom;
-        History<V> leaving = stage->Leave;
-        V* sums = stage->Sums,
-            leave = leaving.At(at - History<V>.Offset(1));
-        V lower = leave[0],
+        Reel<V> arrive = stage->Arrive.From(at),
+            room = stage->TotalRoom.From(at),
+            leave = stage->Leave.From(at - History<V>.Offset(1));
+        V* sums = stage->Sums;
+        V lower = leave.Lower,
             lowerStarved = L.Subtract(sums[Stage<V>.Starved], lower),
             lowerWorked = sums[Stage<V>.Worked];
-        V upper = leave[1],
+        V upper = leave.Upper,
             upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper),
             upperWorked = sums[Stage<V>.Worked + 1];
         V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft),
@@ -76,31 +75,19 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
         while (true)
         {
-            V* arrive = arriving.At(at),
-                room = rooms.At(at);
-            Step(
-                arrive[0],
-                room[0],
-                TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
-                plus,
-                ref lower,
-                ref lowerStarved,
-                ref lowerLeft,
-                ref lowerWorked
-            );
-            Step(
-                arrive[1],
-                room[1],
-                TNarrow.IsSet ? L.Doubles(work, 1) : work[1],
-                plus,
-                ref upper,
-                ref upperStarved,
-                ref upperLeft,
-                ref upperWorked
-            );
-            leave = leaving.At(at);
-            leave[0] = lower;
-            leave[1] = upper;
+            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
+                upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
+            V start = L.Max(lower, arrive.Lower);
+            lower = L.Max(L.Add(start, lowerWork), room.Lower);
+            Sum(start, lower, lowerWork, plus, ref lowerStarved, ref lowerLeft, ref lowerWorked);
+            start = L.Max(upper, arrive.Upper);
+            upper = L.Max(L.Add(start, upperWork), room.Upper);
+            Sum(start, upper, upperWork, plus, ref upperStarved, ref upperLeft, ref upperWorked);
+            arrive.Advance();
+            room.Advance();
+            leave.Advance();
+            leave.Lower = lower;
+            leave.Upper = upper;
             if (TDraws.IsSet)
                 *work = stage->Exponential.Finish<L, V>(k, r);
             work += TNarrow.IsSet ? 1 : 2;
@@ -121,10 +108,8 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     }
 
     [MethodImpl(Jit.Inline)]
-    private static void Step(V arrive, V room, V work, V plus, ref V left, ref V starts, ref V leaves, ref V worked)
+    private static void Sum(V start, V left, V work, V plus, ref V starts, ref V leaves, ref V worked)
     {
-        V start = L.Max(arrive, left);
-        left = L.Max(L.Add(start, work), room);
         starts = L.AddSigned(starts, start, plus);
         leaves = L.AddSigned(leaves, left, plus);
         worked = L.AddSigned(worked, work, plus);
