@@ -6,7 +6,6 @@ BASELINE is baseline.c, compiled. It runs after every timing, so that a busy mac
 import argparse
 import importlib.util
 import json
-import os
 import resource
 import statistics
 import subprocess
@@ -93,24 +92,24 @@ class Bench:
         self.program, self.baseline, self.repeats = program, baseline, repeats
         self.has_simpy = importlib.util.find_spec("simpy") is not None
 
-    def run(self, job, **environment):
+    def run(self, job):
         """The CPU seconds that a job takes, and its first point."""
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "job.toml").write_text(job)
             before = children_seconds()
             done = subprocess.run([self.program, "run", folder / "job.toml", "--out", folder / "out", "--threads", "1"],
-                                  capture_output=True, text=True, env={**os.environ, **environment}, check=False)
+                                  capture_output=True, text=True, check=False)
             seconds = children_seconds() - before
             if done.returncode != 0:
                 sys.exit(f"{job}\n{done.stderr}")
             return seconds, json.loads((folder / "out" / "result.json").read_text())["points"][0]
 
-    def speed(self, service, job, count, **environment):
+    def speed(self, service, job, count):
         """Medians of the work per CPU-second, and of its ratio to the baseline's."""
         speeds, ratios = [], []
         for _ in range(self.repeats):
-            seconds, point = self.run(job, **environment)
+            seconds, point = self.run(job)
             speeds.append(count(point) / seconds)
             ratios.append(speeds[-1] / printed_speed(self.baseline, service, "1e7"))
         return statistics.median(speeds), statistics.median(ratios)
@@ -118,11 +117,10 @@ class Bench:
     def workloads(self):
         model = Path(__file__).with_name("simpy_line.py")
         simpy = {service: printed_speed(sys.executable, model, service, "1e4") for service in ("exponential", "lognormal") if self.has_simpy}
-        heading("Workload", "Millions a second", "× C", "× SimPy", "× C without AVX-512")
+        heading("Workload", "Millions a second", "× C", "× SimPy")
         for name, service, job, count in WORKLOADS:
             speed, ratio = self.speed(service, job, count)
-            _, narrow = self.speed(service, job, count, DOTNET_EnableAVX512="0")
-            row(name, f"{speed / 1e6:,.0f}", f"{ratio:.3g}", f"{speed / simpy[service]:,.0f}" if simpy else "no SimPy", f"{narrow:.3g}")
+            row(name, f"{speed / 1e6:,.0f}", f"{ratio:.3g}", f"{speed / simpy[service]:,.0f}" if simpy else "no SimPy")
 
     def shapes(self):
         heading("Line", "Potential events, × C", "Recursion, × C")

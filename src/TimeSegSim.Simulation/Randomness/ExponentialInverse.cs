@@ -52,9 +52,9 @@ internal readonly unsafe struct ExponentialInverse(double mean)
         // This is ~word | 1. Written so, the JIT gives the instruction an unused input, on which each turn would wait for the last.
         V tail = L.Xor(L.Or(word, L.Word(1)), L.Word(~1u));
 
-        // Only AVX-512 converts unsigned words at once. The other way rounds twice, but never across a change of shift.
+        // AVX2 takes five instructions to convert an unsigned word. These three round twice, but never across a change of shift.
         V size =
-            sizeof(V) == 64 ? L.UnsignedToFloats(tail) : L.MultiplyAdd(L.WordsToFloats(L.ShiftRight(tail, 1)), L.Float(2), L.Float(1));
+            sizeof(V) == 32 ? L.MultiplyAdd(L.WordsToFloats(L.ShiftRight(tail, 1)), L.Float(2), L.Float(1)) : L.UnsignedToFloats(tail);
         V shift = L.ShiftRight(L.SubtractWords(L.Float(rootTwo), size), 23);
         k = L.WordsToFloats(shift);
         r = L.MultiplyFloats(L.WordsToFloats(L.ShiftLeftEach(tail, shift)), L.Float(1f / (1L << 32)));
