@@ -55,7 +55,7 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V MultiplyFloats(V a, V b) => (a.AsSingle() * b.AsSingle()).AsByte();
 
     [MethodImpl(Jit.Inline)]
-    public static V MultiplyAdd(V a, V b, V c) => Vector128.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
+    public static V MultiplyAdd(V a, V b, V c) => Fused(a.AsSingle(), b.AsSingle(), c.AsSingle()).AsByte();
 
     [MethodImpl(Jit.Inline)] public static V SquareRoot(V a) => Vector128.Sqrt(a.AsSingle()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Round(V a) => Vector128.Round(a.AsSingle()).AsByte();
@@ -86,17 +86,21 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     public static V Polynomials(float* rows, uint* offsets, float* x)
     {
         Vector128<float> all = Vector128.Load(x), square = all * all;
-        return Vector128.FusedMultiplyAdd(Cubics(rows + 4, offsets, all, square), square * square, Cubics(rows, offsets, all, square)).AsByte();
+        return Fused(Cubics(rows + 4, offsets, all, square), square * square, Cubics(rows, offsets, all, square)).AsByte();
     }
 
     [MethodImpl(Jit.Inline)]
     private static Vector128<float> Cubics(float* rows, uint* offsets, Vector128<float> x, Vector128<float> square)
     {
         float* a = rows + offsets[0], b = rows + offsets[1], c = rows + offsets[2], d = rows + offsets[3];
-        var low = Vector128.FusedMultiplyAdd(Vector128.Create(a[2], b[2], c[2], d[2]), x, Vector128.Create(a[0], b[0], c[0], d[0]));
-        var high = Vector128.FusedMultiplyAdd(Vector128.Create(a[3], b[3], c[3], d[3]), x, Vector128.Create(a[1], b[1], c[1], d[1]));
-        return Vector128.FusedMultiplyAdd(high, square, low);
+        var low = Fused(Vector128.Create(a[2], b[2], c[2], d[2]), x, Vector128.Create(a[0], b[0], c[0], d[0]));
+        var high = Fused(Vector128.Create(a[3], b[3], c[3], d[3]), x, Vector128.Create(a[1], b[1], c[1], d[1]));
+        return Fused(high, square, low);
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static Vector128<float> Fused(Vector128<float> a, Vector128<float> b, Vector128<float> c) =>
+        Fma.IsSupported || AdvSimd.IsSupported ? Vector128.FusedMultiplyAdd(a, b, c) : SoftFusion.MultiplyAdd(a, b, c);
 
     [MethodImpl(Jit.Inline)]
     private static uint Shifted(V a, V bits, int word) => (uint)((ulong)a.AsUInt32()[word] << bits.AsInt32()[word]);
