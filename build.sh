@@ -44,11 +44,10 @@ build() {
   rm -rf "$root/dist/lib" "$root/artifacts/publish"
   mkdir -p "$root/dist"
   touch "$stamp.new"
-  # The platform's own packages would otherwise be written into the lock files.
   quietly dotnet publish "$root/src/TimeSegSim.Cli" --configuration Release --use-current-runtime --self-contained \
     --output "$root/dist/lib" --artifacts-path "$root/artifacts/publish" \
     -p:PublishReadyToRun=true -p:PublishReadyToRunComposite=true -p:PublishTrimmed=true -p:TrimMode=partial \
-    -p:SuppressTrimAnalysisWarnings=true -p:RunAnalyzers=false -p:NuGetLockFilePath=obj/publish.lock.json
+    -p:SuppressTrimAnalysisWarnings=true -p:RunAnalyzers=false
   ln -sfn lib/timesegsim "$root/dist/timesegsim"
   mv "$stamp.new" "$stamp"
 }
