@@ -57,8 +57,8 @@ internal static class RunCommand
     private static int Run(ParseResult given)
     {
         using var stop = new StopSignal { Deadline = given.GetValue(MaxTime) ?? double.PositiveInfinity };
-        stop.ListenForSignals();
         var launch = Launch.OfThisProcess();
+        stop.ListenForSignals(launch is null ? () => new Terminal().Say("Stopping at a checkpoint, which takes a few seconds.") : null);
         if (launch is null && given.GetValue(Ranks) is > 1 and int ranks)
         {
             // Bad input is refused once, here, before any rank starts.

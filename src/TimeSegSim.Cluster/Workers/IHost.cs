@@ -23,6 +23,9 @@ internal interface IHost
 {
     StopSignal Stop { get; }
 
+    /// <summary>The host would like a pulse at least this often.</summary>
+    double PulseSeconds => double.PositiveInfinity;
+
     void Pulse(Session root, Pausing pausing);
 
     void Progress(double share);

@@ -22,7 +22,8 @@ internal sealed class StopSignal : IDisposable
 
     public void Set() => Volatile.Write(ref signalledAt, Math.Min(signalledAt, Elapsed));
 
-    public void ListenForSignals()
+    /// <param name="interrupted">Called at the first Ctrl-C.</param>
+    public void ListenForSignals(Action? interrupted)
     {
         foreach (
             var signal in OperatingSystem.IsLinux()
@@ -34,6 +35,8 @@ internal sealed class StopSignal : IDisposable
                 {
                     // Launchers may deliver one signal twice. A later Ctrl-C is a person who will not wait.
                     context.Cancel = signal != PosixSignal.SIGINT || Elapsed < signalledAt + 1;
+                    if (signal == PosixSignal.SIGINT && !IsSet)
+                        interrupted?.Invoke();
                     Set();
                 }));
         }

@@ -24,6 +24,8 @@ internal sealed class Coordinator(
 
     public StopSignal Stop => stop;
 
+    public double PulseSeconds => checkpointSeconds;
+
     public double Share { get; private set; }
 
     /// <summary>Work items answered by each rank, and the thread time that they took.</summary>

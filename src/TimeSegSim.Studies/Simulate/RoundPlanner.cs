@@ -8,10 +8,11 @@ namespace TimeSegSim.Studies.Simulate;
 internal sealed class RoundPlanner(IPathModel model, Context context)
 {
     /// <summary>A round takes the usual number of seconds or, up to the longest, so many times its lead-in.</summary>
-    public const double UsualRound = 1,
+    public const double UsualRound = 3,
         LongestRound = 5,
         LeadInsInRound = 40;
 
+    private const double BriefRound = 0.2;
     private const int MostStationsForExtremes = 16,
         MostStateLongs = 1 << 22;
     private readonly int lanes = model.Lanes(context.Width);
@@ -51,11 +52,9 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
             known.PilotSeconds += runner.Spent.Seconds - before;
         }
 
-        // Rounds are short enough to stop soon, and long enough that lead-ins cost a few percent.
-        double seconds = Math.Min(
-            session.Workers is null ? Math.Min(0.2, known.RoundSeconds) : known.RoundSeconds,
-            Math.Max(0.02, session.Host.Stop.SecondsLeft)
-        );
+        // Rounds are short enough to stop soon, and long enough that lead-ins and the wait for the slowest worker cost a few percent.
+        double wish = session.Workers is null ? BriefRound : Math.Max(BriefRound, session.Host.PulseSeconds),
+            seconds = Math.Min(Math.Min(wish, known.RoundSeconds), Math.Max(0.02, session.Host.Stop.SecondsLeft));
         double length = Math.Max(
             seconds / known.BlockSeconds,
             Math.Min(LeadInsInRound * known.LeadIn * Cost(Bounds), LongestRound / known.BlockSeconds)
@@ -116,7 +115,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
             known = known with
             {
                 BlockSeconds = effort.Useful.Seconds / Math.Min(threads, order.Segments) / blocks,
-                RoundSeconds = Math.Min(UsualRound, 3 * known.RoundSeconds),
+                RoundSeconds = Math.Min(UsualRound, 3 * Math.Max(known.RoundSeconds, seconds)),
             };
         }
         else

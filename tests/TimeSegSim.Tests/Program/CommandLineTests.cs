@@ -50,7 +50,8 @@ internal sealed partial class CommandLineTests
             );
             Shell.Await(() => File.GetLastWriteTimeUtc(scratch["out/checkpoint.bin"]) > before, "a checkpoint");
             Shell.Signal(run.Id, signal);
-            run.Wait().Expect(signal == "KILL" ? 137 : 75);
+            var ended = run.Wait().Expect(signal == "KILL" ? 137 : 75);
+            Assert.That(ended.Error.Contains("Stopping at a checkpoint"), Is.EqualTo(signal == "INT"));
             Assert.That(Status(), Does.StartWith(signal == "KILL" ? "failed" : "stopped"));
         }
         Shell.Run(scratch.Folder, Shell.Program, "run", job, "--out", "out").Expect(0);
