@@ -24,7 +24,7 @@ internal interface IHost
     StopSignal Stop { get; }
 
     /// <summary>The host would like a pulse at least this often.</summary>
-    double PulseSeconds => double.PositiveInfinity;
+    double PulseSeconds { get; }
 
     void Pulse(Session root, Pausing pausing);
 

@@ -106,6 +106,8 @@ internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int
 
         public StopSignal Stop => stop;
 
+        public double PulseSeconds => length / 2;
+
         public double Seconds => clock.Elapsed.TotalSeconds;
 
         public void Pulse(Session root, Pausing pausing)

@@ -77,6 +77,8 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         {
             V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
                 upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
+
+            // Written out for each half: through a helper, the JIT no longer folds the reels' addresses into the maxima.
             V start = L.Max(lower, arrive.Lower);
             lower = L.Max(L.Add(start, lowerWork), room.Lower);
             Sum(start, lower, lowerWork, plus, ref lowerStarved, ref lowerLeft, ref lowerWorked);

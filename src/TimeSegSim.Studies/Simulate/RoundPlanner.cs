@@ -53,7 +53,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
         }
 
         // Rounds are short enough to stop soon, and long enough that lead-ins and the wait for the slowest worker cost a few percent.
-        double wish = session.Workers is null ? BriefRound : Math.Max(BriefRound, session.Host.PulseSeconds),
+        double wish = Math.Max(BriefRound, session.Host.PulseSeconds),
             seconds = Math.Min(Math.Min(wish, known.RoundSeconds), Math.Max(0.02, session.Host.Stop.SecondsLeft));
         double length = Math.Max(
             seconds / known.BlockSeconds,

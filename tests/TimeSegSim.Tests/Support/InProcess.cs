@@ -93,6 +93,8 @@ internal static class InProcess
 
         public StopSignal Stop { get; } = new();
 
+        public double PulseSeconds => double.PositiveInfinity;
+
         public void Pulse(Session root, Pausing pausing)
         {
             if (pauseEvery == 0 || ++pulses < pauseEvery)
