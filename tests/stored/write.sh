@@ -1,15 +1,18 @@
 #!/usr/bin/env bash
-# Writes a finished and a stopped run of each job in a new format's folder: tests/stored/write.sh tests/stored/format-2
-# Copy the job.toml files of the last format there first. The folder of a released format is never written again.
+# Writes a finished and a stopped run of each job that has none yet: tests/stored/write.sh tests/stored/format-2 [PROGRAM]
+# A released sample is never written again. To add one to a released format, name that release's program.
 set -euo pipefail
-program=$(cd "$(dirname "$0")/../.." && pwd)/dist/timesegsim
+program=${2:-$(cd "$(dirname "$0")/../.." && pwd)/dist/timesegsim}
 
 for job in "$1"/*/job.toml; do
   folder=$(dirname "$job")
+  [ ! -e "$folder/finished" ] || continue
   "$program" run "$job" --out "$folder/finished" >/dev/null
-  # Each start makes one step, so the checkpoint is some way in.
-  for _ in 1 2; do
-    "$program" run "$job" --out "$folder/stopped" --max-time 0s --threads 3 || [ $? = 75 ]
+  # Each start makes one step. A job's "# starts:" and "# threads:" lines bring it to the state that it is there to show.
+  starts=$(sed -n 's/^# starts: //p' "$job")
+  threads=$(sed -n 's/^# threads: //p' "$job")
+  for _ in $(seq "${starts:-2}"); do
+    "$program" run "$job" --out "$folder/stopped" --max-time 0s --threads "${threads:-3}" || [ $? = 75 ]
   done
   find "$folder"/*/ -type f ! -name '*.json' ! -name 'checkpoint.*' -delete
 done
