@@ -1,9 +1,9 @@
 using BenchmarkDotNet.Attributes;
-using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Engines.PotentialEvents;
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.PotentialEvents;
 using TimeSegSim.Simulation.Randomness;
-using TimeSegSim.Simulation.Recursion;
 using TimeSegSim.Simulation.Segmentation;
 using TimeSegSim.Simulation.Vectors;
 
@@ -85,7 +85,7 @@ public class Kernels
     [Benchmark(OperationsPerInvoke = Trials)]
     public void Coupling() => coupling.Run(0, Trials, Width);
 
-    private static Line LineOf(Distribution service) =>
+    private static Plant LineOf(Distribution service) =>
         new(
             [
                 .. Enumerable

@@ -1,5 +1,5 @@
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Randomness;
-using TimeSegSim.Simulation.Recursion;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Benchmarks;

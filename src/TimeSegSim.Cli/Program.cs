@@ -1,5 +1,7 @@
 using System.CommandLine;
 using TimeSegSim.Cli.Commands;
+using TimeSegSim.Cli.Common;
+using TimeSegSim.Studies.Input.Faults;
 
 namespace TimeSegSim.Cli;
 
@@ -42,7 +44,7 @@ internal static class Program
         ];
         if (parsed.UnmatchedTokens is [var unknown, ..])
         {
-            Terminal.Error($"'{unknown}' is not understood. {Studies.Jobs.Spelling.Suggest(unknown, known)}");
+            Terminal.Error($"'{unknown}' is not understood. {Spelling.Suggest(unknown, known)}");
         }
         else
         {

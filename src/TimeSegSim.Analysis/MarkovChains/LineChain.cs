@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.MarkovChains;
@@ -19,12 +20,12 @@ internal sealed class LineChain
     private readonly double arrivalRate;
     private readonly int[] order;
 
-    public LineChain(Line line)
+    public LineChain(Plant plant)
     {
-        arrivalRate = line.Arrivals is null ? 0 : 1 / line.Arrivals.Mean;
+        arrivalRate = plant.Arrivals is null ? 0 : 1 / plant.Arrivals.Mean;
         stages =
         [
-            .. line.Stations.Select(
+            .. plant.Stations.Select(
                 (station, i) =>
                     new Stage(
                         station.Limits,
@@ -33,7 +34,7 @@ internal sealed class LineChain
                         (station.Service.Phases ?? 1) / station.Service.Mean,
                         1 / station.Failure?.Mtbf ?? 0,
                         1 / station.Failure?.Repair.Mean ?? 0,
-                        i + 1 == line.Length ? 0 : station.Limits.Finished
+                        i + 1 == plant.Length ? 0 : station.Limits.Finished
                     )
             ),
         ];
@@ -41,8 +42,8 @@ internal sealed class LineChain
     }
 
     /// <summary>What keeps a line from being a finite Markov chain of this kind, or null.</summary>
-    public static string? Obstacle(Line line) =>
-        line
+    public static string? Obstacle(Plant plant) =>
+        plant
             .Stations.Select(station =>
                 station.Service.Phases is null ? $"the service at {station.Name} is neither exponential nor Erlang"
                 : station is { Service.Phases: > 1, Servers: > 1 } ? $"{station.Name} has parallel servers that are not exponential"
@@ -50,7 +51,7 @@ internal sealed class LineChain
                 : station.Limits.Total == Limits.None ? $"the queue before {station.Name} is unlimited (give that station a buffer)"
                 : null
             )
-            .Prepend(line.Arrivals is { Phases: not 1 } ? "the arrivals are not Poisson" : null)
+            .Prepend(plant.Arrivals is { Phases: not 1 } ? "the arrivals are not Poisson" : null)
             .FirstOrDefault(reason => reason is not null);
 
     /// <summary>
@@ -155,23 +156,23 @@ internal sealed class LineChain
                     here = state[i].Raw + state[i].Finished,
                     occupied = Math.Min(servers, here),
                     at = LineMeasures.Of(i, 0);
-                measures[at + LineSums.Busy] += law[number] * (engaged - state[i].Down) / servers;
-                measures[at + LineSums.Down] += law[number] * state[i].Down / servers;
-                measures[at + LineSums.Blocked] += law[number] * (occupied - engaged) / servers;
-                measures[at + LineSums.Starved] += law[number] * (servers - occupied) / servers;
-                measures[at + LineSums.Jobs] += law[number] * here;
+                measures[at + SumLayout.Busy] += law[number] * (engaged - state[i].Down) / servers;
+                measures[at + SumLayout.Down] += law[number] * state[i].Down / servers;
+                measures[at + SumLayout.Blocked] += law[number] * (occupied - engaged) / servers;
+                measures[at + SumLayout.Starved] += law[number] * (servers - occupied) / servers;
+                measures[at + SumLayout.Jobs] += law[number] * here;
                 jobs[i][here] += law[number];
             }
         }
         measures[LineMeasures.Throughput] = Throughputs(measures)[^1];
-        measures[LineMeasures.Wip] = Enumerable.Range(0, stages.Length).Sum(i => measures[LineMeasures.Of(i, LineSums.Jobs)]);
+        measures[LineMeasures.Wip] = Enumerable.Range(0, stages.Length).Sum(i => measures[LineMeasures.Of(i, SumLayout.Jobs)]);
         measures[LineMeasures.FlowTime] = measures[LineMeasures.Wip] / measures[LineMeasures.Throughput];
         return (measures, jobs);
     }
 
     /// <summary>Each station's own rate of completions. In the true law they are all equal.</summary>
     public double[] Throughputs(double[] measures) =>
-        [.. stages.Select((stage, i) => measures[LineMeasures.Of(i, LineSums.Busy)] * stage.Servers * stage.PhaseRate / stage.Phases)];
+        [.. stages.Select((stage, i) => measures[LineMeasures.Of(i, SumLayout.Busy)] * stage.Servers * stage.PhaseRate / stage.Phases)];
 
     /// <summary>
     /// Move -1 is an arrival; then each station has a phase's end, a failure and a repair. Returns the rate, or 0 if it cannot happen.

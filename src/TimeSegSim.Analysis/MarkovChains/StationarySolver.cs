@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
-using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.MarkovChains;

@@ -1,4 +1,5 @@
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.PetriNets;
 

@@ -1,7 +1,7 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Integration;
-using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.PetriNets;
 

@@ -1,5 +1,5 @@
-using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Search;
 

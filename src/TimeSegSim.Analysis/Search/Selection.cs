@@ -1,5 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Search;
 

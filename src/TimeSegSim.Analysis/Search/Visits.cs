@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Search;
 

@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.IO.Hashing;
-using TimeSegSim.Studies.Analyze;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Cli.Common;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Kinds.Analyze;
+using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Cli.Commands;
 

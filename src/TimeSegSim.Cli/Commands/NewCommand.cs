@@ -1,7 +1,8 @@
 using System.CommandLine;
 using TimeSegSim.Cluster.Checkpoints;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Cli.Commands;
 
@@ -11,7 +12,7 @@ internal static class NewCommand
     private static readonly Argument<string> Kind = new("KIND")
     {
         Description =
-            string.Concat(Kinds.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
+            string.Concat(Catalogue.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
     };
 
     private static readonly Argument<string?> FileName = new("FILE")
@@ -28,11 +29,11 @@ internal static class NewCommand
             string kind = given.GetRequiredValue(Kind),
                 name = kind == "schema" ? SchemaName : $"{kind}.toml",
                 path = given.GetValue(FileName) ?? name;
-            if (kind != "schema" && Kinds.Find(kind) is null)
+            if (kind != "schema" && Catalogue.Find(kind) is null)
             {
                 throw new BadInputException(
                     new Place("KIND"),
-                    $"there is no kind '{Problems.Excerpt(kind)}'. {Spelling.Suggest(kind, Kinds.All.Select(known => known.Name))}"
+                    $"there is no kind '{Spelling.Excerpt(kind)}'. {Spelling.Suggest(kind, Catalogue.All.Select(known => known.Name))}"
                 );
             }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using TimeSegSim.Studies.Reports;
+using TimeSegSim.Cli.Common;
+using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Cli.Commands;
 

@@ -1,9 +1,10 @@
 using System.CommandLine;
+using TimeSegSim.Cli.Common;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Cli.Commands;

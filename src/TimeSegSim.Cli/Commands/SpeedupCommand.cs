@@ -1,8 +1,9 @@
 using System.CommandLine;
+using TimeSegSim.Cli.Common;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Speedup;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Scaling;
 
 namespace TimeSegSim.Cli.Commands;
 

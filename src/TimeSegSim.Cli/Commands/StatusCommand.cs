@@ -1,5 +1,6 @@
 using System.CommandLine;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Cli.Common;
+using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Submitting;
 
 namespace TimeSegSim.Cli.Commands;

@@ -1,10 +1,13 @@
 using System.CommandLine;
+using TimeSegSim.Cli.Common;
 using TimeSegSim.Cluster.Slurm;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Tables;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Submitting;
-using TimeSegSim.Studies.Tables;
 
 namespace TimeSegSim.Cli.Commands;
 

@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Randomness;
+
 namespace TimeSegSim.Simulation.Models;
 
 /// <summary>A failure or set-up. Each server has its own stream of them, in calendar time; one that finds it down waits its turn.</summary>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Segmentation;

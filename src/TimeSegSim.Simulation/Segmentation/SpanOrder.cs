@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Records;
+
 namespace TimeSegSim.Simulation.Segmentation;
 
 /// <summary>An order to simulate blocks First to End in so many segments. Start is null where the true state is not known.</summary>

@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Sums;
+
 namespace TimeSegSim.Simulation.Segmentation;
 
 /// <summary>A stretch that was simulated from a wrong start, and the state that its predecessor really ended in.</summary>

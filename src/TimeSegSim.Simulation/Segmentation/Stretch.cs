@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Records;
+
 namespace TimeSegSim.Simulation.Segmentation;
 
 /// <summary>

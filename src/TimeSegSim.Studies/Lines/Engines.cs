@@ -1,5 +1,6 @@
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Recursion;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Studies.Lines;
 
@@ -19,10 +20,10 @@ internal static class Engines
     public static string Name(this Engine engine) => Names[(int)engine];
 
     /// <summary>The feature in an engine's way, or null if it fits.</summary>
-    public static string? Obstacle(this Engine engine, Line line, bool wantsPercentiles)
+    public static string? Obstacle(this Engine engine, Plant plant, bool wantsPercentiles)
     {
         string? At(Func<Station, bool> has, string feature) =>
-            line.Stations.FirstOrDefault(has) is { } station ? $"{feature} at {station.Name}" : null;
+            plant.Stations.FirstOrDefault(has) is { } station ? $"{feature} at {station.Name}" : null;
         if (engine == Engine.EventList)
             return null;
         string? shared = At(s => s.Servers > 1, "parallel servers")
@@ -31,8 +32,8 @@ internal static class Engines
         {
             return shared
                 ?? (
-                    line.LosesArrivals ? "lost arrivals (a buffer at the first station)"
-                    : RecursionModel.StateLength(line) > RecursionModel.MostStateLength
+                    plant.LosesArrivals ? "lost arrivals (a buffer at the first station)"
+                    : RecursionModel.StateLength(plant) > RecursionModel.MostStateLength
                         ? $"buffers of more than {RecursionModel.MostStateLength:N0} places in all"
                     : null
                 );
@@ -41,8 +42,8 @@ internal static class Engines
             ?? At(s => s.Service.Phases != 1, "service that is not exponential")
             ?? At(s => s.Failure is not null, "failures")
             ?? (
-                line.Arrivals is not null ? "arrivals"
-                : line.Blocking is Blocking.Kanban or Blocking.General ? $"{line.Blocking.ToString().ToLowerInvariant()} blocking"
+                plant.Arrivals is not null ? "arrivals"
+                : plant.Blocking is Blocking.Kanban or Blocking.General ? $"{plant.Blocking.ToString().ToLowerInvariant()} blocking"
                 : null
             )
             ?? At(s => s.Buffer == Limits.None, "the unlimited buffer")
@@ -50,34 +51,34 @@ internal static class Engines
     }
 
     /// <summary>The fastest that keeps common random numbers aligned.</summary>
-    public static Engine ForComparing(Line line) => Engine.Recursion.Obstacle(line, false) is null ? Engine.Recursion : Engine.EventList;
+    public static Engine ForComparing(Plant plant) => Engine.Recursion.Obstacle(plant, false) is null ? Engine.Recursion : Engine.EventList;
 
-    public static Engine Fastest(Line line, RunPlan plan)
+    public static Engine Fastest(Plant plant, RunPlan plan)
     {
-        var other = ForComparing(line);
-        if (Engine.PotentialEvents.Obstacle(line, plan.Percentiles.Count > 0) is not null)
+        var other = ForComparing(plant);
+        if (Engine.PotentialEvents.Obstacle(plant, plan.Percentiles.Count > 0) is not null)
             return other;
         if (plan.IsStationary)
             return Engine.PotentialEvents;
 
         // Measured nanoseconds for each job. A potential event costs a step of every station, and fast stations waste most of theirs.
-        double events = line.Stations.Sum(station => station.Capacity) / line.Capacity;
-        double potential = events * Math.Min(0.08 + (0.013 + 0.0001 * line.Length) * line.Length, 9),
-            rival = line.Length * (other == Engine.Recursion ? 0.35 : 16);
+        double events = plant.Stations.Sum(station => station.Capacity) / plant.Capacity;
+        double potential = events * Math.Min(0.08 + (0.013 + 0.0001 * plant.Length) * plant.Length, 9),
+            rival = plant.Length * (other == Engine.Recursion ? 0.35 : 16);
         bool suits = plan.Replications is null || other == Engine.EventList;
-        return suits && line.Length > 1 && potential < rival ? Engine.PotentialEvents : other;
+        return suits && plant.Length > 1 && potential < rival ? Engine.PotentialEvents : other;
     }
 
     /// <summary>A station whose unlimited queue is fed at least as fast as the stations from there on can possibly take jobs.</summary>
-    public static (Station Queue, Station Slowest, double Load)? Overload(Line line)
+    public static (Station Queue, Station Slowest, double Load)? Overload(Plant plant)
     {
-        double? inflow = line.Arrivals is null ? null : 1 / line.Arrivals.Mean;
-        bool isSteady = line.Arrivals?.Family is null or Family.Fixed;
-        for (int first = 0, end; first < line.Length; first = end)
+        double? inflow = plant.Arrivals is null ? null : 1 / plant.Arrivals.Mean;
+        bool isSteady = plant.Arrivals?.Family is null or Family.Fixed;
+        for (int first = 0, end; first < plant.Length; first = end)
         {
-            for (end = first + 1; end < line.Length && line.Stations[end].Limits.Total != Limits.None;)
+            for (end = first + 1; end < plant.Length && plant.Stations[end].Limits.Total != Limits.None;)
                 end++;
-            List<Station> section = [.. line.Stations.Take(first..end)];
+            List<Station> section = [.. plant.Stations.Take(first..end)];
             var slowest = section.MinBy(station => station.Capacity) ?? section[0];
             isSteady &= section.All(station => station is { Service.Family: Family.Fixed, Failure: null });
             bool isFed = section[0].Limits.Total == Limits.None;
@@ -88,7 +89,7 @@ internal static class Engines
             if (!isFed)
             {
                 inflow =
-                    line.Arrivals is null && (section.Count == 1 || (isSteady && line.Blocking == Blocking.Manufacturing))
+                    plant.Arrivals is null && (section.Count == 1 || (isSteady && plant.Blocking == Blocking.Manufacturing))
                         ? slowest.Capacity
                         : null;
             }

@@ -1,7 +1,8 @@
-using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Recursion;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Engines.Recursion;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Reports;
 
 namespace TimeSegSim.Studies.Lines;
 

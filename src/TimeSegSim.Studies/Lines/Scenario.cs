@@ -1,48 +1,50 @@
 using System.Text.RegularExpressions;
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Engines.PotentialEvents;
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.PotentialEvents;
-using TimeSegSim.Simulation.Recursion;
 using TimeSegSim.Simulation.Vectors;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Lines;
 
 /// <summary>A line, how to run it, and the engine that will.</summary>
 /// <param name="IsForced">Whether the job named the engine.</param>
-internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, bool IsForced, ulong Seed) : IReplicated
+internal sealed partial record Scenario(Plant Plant, RunPlan Plan, Engine Engine, bool IsForced, ulong Seed) : IReplicated
 {
-    private double Jobs => Plan.Jobs(Line.Capacity);
+    private double Jobs => Plan.Jobs(Plant.Capacity);
 
     /// <summary>Potential events or completions in one replication. A queue that grows costs its feeders' work too.</summary>
     public double Steps =>
         Engine == Engine.PotentialEvents
-            ? Jobs / Line.Capacity * Line.Stations.Sum(station => station.Capacity)
+            ? Jobs / Plant.Capacity * Plant.Stations.Sum(station => station.Capacity)
             : Math.Max(
-                Jobs * Line.Length,
-                Jobs / Line.Capacity * (Line.Arrivals is { } gaps ? 1 / gaps.Mean : Engines.Overload(Line)?.Load * Line.Capacity ?? 0)
+                Jobs * Plant.Length,
+                Jobs / Plant.Capacity * (Plant.Arrivals is { } gaps ? 1 / gaps.Mean : Engines.Overload(Plant)?.Load * Plant.Capacity ?? 0)
             );
 
-    public double Seconds => 1e-6 + (Steps + 30 * Line.Length) * (Engine == Engine.EventList ? 25e-9 : 0.5e-9) + (HasHistogram ? 2e-5 : 0);
+    public double Seconds => 1e-6 + (Steps + 30 * Plant.Length) * (Engine == Engine.EventList ? 25e-9 : 0.5e-9) + (HasHistogram ? 2e-5 : 0);
 
     public int GroupSize =>
         Engine == Engine.EventList ? 1
         : Engine == Engine.Recursion ? 16
         : 64;
 
-    public int MeasureCount => LineMeasures.Of(Line.Length, 0) + Plan.Percentiles.Count;
+    public int MeasureCount => LineMeasures.Of(Plant.Length, 0) + Plan.Percentiles.Count;
 
     /// <summary>The measure that a precision applies to.</summary>
-    public int Target => Line.Arrivals is null ? LineMeasures.Throughput : LineMeasures.FlowTime;
+    public int Target => Plant.Arrivals is null ? LineMeasures.Throughput : LineMeasures.FlowTime;
 
     private bool HasHistogram => Plan.Percentiles.Count > 0;
 
     /// <param name="replications">For kinds that always replicate, the default number. They also keep random numbers common.</param>
     public static Scenario Read(Reading job, long? replications = null)
     {
-        var line = LineReader.Read(job);
+        var line = PlantReader.Read(job);
         var run = job.Top.Sub("run");
 
         // A run from a given situation asks what happens next, not what happens in the long run.
@@ -88,21 +90,21 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
     /// <summary>Under a precision, the first look gives only the length of a block.</summary>
     public PotentialEventModel PotentialEvents() =>
         Plan.InJobs
-            ? new(Line, Seed, 0, Jobs / Line.Capacity, Plan.Replications is not null)
-            : new(Line, Seed, Plan.Window.Warmup, Plan.Window.End - Plan.Window.Warmup, Plan.Replications is not null);
+            ? new(Plant, Seed, 0, Jobs / Plant.Capacity, Plan.Replications is not null)
+            : new(Plant, Seed, Plan.Window.Warmup, Plan.Window.End - Plan.Window.Warmup, Plan.Replications is not null);
 
     /// <summary>Replications all use one length of block, so that their random numbers are common to all alternatives.</summary>
     public RecursionModel Recursion() =>
-        new(Line, Seed, Plan.Replications is null ? BlockJobs : RecursionModel.MostBlockJobs, HasHistogram);
+        new(Plant, Seed, Plan.Replications is null ? BlockJobs : RecursionModel.MostBlockJobs, HasHistogram);
 
-    public LineSimulation EventList(VectorWidth width) => LineSimulation.Of(Line, Seed, HasHistogram, width);
+    public LineSimulation EventList(VectorWidth width) => LineSimulation.Of(Plant, Seed, HasHistogram, width);
 
-    public int BlockJobs => Plan.BlockJobs(Line.Capacity);
+    public int BlockJobs => Plan.BlockJobs(Plant.Capacity);
 
     public LineMeasures Measures() =>
         Engine == Engine.PotentialEvents
-            ? new(Line, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
-            : new(Line, 1 / Line.Ticks.PerUnit, true, Plan.Percentiles);
+            ? new(Plant, PotentialEvents().BlockDuration / PotentialEventModel.BlockTicks, false, [])
+            : new(Plant, 1 / Plant.Ticks.PerUnit, true, Plan.Percentiles);
 
     public (IReplicator Replicator, Evaluator Evaluate) Replicate(VectorWidth width) =>
         (
@@ -116,7 +118,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
                 ),
                 Engine.PotentialEvents => new PotentialEventReplicator(PotentialEvents(), Plan.IsStationary, width),
                 Engine.Recursion => new RecursionReplicator(Recursion(), Plan.Window, width),
-                _ => new EventListReplicator(EventList(width), Plan.Window, Line.Ticks),
+                _ => new EventListReplicator(EventList(width), Plan.Window, Plant.Ticks),
             },
             Measures().Evaluate
         );
@@ -126,13 +128,13 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
     public IEnumerable<string> MeasureNames() =>
         LineMeasures
             .LineNames.Concat(
-                Line.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}"))
+                Plant.Stations.SelectMany(station => LineMeasures.StationNames.Select(part => $"stations.{station.Name}.{part}"))
             )
             .Concat(Plan.Percentiles.Select(percent => $"flow_time_p{percent}"));
 
     public int? FindMeasure(string name)
     {
-        if (name == "lost" && !Line.LosesArrivals)
+        if (name == "lost" && !Plant.LosesArrivals)
             return null;
         if (MeasureNames().ToList().IndexOf(name) is >= 0 and var named)
             return named;
@@ -142,7 +144,7 @@ internal sealed partial record Scenario(Line Line, RunPlan Plan, Engine Engine, 
             match.Groups["index"].Success ? int.Parse(match.Groups["index"].Value)
             : match.Success ? int.Parse(match.Groups["number"].Value) - 1
             : -1;
-        return part >= 0 && station >= 0 && station < Line.Length ? LineMeasures.Of(station, part) : null;
+        return part >= 0 && station >= 0 && station < Plant.Length ? LineMeasures.Of(station, part) : null;
     }
 
     /// <summary>A station by number from 1, as in dotted keys, or by index from 0, as in results.</summary>

@@ -1,6 +1,7 @@
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Kinds.Network;
 using TimeSegSim.Studies.Lines;
-using TimeSegSim.Studies.Networks;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -24,7 +25,7 @@ internal sealed record Alternative(IReplicated Model, int[] Measures)
                 {
                     job.Problems.Add(
                         place,
-                        $"there is no measure '{Problems.Excerpt(name)}' here. "
+                        $"there is no measure '{Spelling.Excerpt(name)}' here. "
                             + $"{Spelling.Suggest(name, model.MeasureNames().Where(known => model.FindMeasure(known) is not null).Take(500))}"
                     );
                 }

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Studies.Running;
 

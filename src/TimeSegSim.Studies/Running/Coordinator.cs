@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Serilog;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Running;
 

@@ -1,4 +1,4 @@
-using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Engines;
 using TimeSegSim.Simulation.Vectors;
 using TimeSegSim.Studies.Lines;
 

@@ -5,9 +5,9 @@ using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 

@@ -1,6 +1,8 @@
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
 
 namespace TimeSegSim.Studies.Running;
 

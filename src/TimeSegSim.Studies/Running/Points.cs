@@ -1,6 +1,8 @@
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Simulation.Records;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Kinds;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 

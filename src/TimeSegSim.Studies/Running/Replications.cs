@@ -2,7 +2,8 @@ using System.Buffers;
 using System.Runtime.InteropServices;
 using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Studies.Running;

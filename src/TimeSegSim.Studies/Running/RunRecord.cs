@@ -1,6 +1,8 @@
+using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 

@@ -2,8 +2,10 @@ using System.Text.RegularExpressions;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Tables;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Tables;
+using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Submitting;
 
@@ -24,7 +26,7 @@ internal static partial class ClusterFile
         {
             string? text = file[key] is NumberNode number ? number.Shown : file.Text(key);
             if (text is not null && !pattern.IsMatch(text))
-                file.Error(key, $"must be {shape}, not \"{Problems.Excerpt(text)}\".");
+                file.Error(key, $"must be {shape}, not \"{Spelling.Excerpt(text)}\".");
             return text is not null && pattern.IsMatch(text) ? text : null;
         }
 
@@ -44,7 +46,7 @@ internal static partial class ClusterFile
         foreach (string directive in directives)
         {
             if (!directive.StartsWith('-'))
-                file.Error("sbatch", $"holds options, such as \"--constraint=icelake\", and \"{Problems.Excerpt(directive)}\" is not one.");
+                file.Error("sbatch", $"holds options, such as \"--constraint=icelake\", and \"{Spelling.Excerpt(directive)}\" is not one.");
             else if (Reserved.Contains(directive.Split('=', ' ')[0]))
                 file.Error("sbatch", $"may not set {directive.Split('=', ' ')[0]}, which the script needs for itself. Remove it.");
         }

@@ -1,7 +1,7 @@
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Slurm;
-using TimeSegSim.Studies.Reports;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Submitting;
 

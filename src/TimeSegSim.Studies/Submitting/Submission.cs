@@ -1,8 +1,10 @@
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Slurm;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Results;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Scaling;
 
 namespace TimeSegSim.Studies.Submitting;
 
@@ -19,11 +21,11 @@ internal sealed class Submission(
     private const string Frozen = "submitted",
         ScriptName = "job.sbatch";
 
-    public string Folder { get; } = Path.GetFullPath(outFolder ?? job.DefaultFolder + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""));
+    public string Folder { get; } = Path.GetFullPath(outFolder ?? job.DefaultFolder + (measuresSpeedup ? SpeedupStudy.Suffix : ""));
 
     public string Script =>
         BatchScript.Objection(Folder) is { } objection
-            ? throw new BadInputException(new Place(Problems.Excerpt(Folder)), objection)
+            ? throw new BadInputException(new Place(Spelling.Excerpt(Folder)), objection)
             : BatchScript.Write(
                 allocation,
                 job.Job.Files.Name,
@@ -64,7 +66,7 @@ internal sealed class Submission(
         ];
         using var folder = new ResultFolder(
             Folder,
-            job.Identity + (measuresSpeedup ? Speedup.SpeedupStudy.Suffix : ""),
+            job.Identity + (measuresSpeedup ? SpeedupStudy.Suffix : ""),
             fresh,
             [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName]
         );

@@ -1,6 +1,6 @@
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Studies.Analyze;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Kinds.Analyze;
 
 namespace TimeSegSim.Tests.Analysis;
 

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.MarkovChains;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Tests.Analysis;
 

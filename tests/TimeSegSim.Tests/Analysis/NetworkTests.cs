@@ -1,7 +1,7 @@
 using System.Text;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Networks;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Kinds.Network;
 
 namespace TimeSegSim.Tests.Analysis;
 

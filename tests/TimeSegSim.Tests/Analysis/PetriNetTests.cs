@@ -1,5 +1,4 @@
 using TimeSegSim.Analysis.PetriNets;
-using TimeSegSim.Studies;
 
 namespace TimeSegSim.Tests.Analysis;
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using TimeSegSim.Analysis.Schedules;
-using TimeSegSim.Studies.Scheduling;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Studies.Kinds.Scheduling;
 
 namespace TimeSegSim.Tests.Analysis;
 
@@ -157,7 +158,7 @@ internal sealed partial class ScheduleTests
         );
     }
 
-    private static (Line Line, TaskTimes Times) RandomCase(Random random, Blocking blocking, bool withArrivals)
+    private static (Plant Plant, TaskTimes Times) RandomCase(Random random, Blocking blocking, bool withArrivals)
     {
         var line = random.RandomLine(blocking, () => Distribution.Fixed(1));
         int jobs = random.Next(1, 13);

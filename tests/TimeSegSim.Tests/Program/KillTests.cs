@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using TimeSegSim.Studies;
+using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Program;
 
@@ -27,7 +27,7 @@ internal sealed class KillTests
         ["petri"] = ["sweep.petri.delays.cutting={ from = 1, to = 2000 }"],
     };
 
-    private static IEnumerable<string> KindNames => Kinds.All.Select(kind => kind.Name);
+    private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);
 
     [TestCaseSource(nameof(KindNames))]
     public void KilledAtRandomMomentsAJobEndsWithTheSameFiles(string kind)

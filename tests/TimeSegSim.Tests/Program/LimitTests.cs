@@ -1,5 +1,3 @@
-using TimeSegSim.Studies;
-
 namespace TimeSegSim.Tests.Program;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using TimeSegSim.Studies.Output.Results;
+
 namespace TimeSegSim.Tests.Program;
 
 internal sealed class MpiTests

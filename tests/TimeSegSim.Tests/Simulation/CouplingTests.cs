@@ -1,5 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Simulation.PotentialEvents;
+using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Simulation.Segmentation;
 using TimeSegSim.Studies.Running;
 

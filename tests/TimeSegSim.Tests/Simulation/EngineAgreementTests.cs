@@ -1,7 +1,9 @@
 using TimeSegSim.Analysis.Schedules;
-using TimeSegSim.Simulation.EventList;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Randomness;
-using TimeSegSim.Simulation.Recursion;
+using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Tests.Simulation;
 
@@ -56,7 +58,7 @@ internal sealed class EngineAgreementTests
                 continue;
             while (!plain.Advance())
                 continue;
-            plain.Totals(0)[LineSums.Arrivals] = 0;
+            plain.Totals(0)[SumLayout.Arrivals] = 0;
             Assert.That(lanes.Totals(0), Is.EqualTo(plain.Totals(0)), $"{window}");
         });
 

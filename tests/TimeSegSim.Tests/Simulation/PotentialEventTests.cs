@@ -1,6 +1,7 @@
-using TimeSegSim.Simulation.PotentialEvents;
+using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Segmentation;
+using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Tests.Simulation;
 
@@ -68,7 +69,7 @@ internal sealed class PotentialEventTests
             }
 
             Assert.That(kernel.Save(0), Is.EqualTo(state));
-            Assert.That(kernel.Sums(0)[LineSums.Departures], Is.EqualTo(departures));
+            Assert.That(kernel.Sums(0)[SumLayout.Departures], Is.EqualTo(departures));
         });
 
     [TestCase(1, 1, 0)]

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
-using TimeSegSim.Simulation.PotentialEvents;
+using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Tests.Simulation;

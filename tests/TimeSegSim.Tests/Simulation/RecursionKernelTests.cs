@@ -1,6 +1,7 @@
+using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Randomness;
-using TimeSegSim.Simulation.Recursion;
 using TimeSegSim.Simulation.Segmentation;
+using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Tests.Simulation;
 
@@ -37,7 +38,7 @@ internal sealed class RecursionKernelTests
     {
         var line = Truth.MarkovLine(Blocking.Manufacturing, [1, 0.11], 30_000);
         long[] sums = AssertEqualOver(10, new RecursionModel(line, 1, RecursionModel.MostBlockJobs, false));
-        Assert.That(sums[LineSums.Of(1) + LineSums.Jobs], Is.GreaterThan(1L << 53));
+        Assert.That(sums[SumLayout.Of(1) + SumLayout.Jobs], Is.GreaterThan(1L << 53));
     }
 
     /// <summary>Returns the last block's sums.</summary>

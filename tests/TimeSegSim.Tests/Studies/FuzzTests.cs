@@ -2,9 +2,10 @@ using System.Text;
 using System.Text.RegularExpressions;
 using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Slurm;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Submitting;
 
 namespace TimeSegSim.Tests.Studies;
@@ -48,7 +49,7 @@ internal sealed partial class FuzzTests
         "{ from = 1, to = 2 }",
     ];
 
-    private static IEnumerable<string> KindNames => Kinds.All.Select(kind => kind.Name);
+    private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);
 
     [TestCaseSource(nameof(KindNames))]
     public void Jobs(string kind)

@@ -1,6 +1,6 @@
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Reports;
-using TimeSegSim.Studies.Solve;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Kinds.Solve;
+using TimeSegSim.Studies.Output.Reports;
 
 namespace TimeSegSim.Tests.Studies;
 

@@ -1,4 +1,4 @@
-using TimeSegSim.Studies.Speedup;
+using TimeSegSim.Studies.Scaling;
 
 namespace TimeSegSim.Tests.Studies;
 

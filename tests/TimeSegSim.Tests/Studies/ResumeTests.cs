@@ -1,6 +1,5 @@
 using TimeSegSim.Cluster.Checkpoints;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;

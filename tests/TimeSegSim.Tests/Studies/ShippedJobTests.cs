@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Json.Schema;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
 
@@ -27,7 +27,7 @@ internal sealed partial class ShippedJobTests
         Directory
             .GetFiles(Path.Combine(Scratch.Root, "jobs"), "*.toml")
             .Select(path => Path.GetRelativePath(Scratch.Root, path))
-            .Concat(Kinds.All.Select(kind => $"src/TimeSegSim.Studies/Templates/{kind.Name}.toml"))
+            .Concat(Catalogue.All.Select(kind => $"src/TimeSegSim.Studies/Templates/{kind.Name}.toml"))
             .Order();
 
     [TestCaseSource(nameof(Jobs))]

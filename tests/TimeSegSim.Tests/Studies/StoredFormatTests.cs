@@ -1,4 +1,4 @@
-using TimeSegSim.Studies.Reports;
+using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
 

@@ -1,6 +1,6 @@
 using System.Text;
-using TimeSegSim.Studies.Jobs;
-using TimeSegSim.Studies.Tables;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Tables;
 
 namespace TimeSegSim.Tests.Studies;
 

@@ -1,9 +1,10 @@
 using System.Text;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Simulation;
-using TimeSegSim.Studies;
-using TimeSegSim.Studies.Jobs;
+using TimeSegSim.Simulation.Records;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Kinds;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Support;

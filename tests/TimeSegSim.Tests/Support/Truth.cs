@@ -1,4 +1,5 @@
 using CsCheck;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Tests.Support;
 
@@ -37,7 +38,7 @@ internal static class Truth
     public static T Pick<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
     /// <summary>A line of single servers with small limits.</summary>
-    public static Line RandomLine(this Random random, Blocking blocking, Func<Distribution> service, Distribution? arrivals = null)
+    public static Plant RandomLine(this Random random, Blocking blocking, Func<Distribution> service, Distribution? arrivals = null)
     {
         Limits Draw(int i)
         {
@@ -52,14 +53,14 @@ internal static class Truth
             return i == 0 && arrivals is not null ? limits with { Raw = Limits.None, Total = Limits.None } : limits;
         }
 
-        return new Line(
+        return new Plant(
             [.. Enumerable.Range(0, random.Next(1, 6)).Select(i => new Station($"s{i}", service(), Draw(i)))],
             blocking,
             arrivals
         );
     }
 
-    public static Line MarkovLine(Blocking blocking, double[] rates, params int[] buffers) =>
+    public static Plant MarkovLine(Blocking blocking, double[] rates, params int[] buffers) =>
         new(
             [
                 .. rates.Select(
@@ -70,7 +71,7 @@ internal static class Truth
             blocking
         );
 
-    public static Line RandomMarkovLine(this Random random, int stations, params int[] buffers) =>
+    public static Plant RandomMarkovLine(this Random random, int stations, params int[] buffers) =>
         MarkovLine(
             random.Pick(Blocking.Manufacturing, Blocking.Manufacturing, Blocking.Communication),
             [.. Enumerable.Range(0, stations).Select(_ => 0.3 + random.NextDouble())],

@@ -1,0 +1,80 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Running;
+
+namespace TimeSegSim.Cli.Common;
+
+/// <summary>The arguments and flags that several commands share.</summary>
+internal static class Flags
+{
+    public static Argument<string> Job { get; } = new("JOB") { Description = "The job file (TOML)." };
+
+    public static Argument<string> Folder { get; } = new("DIR") { Description = "A results folder." };
+
+    public static Option<string> Out { get; } =
+        new("--out") { Description = "The results folder. Default: results/<job name>-<hash of the job>.", HelpName = "DIR" };
+
+    public static Option<bool> Fresh { get; } =
+        new("--fresh") { Description = "Start again, after removing the files that TimeSegSim wrote in the folder." };
+
+    public static Option<string[]> Set { get; } =
+        new("--set")
+        {
+            Description = "Override a dotted key of the job, such as line.stations.2.buffer=8. May be repeated.",
+            HelpName = "key=value",
+        };
+
+    /// <summary>Set by the batch script of a submitted job.</summary>
+    public static Option<string> FrozenData { get; } = new("--frozen-data") { Hidden = true };
+
+    public static CheckedJob ReadJob(ParseResult given) =>
+        new Job(JobFiles.Load(given.GetRequiredValue(Job), given.GetValue(Set) ?? [], given.GetValue(FrozenData))).Check();
+
+    public static Option<int?> Count(string name, int most, string description) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = "N",
+            CustomParser = result => (int?)Parse(result, name, Allowed.Count(1, most)),
+        };
+
+    public static Option<double?> Number(string name, string helpName, Allowed allowed, string description) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = helpName,
+            CustomParser = result => Parse(result, name, allowed),
+        };
+
+    /// <summary>In seconds.</summary>
+    public static Option<double?> Duration(string name, string description) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = "TIME",
+            CustomParser = result =>
+            {
+                string text = result.Tokens[0].Value;
+                double unit =
+                    text.EndsWith('h') ? 3600
+                    : text.EndsWith('m') ? 60
+                    : text.EndsWith('s') ? 1
+                    : 0;
+                if (unit > 0 && double.TryParse(text[..^1], NumberStyles.Float, null, out double value) && value is >= 0 and < 1e9)
+                    return value * unit;
+                result.AddError($"{name} must be a time with its unit, such as 90s, 15m or 2h, not '{text}'.");
+                return null;
+            },
+        };
+
+    private static double? Parse(ArgumentResult result, string name, Allowed allowed)
+    {
+        if (double.TryParse(result.Tokens[0].Value, NumberStyles.Float, null, out double value) && allowed.Holds(value))
+            return value;
+        result.AddError($"{name} must be {allowed.Words}, not '{result.Tokens[0].Value}'.");
+        return null;
+    }
+}

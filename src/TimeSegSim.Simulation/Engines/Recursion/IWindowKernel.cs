@@ -1,0 +1,12 @@
+using TimeSegSim.Simulation.Segmentation;
+
+namespace TimeSegSim.Simulation.Engines.Recursion;
+
+internal interface IWindowKernel : IBlockKernel
+{
+    /// <summary>
+    /// Moves cursors that stand at the same block, one in each lane, by at most <paramref name="blocks"/>. A window in jobs
+    /// sets their From and To as those jobs leave; for a window in time the caller has set them.
+    /// </summary>
+    void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks);
+}

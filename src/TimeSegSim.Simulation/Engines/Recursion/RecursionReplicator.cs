@@ -1,0 +1,46 @@
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Engines.Recursion;
+
+internal sealed class RecursionReplicator(RecursionModel model, Window window, VectorWidth width) : IReplicator
+{
+    private readonly IWindowKernel kernel = width.Create(model);
+    private readonly long stepBlocks = 1 + 4_000_000 / (long)model.BlockWork;
+    private Cursor[] cursors = [];
+
+    public int GroupSize => 16;
+
+    public Int128[] Totals(int member) => cursors[member].Totals;
+
+    public void Begin(uint first, int count)
+    {
+        // With a histogram, new totals would cost more than a short replication does.
+        var spent = cursors;
+        cursors = new Cursor[count];
+        for (int i = 0; i < count; i++)
+        {
+            if (i < spent.Length)
+                Array.Clear(spent[i].Totals);
+            cursors[i] = new Cursor(model.Empty, first + (uint)i, 0, i < spent.Length ? spent[i].Totals : new Int128[model.Columns]);
+            if (window.InJobs)
+                continue;
+            if (window.Warmup > 0)
+                cursors[i].From = model.Samplers.Ticks.Round(window.Warmup);
+            cursors[i].To = model.Samplers.Ticks.Round(window.End);
+        }
+    }
+
+    public bool Advance()
+    {
+        var open = Array.FindAll(cursors, cursor => !cursor.Done);
+        for (int first = 0; first < open.Length; first += kernel.Lanes)
+            kernel.Measure(open.AsSpan(first, Math.Min(kernel.Lanes, open.Length - first)), window, stepBlocks);
+        return Array.TrueForAll(open, cursor => cursor.Done);
+    }
+
+    public void Write(BinaryWriter writer) => Array.ForEach(cursors, cursor => cursor.Write(writer));
+
+    public void Restore(BinaryReader reader) => Array.ForEach(cursors, cursor => cursor.Restore(reader));
+
+    public void Dispose() => kernel.Dispose();
+}

@@ -1,0 +1,125 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using TimeSegSim.Simulation.Records;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Sums;
+
+/// <summary>
+/// Integer sums in bins of 2^<see cref="Shift"/> blocks, counted from block <see cref="Origin"/>. They are exact, so the
+/// order of adding cannot matter and a wrong stretch of path can be subtracted again.
+/// </summary>
+internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
+{
+    /// <summary>A shift that puts every block in one bin.</summary>
+    public const int OneBin = 62;
+
+    /// <summary>Null where nothing has been added.</summary>
+    private List<Int128[]?> bins = [];
+
+    public int Columns => columns;
+
+    public long Origin => origin;
+
+    public int Shift { get; private set; } = shift;
+
+    /// <summary>The bins in order.</summary>
+    public IEnumerable<Int128[]> Bins => bins.OfType<Int128[]>();
+
+    public Int128[] BinOf(long block) => Slot(block) ??= new Int128[columns];
+
+    [MethodImpl(Jit.Hot)]
+    public void Add(long block, ReadOnlySpan<long> sums, int sign = 1)
+    {
+        var bin = BinOf(block);
+        for (int i = 0; i < sums.Length; i++)
+            bin[i] += sums[i] * sign;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Add(long block, Int128[] sums, int sign = 1)
+    {
+        var bin = BinOf(block);
+        for (int i = 0; i < sums.Length; i++)
+            bin[i] += sign < 0 ? -sums[i] : sums[i];
+    }
+
+    /// <summary>Takes over the other's bins, so it must not be used again.</summary>
+    public void Absorb(Ledger other)
+    {
+        Coarsen(other.Shift);
+        Absorb(other.bins, other.Shift);
+    }
+
+    public Int128 Total(int column)
+    {
+        Int128 total = 0;
+        foreach (var bin in bins)
+            total += bin?[column] ?? 0;
+        return total;
+    }
+
+    /// <summary>The shift that keeps a run up to block <paramref name="end"/> within a bounded number of bins.</summary>
+    public int ShiftFor(long end)
+    {
+        int wanted = Shift,
+            mostBins = columns <= 1024 ? 512 : 128;
+        while ((end - origin - 1) >> wanted >= mostBins)
+            wanted++;
+        return wanted;
+    }
+
+    /// <summary>Merges neighbours until bins have the given shift.</summary>
+    public void Coarsen(int wanted)
+    {
+        if (wanted <= Shift)
+            return;
+        var (finer, finerShift) = (bins, Shift);
+        (bins, Shift) = ([], wanted);
+        Absorb(finer, finerShift);
+    }
+
+    public Ledger EmptyCopy() => new(columns, origin, Shift);
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(columns);
+        writer.Write(origin);
+        writer.Write(Shift);
+        writer.Write(Bins.Count());
+        for (int bin = 0; bin < bins.Count; bin++)
+        {
+            if (bins[bin] is not { } sums)
+                continue;
+            writer.Write((long)bin);
+            writer.WriteArray<Int128>(sums);
+        }
+    }
+
+    public static Ledger Read(BinaryReader reader)
+    {
+        var ledger = new Ledger(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt32());
+        for (int count = reader.ReadInt32(); count > 0; count--)
+            ledger.Slot(ledger.Origin + (reader.ReadInt64() << ledger.Shift)) = reader.ReadArray<Int128>();
+        return ledger;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private ref Int128[]? Slot(long block)
+    {
+        int bin = (int)((block - origin) >> Shift);
+        while (bins.Count <= bin)
+            bins.Add(null);
+        return ref CollectionsMarshal.AsSpan(bins)[bin];
+    }
+
+    private void Absorb(List<Int128[]?> others, int theirShift)
+    {
+        for (int bin = 0; bin < others.Count; bin++)
+        {
+            long block = origin + ((long)bin << theirShift);
+            if (others[bin] is { } sums && (Slot(block) ??= sums) != sums)
+                Add(block, sums);
+        }
+    }
+}

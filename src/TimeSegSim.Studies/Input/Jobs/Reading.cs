@@ -1,0 +1,64 @@
+using System.Text.Json.Nodes;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Running;
+
+namespace TimeSegSim.Studies.Input.Jobs;
+
+/// <summary>One point of a job being read: what every kind needs, and a way to read variants of it.</summary>
+internal sealed class Reading
+{
+    public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
+    private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
+
+    public Reading(TableNode root, JobFiles files, JsonObject? resolved, bool isSwept = false)
+    {
+        Files = files;
+        Top = new Fields(root, "", new Problems(), resolved);
+        Top.Choice("kind", [.. Catalogue.All.Select(kind => kind.Name)]);
+        _ = Top["sweep"];
+        ulong seed = (ulong)Top.Number("seed", Seeds, 1);
+        if (root["seed"] is NumberNode { Exact: >= 0 and long exact })
+            seed = (ulong)exact;
+        Top.Record("seed", seed);
+        Basics = new Basics(seed, Top.Number("confidence", Confidences, 0.95), WithDetails: !isSwept);
+    }
+
+    public JobFiles Files { get; }
+
+    public Fields Top { get; }
+
+    public Problems Problems => Top.Problems;
+
+    public Basics Basics { get; }
+
+    /// <summary>Whether this is the reading before any work, at which slow checks are worth making.</summary>
+    public bool IsCheck { get; init; }
+
+    /// <summary>The dotted keys in which this variant differs from the job as written.</summary>
+    public IReadOnlyList<string> VariedKeys { get; private init; } = [];
+
+    public static string Describe(IEnumerable<Setting> settings) =>
+        string.Join(", ", settings.Select(setting => $"{Spelling.Excerpt(setting.Key)} = {setting.Value.Shown}"));
+
+    /// <summary>Runs a reader and refuses whatever it found wrong or did not ask for.</summary>
+    public T Read<T>(Func<Reading, T> reader, List<string>? warnings = null)
+    {
+        var value = reader(this);
+        Problems.ThrowIfAny();
+        warnings?.AddRange(Problems.Warnings);
+        return value;
+    }
+
+    /// <summary>The job with some values changed, for a kind that has read its own table and leaves the rest to its variants.</summary>
+    /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
+    public Reading Variant(string ownTable, IReadOnlyList<Setting> settings, bool isRecorded = false)
+    {
+        var variant = new Reading(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, isRecorded ? Top.Resolved : null)
+        {
+            VariedKeys = [.. settings.Select(setting => setting.Key)],
+        };
+        _ = variant.Top[ownTable];
+        return variant;
+    }
+}

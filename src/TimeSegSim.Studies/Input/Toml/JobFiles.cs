@@ -1,0 +1,85 @@
+using System.Collections.Concurrent;
+using TimeSegSim.Simulation.Records;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Tables;
+
+namespace TimeSegSim.Studies.Input.Toml;
+
+/// <summary>
+/// A job's text, its overrides and every data file that it names, each read once. Rank 0 reads the disk and sends this
+/// to the others; a submitted job reads the copies that were frozen for it.
+/// </summary>
+internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> overrides, Func<string, string>? locate)
+{
+    private readonly OrderedDictionary<string, byte[]> data = [];
+    private readonly ConcurrentDictionary<string, object> parsed = new();
+
+    public string Path => path;
+
+    public string Name => System.IO.Path.GetFileNameWithoutExtension(path);
+
+    public byte[] Job => job;
+
+    public IReadOnlyList<string> Overrides => overrides;
+
+    /// <summary>By the name in the job, in the order of first use.</summary>
+    public IReadOnlyDictionary<string, byte[]> Data => data;
+
+    /// <param name="frozenData">A folder of copies, named by <see cref="FrozenName"/>, to read in place of the files that the job
+    /// names.</param>
+    public static JobFiles Load(string path, IReadOnlyList<string> overrides, string? frozenData = null) =>
+        new(path, TextFile.Load(path, TomlFile.MostBytes, new Place("JOB")), overrides, name =>
+            frozenData is null
+                ? System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", name.Replace('\\', '/'))
+                : System.IO.Path.Combine(frozenData, FrozenName(name))
+        );
+
+    /// <summary>A flat name that keeps files from different folders apart.</summary>
+    public static string FrozenName(string name) => Uri.EscapeDataString(name);
+
+    public byte[] Bytes(TextNode name)
+    {
+        lock (data)
+        {
+            if (data.TryGetValue(name.Value, out byte[]? bytes))
+                return bytes;
+            return data[name.Value] = TextFile.Load(
+                locate?.Invoke(name.Value) ?? throw new BadInputException(name.Place, $"{name.Shown} was not sent to this rank."),
+                CsvTable.MostBytes,
+                name.Place
+            );
+        }
+    }
+
+    /// <summary>Of the files whose code page had to be guessed.</summary>
+    public IEnumerable<string> Warnings() =>
+        data.Prepend(new(path, job))
+            .Where(file => TextFile.EncodingOf(file.Value).IsSingleByte)
+            .Select(file =>
+                $"{file.Key} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8."
+            );
+
+    /// <summary>Parses a file once for each use, however many sweep points name it.</summary>
+    public T Parse<T>(TextNode name, string use, Func<byte[], T> parse)
+        where T : class => (T)parsed.GetOrAdd($"{use}\n{name.Value}", _ => parse(Bytes(name)));
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(path);
+        writer.WriteArray<byte>(job);
+        writer.WriteList(overrides, writer.Write);
+        writer.WriteList(data, file =>
+        {
+            writer.Write(file.Key);
+            writer.WriteArray<byte>(file.Value);
+        });
+    }
+
+    public static JobFiles Read(BinaryReader reader)
+    {
+        var files = new JobFiles(reader.ReadString(), reader.ReadArray<byte>(), reader.ReadList(r => r.ReadString()), null);
+        foreach (var (name, bytes) in reader.ReadList(r => (r.ReadString(), r.ReadArray<byte>())))
+            files.data[name] = bytes;
+        return files;
+    }
+}

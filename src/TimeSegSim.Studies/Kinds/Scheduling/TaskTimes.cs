@@ -1,0 +1,125 @@
+using TimeSegSim.Analysis.Schedules;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Vectors;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Tables;
+using TimeSegSim.Studies.Output.Reports;
+
+namespace TimeSegSim.Studies.Kinds.Scheduling;
+
+/// <summary>Each job's time at each station, from a file or drawn, in whole ticks so that ties are exact.</summary>
+/// <param name="JobNames">None if the jobs go by number.</param>
+internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerUnit, string[] StationNames, string[] JobNames)
+{
+    public const int MostTasks = 50_000_000;
+    private static readonly string[] NameColumns = ["job", "name", "job_name", "id"];
+    private static readonly Allowed Time = Allowed.NotNegative with { Words = "a time, 0 or more", AllowsTiny = true };
+
+    public EventGraph Graph(Plant plant) => new([.. plant.Stations.Select(station => station.Limits)], Times, Arrivals);
+
+    public string JobName(int job) => job < JobNames.Length && JobNames[job] != "" ? JobNames[job] : $"{job + 1}";
+
+    /// <param name="names">The line's stations. Where they have names of their own, columns go by name; otherwise in order.</param>
+    public static TaskTimes Read(byte[] bytes, string file, string[] names)
+    {
+        var table = new CsvTable(bytes, file, [.. names, .. NameColumns, "arrival"]);
+        int? Extra(string column) => names.Any(name => CsvTable.Key(name) == column) ? null : table.Find(column);
+        int? arrival = Extra("arrival"),
+            jobName = NameColumns.Select(Extra).FirstOrDefault(column => column is not null);
+        int[] columns =
+        [
+            .. Enumerable
+                .Range(0, table.Columns.Count)
+                .Where(column => column != arrival && column != jobName && table.Columns[column] != ""),
+        ];
+        string found = Spelling.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
+        if (columns.Length != names.Length)
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), "
+                    + $"but the line has {Figures.Count(names.Length, "station")}. Give one column for each; "
+                    + "others may be 'job' and 'arrival'."
+            );
+        }
+
+        bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
+        if (areNamed || names.All(name => table.Find(name) is not null))
+        {
+            columns = [.. names.Select(table.Require)];
+        }
+        else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times."
+            );
+        }
+
+        if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks)
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                $"there are {table.Rows:N0} jobs below this header. A schedule has from 1 job to {MostTasks:N0} tasks."
+            );
+        }
+
+        double[] times = new double[table.Rows * columns.Length],
+            arrivals = arrival is { } at ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))] : [];
+        for (int task = 0; task < times.Length; task++)
+            times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
+
+        // As fine as a double's digits and the longest possible makespan allow.
+        double latest = arrivals.DefaultIfEmpty().Max(),
+            scale = Math.Pow(
+                10,
+                Math.Floor(Math.Log10(Math.Min(1e22, Math.Min(1e15 / Math.Max(times.Max(), latest), 1e18 / (times.Sum() + latest)))))
+            );
+        long[] Ticks(double[] values) => [.. values.Select(value => (long)Math.Round(value * scale))];
+        return new TaskTimes(
+            Ticks(times),
+            Ticks(arrivals),
+            scale,
+            areNamed ? names : [.. columns.Select(column => Spelling.Excerpt(table.Columns[column]))],
+            jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []
+        );
+    }
+
+    /// <summary>The times that the event list would draw for this replication. A time includes its repairs.</summary>
+    public static TaskTimes Draw(Plant plant, ulong seed, uint replication, int jobs, VectorWidth width)
+    {
+        var samplers = new PlantSamplers(plant);
+        TimeStream Stream(TimeSampler sampler, Purpose purpose, int station)
+        {
+            var stream = TimeStream.Of(sampler, seed, Philox.Stream(purpose, station), width);
+            stream.Reset(replication);
+            return stream;
+        }
+
+        long[] times = new long[jobs * plant.Length],
+            arrivals = new long[plant.Arrivals is null ? 0 : jobs];
+        for (int i = 0; i < plant.Length; i++)
+        {
+            var service = Stream(samplers.Services[i], Purpose.Service, i);
+            for (int task = i; task < times.Length; task += plant.Length)
+                times[task] = service.Next();
+            if (samplers.Failures[i] is not { } failure)
+                continue;
+            TimeStream first = Stream(failure.Gap, Purpose.FirstFailure, i),
+                later = Stream(failure.Gap, Purpose.LaterFailure, i),
+                repair = Stream(failure.Repair, Purpose.Repair, i);
+            for (int task = i; task < times.Length; task += plant.Length)
+            {
+                for (long left = times[task] - first.Next(); left > 0; left -= later.Next())
+                    times[task] += repair.Next();
+            }
+        }
+        var gaps = samplers.Arrivals is { } law ? Stream(law, Purpose.Arrival, 0) : null;
+        for (int job = 0; job < arrivals.Length; job++)
+            arrivals[job] = (job > 0 ? arrivals[job - 1] : 0) + (gaps?.Next() ?? 0);
+        return new TaskTimes(times, arrivals, samplers.Ticks.PerUnit, [.. plant.Stations.Select(station => station.Name)], []);
+    }
+}

@@ -1,0 +1,206 @@
+using OxyPlot;
+using OxyPlot.Annotations;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+using TimeSegSim.Analysis.Estimation;
+
+namespace TimeSegSim.Studies.Output.Reports;
+
+internal enum Stroke
+{
+    LineAndMarks,
+    Line,
+    Dashed,
+    Marks,
+}
+
+internal sealed record Curve(string Name, IReadOnlyList<(double X, Estimate Y)> Points, Stroke Stroke = Stroke.LineAndMarks)
+{
+    public static Curve Of(string name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line) =>
+        new(name, [.. x.Zip(y.Select(Estimate.Point))], stroke);
+}
+
+/// <param name="Categories">Labels for the positions 0, 1, 2 and so on, in place of numbers.</param>
+internal sealed record Scale(string Label, bool IsLog = false, IReadOnlyList<string>? Categories = null);
+
+/// <summary>A stretch of one row of a bar or time chart.</summary>
+internal readonly record struct Bar(int Row, double From, double To, int Kind);
+
+/// <summary>Charts as SVG.</summary>
+internal static class Charts
+{
+    /// <summary>Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
+    public static readonly string[] Colours = ["#0072B2", "#D55E00", "#E69F00", "#BBBBBB", "#009E73", "#CC79A7", "#56B4E9", "#000000"];
+
+    private const int Width = 860;
+    private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
+
+    /// <param name="mark">A labelled vertical line.</param>
+    public static string Lines(Scale x, Scale y, IReadOnlyList<Curve> curves, (double X, string Label)? mark = null)
+    {
+        curves =
+        [
+            .. curves.Select(curve => curve with { Points = [.. curve.Points.Where(point => double.IsFinite(point.X + point.Y.Mean))] }),
+        ];
+        var plot = NewPlot(curves.Count > 1);
+        plot.Axes.Add(AxisOf(x, AxisPosition.Bottom, [.. curves.SelectMany(curve => curve.Points.Select(point => point.X))]));
+        plot.Axes.Add(AxisOf(y, AxisPosition.Left, [.. curves.SelectMany(curve => curve.Points.Select(point => point.Y.Mean))]));
+        foreach (var (index, (name, points, stroke)) in curves.Index())
+        {
+            // Grey is kept for what is idle.
+            var colour = OxyColor.Parse(Colours[(index < 3 ? index : index + 1) % Colours.Length]);
+            bool hasMarks = stroke == Stroke.Marks || (stroke == Stroke.LineAndMarks && points.Count <= 60);
+            var line = new LineSeries
+            {
+                Title = name,
+                Color = colour,
+                LineStyle =
+                    stroke == Stroke.Marks ? LineStyle.None
+                    : stroke == Stroke.Dashed ? LineStyle.Dash
+                    : LineStyle.Solid,
+                StrokeThickness = 1.6,
+                MarkerType = hasMarks ? Markers[index % Markers.Length] : MarkerType.None,
+                MarkerFill = colour,
+            };
+            line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean)));
+            var intervals = new LineSeries { Color = OxyColor.FromAColor(140, colour), StrokeThickness = 1.5 };
+            intervals.Points.AddRange(
+                points
+                    .Where(point => point.Y.HasInterval)
+                    .SelectMany(point => new DataPoint[] { new(point.X, point.Y.Low), new(point.X, point.Y.High), DataPoint.Undefined })
+            );
+            plot.Series.Add(intervals);
+            plot.Series.Add(line);
+        }
+        if (mark is var (at, label))
+        {
+            plot.Annotations.Add(
+                new LineAnnotation
+                {
+                    Type = LineAnnotationType.Vertical,
+                    X = at,
+                    Text = label,
+                    Color = OxyColors.Black,
+                    TextOrientation = AnnotationTextOrientation.Vertical,
+                }
+            );
+        }
+
+        return Svg(plot, 340);
+    }
+
+    /// <summary>Rows of parts laid end to end.</summary>
+    public static string Stacks(
+        string label,
+        string rowLabel,
+        IReadOnlyList<string> rows,
+        IReadOnlyList<string> parts,
+        Func<int, int, double> size
+    ) =>
+        Bars(
+            label,
+            rowLabel,
+            rows,
+            parts,
+            Enumerable
+                .Range(0, rows.Count)
+                .SelectMany(row =>
+                    Enumerable
+                        .Range(0, parts.Count)
+                        .Select(part =>
+                            Enumerable.Range(0, part).Sum(before => size(row, before)) is var from
+                                ? new Bar(row, from, from + size(row, part), part)
+                                : default
+                        )
+                )
+        );
+
+    public static string Bars(string label, string rowLabel, IReadOnlyList<string> rows, IReadOnlyList<string> kinds, IEnumerable<Bar> bars)
+    {
+        var plot = NewPlot(kinds.Count > 1);
+        var across = AxisOf(new Scale(label), AxisPosition.Bottom, []);
+        across.MinimumPadding = across.MaximumPadding = 0;
+        var down = AxisOf(new Scale(rowLabel, Categories: rows), AxisPosition.Left, []);
+        (down.StartPosition, down.EndPosition, down.MajorGridlineStyle) = (1, 0, LineStyle.None);
+        plot.Axes.Add(across);
+        plot.Axes.Add(down);
+        foreach (var kind in bars.Where(bar => bar.To > bar.From).GroupBy(bar => bar.Kind).OrderBy(group => group.Key))
+        {
+            var series = new RectangleBarSeries
+            {
+                Title = kinds[kind.Key],
+                FillColor = OxyColor.Parse(Colours[kind.Key % Colours.Length]),
+                StrokeColor = OxyColors.White,
+                StrokeThickness = 0.5,
+                LabelFormatString = null,
+            };
+            foreach (var bar in kind)
+                series.Items.Add(new RectangleBarItem(bar.From, bar.Row - 0.38, bar.To, bar.Row + 0.38));
+            plot.Series.Add(series);
+        }
+        return Svg(plot, 110 + Math.Min(rows.Count, 40) * 22);
+    }
+
+    private static PlotModel NewPlot(bool hasLegend)
+    {
+        var plot = new PlotModel
+        {
+            DefaultFont = "Arial",
+            DefaultFontSize = 12,
+            PlotAreaBorderColor = OxyColors.Gray,
+            Padding = new OxyThickness(8, 8, 24, 12),
+        };
+        if (hasLegend)
+        {
+            plot.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopLeft,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                }
+            );
+        }
+
+        return plot;
+    }
+
+    private static Axis AxisOf(Scale scale, AxisPosition position, IReadOnlyList<double> values)
+    {
+        Axis axis =
+            scale.IsLog && values.Count > 0 && values.Min() > 0 && values.Max() > 8 * values.Min()
+                ? new LogarithmicAxis()
+                : new LinearAxis();
+        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinimumPadding, axis.MaximumPadding) = (
+            position,
+            scale.Label,
+            10,
+            0.03,
+            0.03
+        );
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.FromRgb(235, 235, 235), 0);
+        axis.LabelFormatter = value => Math.Abs(value) >= 1e6 ? $"{value:0.###e0}" : Figures.Number(value, 7);
+        if (values.Count > 1 && values.All(double.IsInteger))
+            axis.MinimumMajorStep = 1;
+        if (values.Count > 0)
+            axis.MinimumRange = 1e-5 * values.Max(Math.Abs);
+        if (scale.Categories is not { } names)
+            return axis;
+        (axis.Minimum, axis.Maximum, axis.MajorStep) = (
+            -0.5,
+            names.Count - 0.5,
+            Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0))
+        );
+        axis.MinorStep = axis.MajorStep;
+        axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? Figures.Shortened(name, 32) : "";
+        return axis;
+    }
+
+    private static string Svg(PlotModel plot, int height)
+    {
+        string svg = SvgExporter.ExportToString(plot, Width, height, false, new RoomyText());
+        return $"<svg viewBox=\"0 0 {Width} {height}\" "
+            + $"role=\"img\">{svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]}";
+    }
+}

@@ -1,0 +1,132 @@
+using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Text;
+
+namespace TimeSegSim.Studies.Output.Reports;
+
+/// <summary>Each headline measure against each swept key. Its size does not grow with the sweep.</summary>
+internal sealed class SweepPage
+{
+    private const int MostCurves = 7,
+        MostPositions = 100,
+        MostRows = 40,
+        MostKeys = 4,
+        MostWarnings = 3;
+    private readonly List<string> keys = [];
+    private readonly List<(string[] Params, Estimate[] Values)> rows = [];
+    private readonly List<string> measures = [];
+
+    public static void Show(Kind kind, IEnumerable<JsonNode> points, Page page) => new SweepPage().Draw(kind, points, page);
+
+    private static IEnumerable<(string Name, JsonNode? Value)> Headlines(Kind kind, JsonNode point) =>
+        kind
+            .Headlines.SelectMany(key =>
+                key.Split('.') switch
+                {
+                    [var list, var field] when point[list] is JsonArray items => items
+                        .Take(MostCurves)
+                        .Select(item => ($"{item?["name"].AsText()} {field}".Trim(), field == "" ? item : item?[field])),
+                    [var table, var field] => [($"{table} {field}", point[table]?[field])],
+                    _ => [(key, point[key])],
+                }
+            )
+            .Where(headline => headline.Item2 is not null);
+
+    private void Draw(Kind kind, IEnumerable<JsonNode> points, Page page)
+    {
+        OrderedDictionary<string, (string First, int Points)> warnings = [];
+        Dictionary<string, string> shared = [];
+        foreach (var point in points)
+        {
+            var settings = point["params"]?.AsObject() ?? [];
+            if (rows.Count == 0)
+                keys.AddRange(settings.Select(setting => setting.Key));
+            var found = Headlines(kind, point)
+                .DistinctBy(headline => headline.Name)
+                .ToDictionary(headline => headline.Name, headline => headline.Value.AsEstimate());
+            measures.AddRange(found.Keys.Except(measures).Take(8 - measures.Count).ToList());
+            rows.Add(
+                (
+                    [.. settings.Select(setting => setting.Value.AsText()).Select(text => shared.TryAdd(text, text) ? text : shared[text])],
+                    [.. measures.Select(name => found.GetValueOrDefault(name, Estimate.Point(double.NaN)))]
+                )
+            );
+            if (point["warnings"].Items() is not [var first, ..])
+                continue;
+
+            // Warnings that differ only in their numbers are given once.
+            string wording = string.Concat(first.AsText().Where(char.IsLetter).Take(60));
+            warnings[wording] = warnings.TryGetValue(wording, out var seen)
+                ? (seen.First, seen.Points + 1)
+                : ($"At {settings.AsText()}: {first.AsText()}", 1);
+        }
+
+        foreach (var (first, count) in warnings.Values.Take(MostWarnings))
+            page.Warnings.Add(count == 1 ? first : $"{first} result.json has the like for {Figures.Count(count - 1, "more point")}.");
+        if (warnings.Count > MostWarnings)
+            page.Warnings.Add("More points have other warnings, which are in result.json.");
+
+        var known = Enumerable
+            .Range(0, rows.Count)
+            .Where(row => double.IsFinite(Value(row, 0).Mean))
+            .OrderBy(row => Value(row, 0).Mean)
+            .ToList();
+        string At(int row) =>
+            $"{Figures.Interval(Value(row, 0))} (at {string.Join(", ", keys.Zip(rows[row].Params, (key, value) => $"{key} = {value}"))})";
+        page.Answer =
+            known.Count == 0
+                ? $"The sweep has {rows.Count:N0} points."
+                : $"Over {rows.Count:N0} points, the {Figures.Words(measures[0])} ranges from {At(known[0])} to {At(known[^1])}.";
+        page.Table(
+            rows.Count <= MostRows ? "Every point" : $"The first {MostRows} of {rows.Count:N0} points; summary.csv has them all",
+            [.. keys, .. measures.Select(Figures.Words)],
+            rows.Take(MostRows)
+                .Select((row, i) => (string[])[.. row.Params, .. measures.Select((_, measure) => Figures.Interval(Value(i, measure)))]),
+            brief: true
+        );
+        foreach (
+            int key in Enumerable
+                .Range(0, Math.Min(MostKeys, keys.Count))
+                .Where(key => rows.Any(row => row.Params[key] != rows[0].Params[key]))
+        )
+        {
+            page.Heading($"Against {keys[key]}");
+            for (int measure = 0; measure < measures.Count; measure++)
+                Chart(key, measure, page);
+        }
+    }
+
+    private Estimate Value(int row, int measure) =>
+        measure < rows[row].Values.Length ? rows[row].Values[measure] : Estimate.Point(double.NaN);
+
+    private void Chart(int key, int measure, Page page)
+    {
+        static List<T> Spread<T>(List<T> all, int most) =>
+            all.Count <= most ? all : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
+        var levels = rows.Select(row => row.Params[key]).Distinct().ToList();
+        bool isNumeric = levels.All(level => double.TryParse(level, out double value) && double.IsFinite(value));
+        var shown = Spread(isNumeric ? [.. levels.OrderBy(double.Parse)] : levels, MostPositions);
+        var positions = shown.Index().ToDictionary(level => level.Item, level => isNumeric ? double.Parse(level.Item) : level.Index);
+        var groups = Enumerable
+            .Range(0, rows.Count)
+            .Where(row => positions.ContainsKey(rows[row].Params[key]))
+            .GroupBy(row =>
+                string.Join(", ", keys.Zip(rows[row].Params, (name, value) => $"{name} = {value}").Where((_, other) => other != key))
+            )
+            .ToList();
+        List<Curve> curves =
+        [
+            .. Spread(groups, MostCurves)
+                .Select(group => new Curve(
+                    group.Key,
+                    [.. group.Select(row => (positions[rows[row].Params[key]], Value(row, measure))).OrderBy(point => point.Item1)],
+                    keys[key] == "seed" ? Stroke.Marks : Stroke.LineAndMarks
+                )),
+        ];
+        string thinned = groups.Count > MostCurves || levels.Count > MostPositions ? " Evenly spaced points of the sweep are shown." : "";
+        page.Figure($"The {Figures.Words(measures[measure])}, with intervals.{thinned}", () =>
+            Charts.Lines(new Scale(keys[key], Categories: isNumeric ? null : shown), new Scale(Figures.Words(measures[measure])), curves)
+        );
+    }
+}

@@ -1,0 +1,18 @@
+using System.Text.Json.Nodes;
+using TimeSegSim.Studies.Kinds;
+using TimeSegSim.Studies.Output.Results;
+
+namespace TimeSegSim.Studies.Running;
+
+/// <param name="Resolved">The job with its defaults filled in and no paths, as of the sweep's first point.</param>
+/// <param name="Identity">The hash of the resolved values and the data files.</param>
+internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity, IStudy First, double Size, IReadOnlyList<string> Warnings)
+{
+    /// <summary>Null if the job can use several cores.</summary>
+    public string? OneCoreNote =>
+        Job.Points == 1 && First.UsesOneCore
+            ? "This job runs on one core, however many it is given. Only sweeps and replications of it would run in parallel."
+            : null;
+
+    public string DefaultFolder => ResultFolder.DefaultPath(Job.Files.Name, Identity);
+}

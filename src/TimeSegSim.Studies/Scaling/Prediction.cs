@@ -1,0 +1,84 @@
+using TimeSegSim.Studies.Kinds.Simulate;
+using TimeSegSim.Studies.Text;
+
+namespace TimeSegSim.Studies.Scaling;
+
+/// <summary>The time on more ranks than could be measured, from the costs that were. Ranks have one thread each.</summary>
+/// <param name="Fixed">Start-up, the pilot and the output, which no rank shortens.</param>
+/// <param name="Launch">What starting several ranks adds to that.</param>
+/// <param name="Parallel">The work that divides among ranks.</param>
+/// <param name="LeadIn">What each rank pays in each round, however short its span; null if the work goes out as separate items.</param>
+/// <param name="Pieces">The most ranks that the work can be divided among.</param>
+internal sealed record Prediction(
+    double Fixed,
+    double Launch,
+    double Parallel,
+    double? LeadIn,
+    double Pieces,
+    double RoundTrip,
+    double EachMessage
+)
+{
+    public const int MostRanks = 4096;
+
+    /// <summary>More ranks that gain less than this are said to gain nothing.</summary>
+    private const double WorthwhileGain = 1.05;
+
+    public static IEnumerable<int> RankCounts => Enumerable.Range(0, 13).Select(power => 1 << power);
+
+    public int UsefulRanks => RankCounts.First(ranks => Seconds(ranks) <= WorthwhileGain * RankCounts.Min(Seconds));
+
+    /// <param name="single">A run on one thread.</param>
+    /// <param name="spread">A run on several ranks, if there was one.</param>
+    public static Prediction From(Trial single, Trial? spread, bool isOnePoint)
+    {
+        double computing = single.Timing("computing"),
+            startUp = single.Seconds - computing;
+        double launch = spread is null ? 0 : Math.Max(0, spread.Seconds - spread.Timing("computing") - startUp);
+        var (roundTrip, eachMessage) = (spread?.Timing("round_trip") ?? 0, spread?.Timing("each_message") ?? 0);
+        if (isOnePoint && single.Timing("one_lead_in") > 0)
+        {
+            double coupled = single.Timing("coupled"),
+                leadIn = single.Timing("one_lead_in");
+            return new Prediction(
+                startUp + Math.Max(0, computing - coupled - single.Timing("lead_ins")),
+                launch,
+                coupled,
+                leadIn,
+                Math.Max(1, coupled / (2 * leadIn)),
+                roundTrip,
+                eachMessage
+            );
+        }
+        double items = Math.Min(computing, single.Timing("work_items"));
+        return new Prediction(
+            startUp + computing - items,
+            launch,
+            items,
+            null,
+            Math.Max(1, single.Record["work_items"].AsNumber()),
+            roundTrip,
+            eachMessage
+        );
+    }
+
+    public double Seconds(int ranks)
+    {
+        double used = Math.Min(ranks, Pieces),
+            share = Parallel / used,
+            start = Fixed + (ranks > 1 ? Launch : 0);
+        if (LeadIn is not { } leadIn)
+        {
+            return start
+                + Math.Max(
+                    Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)),
+                    ranks > 1 ? Pieces * EachMessage : 0
+                );
+        }
+
+        double rounds = Math.Ceiling(
+            share / Math.Clamp(RoundPlanner.LeadInsInRound * leadIn, RoundPlanner.UsualRound, RoundPlanner.LongestRound)
+        );
+        return start + share + rounds * (leadIn + (ranks > 1 ? RoundTrip + used * EachMessage : 0));
+    }
+}
