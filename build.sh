@@ -9,7 +9,7 @@ usage() {
   cat <<'TEXT'
 ./build.sh                    build dist/timesegsim
 ./build.sh run JOB [flags]    build if needed, then run a job
-./build.sh test               install what the tests need, lint, and run every test
+./build.sh test [--slow]      install what the tests need, lint, and test; --slow adds the long tests
 ./build.sh bench              measure the kernels and the program beside their baselines
 ./build.sh pack               write the .NET tool and a self-contained archive to dist/packages
 ./build.sh install [PREFIX]   install PREFIX/bin/timesegsim (default: ~/.local)

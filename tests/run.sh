@@ -1,7 +1,16 @@
 #!/usr/bin/env bash
-# Installs what the tests need, lints, and runs them. Arguments go to 'dotnet test', and then linting is left out.
+# Installs what the tests need, lints, and runs them. With --slow, the long tests run too, and fuzzing and kills go on for longer.
+# Other arguments go to 'dotnet test', and then linting is left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+
+selection=(--filter "TestCategory!=Slow")
+if [ "${1:-}" = --slow ]; then
+  shift
+  selection=()
+  export FUZZ_CASES=${FUZZ_CASES:-2000} KILL_ROUNDS=${KILL_ROUNDS:-3}
+fi
+[ $# = 0 ] || selection=("$@")
 
 # A command that the tests use, and the Debian packages that bring it.
 needs=(
@@ -24,7 +33,7 @@ elif [ "${#missing[@]}" -gt 0 ]; then
 fi
 
 echo "Building with the analyzers..."
-dotnet build TimeSegSim.sln --configuration Release --verbosity quiet -p:RestoreLockedMode=true
+dotnet build TimeSegSim.sln --configuration Debug --verbosity quiet -p:RestoreLockedMode=true
 lint=0
 if [ $# = 0 ]; then
   echo "Linting..."
@@ -39,7 +48,7 @@ fi
 results=artifacts/test-results
 rm -rf "$results"
 status=0
-dotnet test tests/TimeSegSim.Tests --configuration Release --no-build --results-directory "$results" --logger "trx;LogFileName=tests.trx" "$@" || status=$?
+dotnet test tests/TimeSegSim.Tests --configuration Debug --no-build --results-directory "$results" --logger "trx;LogFileName=tests.trx" "${selection[@]}" || status=$?
 count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" || true; }
 grep -o "Skipped because [^<]*" "$results/tests.trx" | sort -u || true
 [ "$lint" = 0 ] || echo "Linting failed: see above."

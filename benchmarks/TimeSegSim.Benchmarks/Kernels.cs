@@ -29,7 +29,7 @@ public class Kernels
         lognormal = null!,
         singlePath = null!;
     private CouplingTrial coupling = null!;
-    private LineSimulation eventList = null!;
+    private LineFlow eventList = null!;
     private Int128[] sums = [];
     private long block;
 
@@ -50,8 +50,8 @@ public class Kernels
         lognormal = Loaded(new RecursionModel(LineOf(new Distribution(Family.Lognormal, 1, 0.5)), Seed, BlockJobs, hasHistogram: false));
         singlePath = new RecursionModel(line, Seed, BlockJobs, hasHistogram: false).CreateSingleKernel(Width);
         var starts = markov.StartStates(Starts.Published);
-        coupling = new CouplingTrial(markov.Line, Seed, starts, starts.Count, middle: 0, watchOrder: false, mostEvents: int.MaxValue);
-        eventList = LineSimulation.Of(line, Seed, hasHistogram: false, Width);
+        coupling = new CouplingTrial(markov.Line, Seed, new CouplingPaths(starts, [], []), watchOrder: false, mostEvents: int.MaxValue);
+        eventList = new LineFlow(line, hasHistogram: false, TimeStream.Seeded(Seed, line.Ticks, Width));
         eventList.Reset(0);
         sums = new Int128[eventList.Columns];
     }

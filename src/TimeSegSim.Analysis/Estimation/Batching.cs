@@ -17,8 +17,10 @@ internal sealed record Batching(int Count, int Lag, bool LookIndependent, IEnume
     /// <summary>0 if the series cannot fill the fewest batches.</summary>
     public int Batches => Count < BatchMeans.Fewest ? 0 : Math.Clamp(Count / AdvisedBatch, BatchMeans.Fewest, BatchMeans.Usual);
 
-    /// <summary>If not, a run that is too short has only too few stretches to tell.</summary>
-    public bool ShowsCorrelation => Lag > 1 || !LookIndependent;
+    public string WhyTooShort =>
+        Lag > 1 || !LookIndependent
+            ? "its batches are still correlated"
+            : "there is too little of it to show that its batches are independent";
 
     public bool IsTooShort => Count < BatchMeans.Fewest * AdvisedBatch || !LookIndependent;
 

@@ -1,5 +1,17 @@
 namespace TimeSegSim.Analysis.Estimation;
 
+/// <summary>A percentile's value, with its interval.</summary>
+internal sealed record Percentile(double Percent, double Mean, double Low, double High)
+{
+    public Estimate Estimate => new(Mean, Low, High);
+
+    public static Percentile Of(double percent, Estimate value) => new(percent, value.Mean, value.Low, value.High);
+
+    /// <summary>Of sorted, independent values.</summary>
+    public static Percentile Of(double percent, IReadOnlyList<double> sorted, double confidence) =>
+        Of(percent, Estimate.OfQuantile(sorted, percent / 100, confidence));
+}
+
 /// <summary>A value with its confidence interval. What cannot be known is NaN here, and null in results.</summary>
 internal readonly record struct Estimate(double Mean, double Low, double High)
 {

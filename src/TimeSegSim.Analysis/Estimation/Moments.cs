@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Estimation;
 
@@ -17,6 +18,15 @@ internal record struct Moments(long Count, double Mean, double Squares)
         foreach (double value in values)
             moments.Add(value);
         return moments;
+    }
+
+    public static Moments Read(RecordReader reader) => new(reader.Long("count"), reader.Double("mean"), reader.Double("squares"));
+
+    public readonly void Write(RecordWriter writer)
+    {
+        writer.Put("count", Count);
+        writer.Put("mean", Mean);
+        writer.Put("squares", Squares);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
@@ -41,18 +41,20 @@ internal sealed class LineChain
         order = [.. Enumerable.Range(0, stages.Length).OrderByDescending(i => stages[i].Limits.Raw)];
     }
 
-    /// <summary>What keeps a line from being a finite Markov chain of this kind, or null.</summary>
-    public static string? Obstacle(Plant plant) =>
-        plant
-            .Stations.Select(station =>
-                station.Service.Phases is null ? $"the service at {station.Name} is neither exponential nor Erlang"
-                : station is { Service.Phases: > 1, Servers: > 1 } ? $"{station.Name} has parallel servers that are not exponential"
-                : station.Failure is { Repair.Phases: not 1 } ? $"the repairs at {station.Name} are not exponential"
-                : station.Limits.Total == Limits.None ? $"the queue before {station.Name} is unlimited (give that station a buffer)"
-                : null
-            )
-            .Prepend(plant.Arrivals is { Phases: not 1 } ? "the arrivals are not Poisson" : null)
-            .FirstOrDefault(reason => reason is not null);
+    /// <summary>What makes a line a finite Markov chain of this kind. The steady state does not depend on the initial situation.</summary>
+    public static ISupports Claims { get; } =
+        new Claim([
+            Feature.ParallelServers,
+            Feature.InitialSituation,
+            Feature.ErlangService,
+            Feature.Failures,
+            Feature.Arrivals,
+            Feature.LostArrivals,
+            Feature.Communication,
+            Feature.Kanban,
+            Feature.GeneralBlocking,
+            Feature.LongBuffers,
+        ]);
 
     /// <summary>
     /// The number of states, counted station by station from the last without listing any. Past the limit it may be a lower bound.
@@ -137,42 +139,41 @@ internal sealed class LineChain
         return (codes, new Chain(first, from, rates));
     }
 
-    /// <summary>The measures in the order of <see cref="LineMeasures"/>, and the law of the number of jobs at each station.</summary>
+    /// <summary>The sums of one unit of steady time, and the law of the number of jobs at each station.</summary>
     [MethodImpl(Jit.Hot)]
-    public (double[] Measures, double[][] Jobs) Measure(UInt128[] codes, double[] law)
+    public (Totals Totals, double[][] Jobs) Measure(UInt128[] codes, double[] law)
     {
-        double[] measures = new double[LineMeasures.Of(stages.Length, 0)];
+        double[] sums = new double[SumLayout.Of(stages.Length)];
         double[][] jobs = [.. stages.Select(stage => new double[stage.Limits.Total + 1])];
         var state = new Local[stages.Length];
         for (int number = 0; number < codes.Length; number++)
         {
             Decode(codes[number], state);
             if (arrivalRate > 0 && Room(state, 0) == 0)
-                measures[LineMeasures.Lost] += law[number];
+                sums[SumLayout.Lost] += law[number];
             for (int i = 0; i < stages.Length; i++)
             {
                 int servers = stages[i].Servers,
                     engaged = Engaged(state, i),
                     here = state[i].Raw + state[i].Finished,
                     occupied = Math.Min(servers, here),
-                    at = LineMeasures.Of(i, 0);
-                measures[at + SumLayout.Busy] += law[number] * (engaged - state[i].Down) / servers;
-                measures[at + SumLayout.Down] += law[number] * state[i].Down / servers;
-                measures[at + SumLayout.Blocked] += law[number] * (occupied - engaged) / servers;
-                measures[at + SumLayout.Starved] += law[number] * (servers - occupied) / servers;
-                measures[at + SumLayout.Jobs] += law[number] * here;
+                    at = SumLayout.Of(i);
+                sums[at + SumLayout.Busy] += law[number] * (engaged - state[i].Down) / servers;
+                sums[at + SumLayout.Down] += law[number] * state[i].Down / servers;
+                sums[at + SumLayout.Blocked] += law[number] * (occupied - engaged) / servers;
+                sums[at + SumLayout.Starved] += law[number] * (servers - occupied) / servers;
+                sums[at + SumLayout.Jobs] += law[number] * here;
                 jobs[i][here] += law[number];
             }
         }
-        measures[LineMeasures.Throughput] = Throughputs(measures)[^1];
-        measures[LineMeasures.Wip] = Enumerable.Range(0, stages.Length).Sum(i => measures[LineMeasures.Of(i, SumLayout.Jobs)]);
-        measures[LineMeasures.FlowTime] = measures[LineMeasures.Wip] / measures[LineMeasures.Throughput];
-        return (measures, jobs);
+        var totals = new SteadyTotals(sums, stages.Length);
+        (sums[SumLayout.Departures], sums[SumLayout.Arrivals]) = (Throughputs(totals)[^1], 1);
+        return (totals, jobs);
     }
 
     /// <summary>Each station's own rate of completions. In the true law they are all equal.</summary>
-    public double[] Throughputs(double[] measures) =>
-        [.. stages.Select((stage, i) => measures[LineMeasures.Of(i, SumLayout.Busy)] * stage.Servers * stage.PhaseRate / stage.Phases)];
+    public double[] Throughputs(Totals totals) =>
+        [.. stages.Select((stage, i) => totals[SumLayout.Of(i) + SumLayout.Busy] * stage.Servers * stage.PhaseRate / stage.Phases)];
 
     /// <summary>
     /// Move -1 is an arrival; then each station has a phase's end, a failure and a repair. Returns the rate, or 0 if it cannot happen.

@@ -50,16 +50,17 @@ internal sealed class StationarySolver(Chain chain, bool mayEliminate = true, in
         Accelerate(new Aggregation(chain, Law), Math.Min(CyclesInPass, 1 << (passes + 1)));
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((passes, change));
-        writer.WriteArray<double>(Law);
+        writer.Put("passes", passes);
+        writer.Put("change", change);
+        writer.Put("law", Law);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (passes, change) = reader.ReadStruct<(int, double)>();
-        Law = reader.ReadArray<double>();
+        reader.InFormat1(size: 16, 8, 0);
+        (passes, change, Law) = (reader.Int("passes"), reader.Double("change"), reader.Doubles("law"));
     }
 
     [MethodImpl(Jit.Hot)]

@@ -24,7 +24,7 @@ internal static class Decomposition
                 var (work, lost, survival) = Interrupted(operation.Time, resource);
 
                 // The formulas take disturbances to be a Poisson stream. Otherwise their whole effect is in doubt.
-                bool isExact = resource.Disturbances.All(disturbance => disturbance.Gap.Phases == 1);
+                bool isExact = resource.Disturbances.All(disturbance => disturbance.Uptime.Phases == 1);
                 visits.Add(
                     new Visit(
                         part.Name,
@@ -48,11 +48,13 @@ internal static class Decomposition
     /// </summary>
     private static (double Work, double Lost, double Survival) Interrupted(Distribution time, Resource resource)
     {
-        double rate = resource.Disturbances.Sum(disturbance => 1 / Expectation.Mean(disturbance.Gap));
+        double rate = resource.Disturbances.Sum(disturbance => 1 / Expectation.Mean(disturbance.Uptime));
         if (rate == 0)
             return (Expectation.Mean(time), 0, 1);
         double discarding =
-            resource.Disturbances.Where(disturbance => disturbance.Discards).Sum(disturbance => 1 / Expectation.Mean(disturbance.Gap))
+            resource
+                .Disturbances.Where(disturbance => disturbance.Aftermath == Aftermath.Discard)
+                .Sum(disturbance => 1 / Expectation.Mean(disturbance.Uptime))
             / rate;
         var nodes = Expectation.Nodes(time);
         double Success(double length) => Math.Exp(-Math.Min(MostExposure, rate * length));
@@ -100,8 +102,8 @@ internal static class Decomposition
         {
             net.AddBranch(
                 disturbance.Name,
-                resource.Servers / Expectation.Mean(disturbance.Gap),
-                (Use.Disturbance, Expectation.Mean(disturbance.Duration))
+                resource.Servers / Expectation.Mean(disturbance.Uptime),
+                (Use.Disturbance, Expectation.Mean(disturbance.Repair))
             );
         }
 

@@ -43,6 +43,21 @@ internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
     public const int Source = -1,
         MostArcs = 4;
 
+    /// <summary>Each task has one time, and one server takes the jobs in order. Repairs only lengthen a task.</summary>
+    public static readonly ISupports Claims = new Claim([
+        Feature.ErlangService,
+        Feature.GeneralService,
+        Feature.Failures,
+        Feature.GeneralRepairs,
+        Feature.Arrivals,
+        Feature.GeneralArrivals,
+        Feature.Communication,
+        Feature.Kanban,
+        Feature.GeneralBlocking,
+        Feature.UnlimitedBuffers,
+        Feature.LongBuffers,
+    ]);
+
     private readonly int[] holds =
     [
         .. limits.Select((own, i) => own.Finished > 0 && i + 1 < limits.Length && limits[i + 1].Total != Limits.None ? 1 : 0),

@@ -76,17 +76,25 @@ internal sealed class RulerWalk
         iterations++;
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((random.State, iterations, Observations, OffRuler));
-        writer.WriteArray<int>(Current);
+        var (a, b, c, d) = random.State;
+        foreach (uint word in new[] { a, b, c, d })
+            writer.Put("random", (int)word);
+        writer.Put("iterations", iterations);
+        writer.Put("observations", Observations);
+        writer.Put("off_ruler", OffRuler);
+        writer.Put("current", Current);
         Visits.Write(writer);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (var state, iterations, Observations, OffRuler) = reader.ReadStruct<(FourWords, long, long, long)>();
-        (random, Current, Visits) = (new Xoshiro(state), reader.ReadArray<int>(), new Visits());
+        uint Word() => (uint)reader.Int("random");
+        reader.InFormat1(size: 40, 24, 28, 32, 36, 0, 8, 16);
+        random = new Xoshiro(new FourWords(Word(), Word(), Word(), Word()));
+        (iterations, Observations, OffRuler) = (reader.Long("iterations"), reader.Long("observations"), reader.Long("off_ruler"));
+        (Current, Visits) = (reader.Ints("current"), new Visits());
         Visits.Add(reader);
     }
 

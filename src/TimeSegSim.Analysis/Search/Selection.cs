@@ -50,13 +50,13 @@ internal sealed class Selection(int candidates, double indifference, double conf
         ];
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteArray<Moments>(samples);
-        writer.WriteArray<double>(reach);
-        writer.WriteArray<int>(alive);
+        writer.List("samples", samples, sample => sample.Write(writer));
+        writer.Put("reach", reach);
+        writer.Put("alive", alive);
     }
 
-    public void Restore(BinaryReader reader) =>
-        (samples, reach, alive) = (reader.ReadArray<Moments>(), reader.ReadArray<double>(), reader.ReadArray<int>());
+    public void Restore(RecordReader reader) =>
+        (samples, reach, alive) = ([.. reader.List("samples", Moments.Read)], reader.Doubles("reach"), reader.Ints("alive"));
 }

@@ -72,21 +72,28 @@ internal sealed class Visits
         ];
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteList(tallies, entry =>
+    public void Write(RecordWriter writer) =>
+        writer.List("visits", tallies, entry =>
         {
-            writer.WriteArray<int>(entry.Key);
-            writer.WriteStruct(entry.Value);
+            writer.Put("design", entry.Key);
+            entry.Value.Observations.Write(writer);
+            writer.Put("stays", entry.Value.Stays);
+            writer.Put("entries", entry.Value.Entries);
+            writer.Put("standing", entry.Value.Standing);
         });
 
     /// <summary>Pools visits that were written. Into an empty table, it restores them exactly.</summary>
-    public void Add(BinaryReader reader)
-    {
-        for (int count = reader.ReadInt32(); count > 0; count--)
+    public void Add(RecordReader reader) =>
+        reader.Each("visits", _ =>
         {
-            ref var tally = ref this[reader.ReadArray<int>()];
-            var (other, pooled) = (reader.ReadStruct<Tally>(), tally.Observations);
-            pooled.Add(other.Observations);
-            tally = new Tally(pooled, tally.Stays + other.Stays, tally.Entries + other.Entries, tally.Standing + other.Standing);
-        }
-    }
+            ref var tally = ref this[reader.Ints("design")];
+            var pooled = tally.Observations;
+            pooled.Add(Moments.Read(reader));
+            tally = new Tally(
+                pooled,
+                tally.Stays + reader.Long("stays"),
+                tally.Entries + reader.Long("entries"),
+                tally.Standing + reader.Long("standing")
+            );
+        });
 }

@@ -5,6 +5,7 @@ using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Kinds.Analyze;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Cli.Commands;
@@ -58,34 +59,35 @@ internal static class AnalyzeCommand
             Flags.Out,
             Flags.Fresh,
         };
-        command.SetAction(given =>
-        {
-            string path = given.GetRequiredValue(File),
-                name = Path.GetFileNameWithoutExtension(path);
-            var data = new OutsideData(
-                path,
-                given.GetRequiredValue(Column),
-                given.GetValue(PairedWith),
-                given.GetValue(Shape) == "series",
-                given.GetValue(Confidence) ?? 0.95,
-                given.GetValue(HalfWidth)
-            );
-            var point = data.Analyse();
-            if (given.GetValue(AsJson))
-                Console.Write(System.Text.Encoding.UTF8.GetString(Json.Bytes(point, indented: true)));
-            if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null)
-                return;
-            string identity = Convert.ToHexStringLower(XxHash128.Hash(Json.Bytes(data.Job)));
-            using var folder = new ResultFolder(
-                given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity),
-                identity,
-                given.GetValue(Flags.Fresh),
-                []
-            );
-            var page = folder.Finish("analyze", $"analysis of {name}", data.Job, point);
-            if (!given.GetValue(AsJson))
-                Terminal.Show(page, folder.Path);
-        });
+        command.SetAction(Analyze);
         return command;
+    }
+
+    private static void Analyze(ParseResult given)
+    {
+        string path = given.GetRequiredValue(File),
+            name = Path.GetFileNameWithoutExtension(path);
+        var question = new Question(
+            given.GetRequiredValue(Column),
+            given.GetValue(PairedWith),
+            given.GetValue(Shape) == "series",
+            given.GetValue(Confidence) ?? 0.95,
+            given.GetValue(HalfWidth)
+        );
+        var data = new OutsideData(path, question);
+        var result = data.Analyse();
+        if (given.GetValue(AsJson))
+            Console.Write(Stored.WithoutParams(result));
+        if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null)
+            return;
+        var job = data.Job;
+        string identity = Convert.ToHexStringLower(XxHash128.Hash(Json.Bytes(job)));
+        string place = given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity);
+        using var folder = new ResultFolder(place, identity, given.GetValue(Flags.Fresh), []);
+        if (folder.Begin() is { } kept)
+            new Terminal().Say(kept);
+        var page = Report.Finish(folder, Catalogue.Analyze, $"analysis of {name}", job, result);
+        if (!given.GetValue(AsJson))
+            Terminal.Show(page, folder.Path);
     }
 }

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using TimeSegSim.Cli.Common;
-using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Pages;
 
 namespace TimeSegSim.Cli.Commands;
 

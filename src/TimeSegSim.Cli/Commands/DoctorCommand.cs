@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
-using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Vectors;
-using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Cli.Commands;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Text;
 
@@ -8,7 +9,6 @@ namespace TimeSegSim.Cli.Commands;
 
 internal static class NewCommand
 {
-    private const string SchemaName = "job.schema.json";
     private static readonly Argument<string> Kind = new("KIND")
     {
         Description =
@@ -27,33 +27,34 @@ internal static class NewCommand
         command.SetAction(given =>
         {
             string kind = given.GetRequiredValue(Kind),
-                name = kind == "schema" ? SchemaName : $"{kind}.toml",
+                name = kind == "schema" ? JobSchema.FileName : $"{kind}.toml",
                 path = given.GetValue(FileName) ?? name;
             if (kind != "schema" && Catalogue.Find(kind) is null)
             {
                 throw new BadInputException(
                     new Place("KIND"),
-                    $"there is no kind '{Spelling.Excerpt(kind)}'. {Spelling.Suggest(kind, Catalogue.All.Select(known => known.Name))}"
+                    $"there is no kind '{Spelling.Excerpt(kind)}'. {Spelling.Suggest(kind, Catalogue.Names)}"
                 );
             }
 
+            string text = kind == "schema" ? JobSchema.Text() : Embedded.Text(name);
             bool isRedirected = Console.IsOutputRedirected && given.GetValue(FileName) is null;
 
             // An empty file of that name is one that the shell has just made for our output.
             if (path == "-" || (isRedirected && File.Exists(path) && new FileInfo(path).Length == 0))
             {
-                Console.Write(Embedded.Text(name));
+                Console.Write(text);
                 return;
             }
             if (Path.Exists(path))
                 throw new BadInputException(new Place(path), $"this already exists. Name another file: timesegsim new {kind} FILE.");
             if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
                 throw new BadInputException(new Place(path), "there is no such folder. Make it first.");
-            AtomicFile.WriteText(path, file => file.Write(Embedded.Text(name)));
+            AtomicFile.WriteText(path, file => file.Write(text));
 
             // Someone who redirects the output expects the job in it.
             if (isRedirected)
-                Console.Write(Embedded.Text(name));
+                Console.Write(text);
             Console.Error.WriteLine(
                 kind == "schema"
                     ? $"Wrote {path}. Begin a job with the line: #:schema {path}"

@@ -3,8 +3,10 @@ using TimeSegSim.Cli.Common;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Segmentation;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Cli.Commands;

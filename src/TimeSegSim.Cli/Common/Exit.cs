@@ -1,4 +1,4 @@
-using TimeSegSim.Cluster;
+using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Input.Faults;
 
 namespace TimeSegSim.Cli.Common;

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using Spectre.Console;
 using Spectre.Console.Rendering;
-using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Cli.Common;
@@ -36,9 +37,9 @@ internal sealed class Terminal : IWatcher
 
         foreach (var block in page.Blocks.Where(block => block.IsBrief))
         {
-            if (block is Studies.Output.Reports.Paragraph paragraph)
+            if (block is Studies.Output.Pages.Paragraph paragraph)
                 Say(paragraph.Text);
-            if (block is not Studies.Output.Reports.Table table)
+            if (block is not Studies.Output.Pages.Table table)
                 continue;
             Console.WriteLine($"\n{table.Caption}");
             Draw(table, console);
@@ -77,7 +78,7 @@ internal sealed class Terminal : IWatcher
     /// <summary>
     /// On a narrow terminal, names and headings wrap between words. A number is never broken, even if the table then overruns.
     /// </summary>
-    private static void Draw(Studies.Output.Reports.Table table, IAnsiConsole console)
+    private static void Draw(Studies.Output.Pages.Table table, IAnsiConsole console)
     {
         const int Gap = 2,
             LongestNumber = 30;

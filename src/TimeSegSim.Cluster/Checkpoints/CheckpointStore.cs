@@ -1,4 +1,6 @@
 using System.IO.Hashing;
+using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Cluster.Checkpoints;
 
@@ -8,7 +10,6 @@ namespace TimeSegSim.Cluster.Checkpoints;
 /// </summary>
 internal sealed class CheckpointStore : IDisposable
 {
-    public const int Format = 1;
     public const string CheckpointName = "checkpoint.bin",
         JournalName = "checkpoint.journal";
 
@@ -69,7 +70,7 @@ internal sealed class CheckpointStore : IDisposable
         var body = new MemoryStream();
         var writer = new BinaryWriter(body);
         writer.Write(Magic);
-        writer.Write(Format);
+        writer.Write(Packet.Format);
         writer.Write(identity);
         writer.Write(journal.Position);
         writer.Write(journalHash.GetCurrentHash());
@@ -78,10 +79,10 @@ internal sealed class CheckpointStore : IDisposable
         AtomicFile.Write(path, body.WriteTo);
     }
 
-    public void Delete()
+    public static void Delete(string folder)
     {
-        File.Delete(path);
-        File.Delete(journalPath);
+        File.Delete(Path.Combine(folder, CheckpointName));
+        File.Delete(Path.Combine(folder, JournalName));
     }
 
     public void Dispose() => journal.Dispose();
@@ -93,7 +94,8 @@ internal sealed class CheckpointStore : IDisposable
         var reader = new BinaryReader(new MemoryStream(bytes));
         if (reader.ReadString() != Magic)
             throw new InvalidDataException("it is not a checkpoint");
-        if (reader.ReadInt32() is > Format and var format)
+        int format = reader.ReadInt32();
+        if (format > Packet.Format)
         {
             throw new RunFailedException(
                 $"{path} has format {format}, from a newer TimeSegSim. Resume with that version, or start again with --fresh."
@@ -113,6 +115,6 @@ internal sealed class CheckpointStore : IDisposable
         }
         if (!journalHash.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
             throw new InvalidDataException("its journal's checksum is wrong");
-        return reader.ReadBytes();
+        return format == 1 ? Packet.OfFormat1(reader.ReadBytes()) : reader.ReadBytes();
     }
 }

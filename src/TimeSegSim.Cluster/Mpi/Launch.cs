@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Mpi;
 

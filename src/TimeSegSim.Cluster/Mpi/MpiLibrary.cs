@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Mpi;
 

@@ -1,4 +1,5 @@
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Mpi;
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.InteropServices;
 using MPI;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Mpi;
 

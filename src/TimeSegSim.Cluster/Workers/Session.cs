@@ -1,3 +1,6 @@
+using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Records;
+
 namespace TimeSegSim.Cluster.Workers;
 
 /// <summary>
@@ -8,7 +11,7 @@ namespace TimeSegSim.Cluster.Workers;
 internal sealed class Session
 {
     private readonly Dictionary<string, byte[]> stored = [];
-    private readonly Dictionary<string, Action<BinaryWriter>> live = [];
+    private readonly Dictionary<string, Func<byte[]>> live = [];
     private readonly Session root;
     private readonly byte[] route = [];
     private readonly double progressFrom,
@@ -20,9 +23,8 @@ internal sealed class Session
     public Session(Work work, IWorkers? workers, IHost host, byte[] snapshot)
     {
         (Work, Workers, Host, root) = (work, workers, host, this);
-        var reader = new BinaryReader(new MemoryStream(snapshot));
-        while (reader.BaseStream.Position < snapshot.Length)
-            stored[reader.ReadString()] = reader.ReadBytes();
+        for (var reader = snapshot.Length > 0 ? snapshot.Open("session") : null; reader is { IsAtEnd: false };)
+            stored[reader.Text("name")] = reader.Nested("state");
     }
 
     private Session(Session parent, byte[] snapshot, byte[] route, double from, double to)
@@ -43,16 +45,15 @@ internal sealed class Session
     /// <summary>The greatest breadth of the parts under way. It decides whether a paused item is given all the workers.</summary>
     public long Parallelism => Math.Max(Breadth, newest?.Parallelism ?? 1);
 
-    /// <summary>Makes some state part of every snapshot until disposed, after restoring it if this is a resumption.</summary>
-    public IDisposable Keep(string name, Action<BinaryWriter> write, Action<BinaryReader> restore)
+    /// <summary>Makes a record of this name part of every snapshot until disposed, after restoring it if this is a resumption.</summary>
+    public IDisposable Keep(string name, Action<RecordWriter> write, Action<RecordReader> restore)
     {
-        if (stored.Remove(name, out byte[]? bytes))
-            restore(new BinaryReader(new MemoryStream(bytes)));
-        live.Add(name, write);
-        return new Release(() => live.Remove(name));
+        if (stored.Remove(name, out byte[]? packet))
+            restore(packet.Open(name));
+        return Hold(name, () => Packet.Of(name, write));
     }
 
-    /// <summary>Computes a stage once: on resumption its result comes from the snapshot.</summary>
+    /// <summary>Computes a stage once: on resumption the packet that it gave comes from the snapshot.</summary>
     public byte[] Remember(string name, Func<Session, byte[]> compute, double from = 0, double to = 1) =>
         stored.TryGetValue("=" + name, out byte[]? known) ? known : stored["=" + name] = Nest(name, compute, from, to);
 
@@ -67,7 +68,7 @@ internal sealed class Session
             from,
             to
         );
-        using var kept = Keep(name, writer => writer.Write(part.Snapshot()), _ => { });
+        using var kept = Hold(name, part.Snapshot);
         return compute(part);
     }
 
@@ -124,14 +125,20 @@ internal sealed class Session
     public Session Unpausable() => new(this, [], route, 0, 0) { mayPause = false };
 
     public byte[] Snapshot() =>
-        Bytes.Of(writer =>
+        Packet.Of("session", writer =>
         {
-            foreach (var (name, bytes) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, Bytes.Of(entry.Value)))))
+            foreach (var (name, packet) in stored.Concat(live.Select(entry => KeyValuePair.Create(entry.Key, entry.Value()))))
             {
-                writer.Write(name);
-                writer.WriteBytes(bytes);
+                writer.Put("name", name);
+                writer.Put("state", packet);
             }
         });
+
+    private Release Hold(string name, Func<byte[]> packet)
+    {
+        live.Add(name, packet);
+        return new Release(() => live.Remove(name));
+    }
 
     private double Scaled(double share) => progressFrom + share * (progressTo - progressFrom);
 

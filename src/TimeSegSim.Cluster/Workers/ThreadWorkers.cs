@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using System.Text;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Workers;
 

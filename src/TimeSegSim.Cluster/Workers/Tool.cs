@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Workers;
 

@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Records;
+
 namespace TimeSegSim.Cluster.Workers;
 
 /// <summary>
@@ -7,10 +9,17 @@ namespace TimeSegSim.Cluster.Workers;
 /// </summary>
 internal sealed class WorkMap(Session session, long next, long end, Func<long, byte[]> request, Action<long, byte[]> consume)
 {
+    /// <summary>Results are held until those before them are in, so only so many items may run ahead of a slow one.</summary>
+    private const long MostAhead = 1024,
+        MostAheadForEach = 16;
+
     /// <summary>Items begun but not consumed, with their results or snapshots.</summary>
     private readonly SortedDictionary<long, (bool Done, byte[] Bytes, long Parallelism)> begun = [];
     private readonly HashSet<long> running = [];
     private (long Index, Session Session)? here;
+
+    /// <summary>No item before this one is still to be begun.</summary>
+    private long fresh;
 
     public void Run(string name)
     {
@@ -22,17 +31,19 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
         session.Breadth = 1;
     }
 
-    private void Distribute(IWorkers workers)
-    {
-        // Ranks take turns, so that a few items spread over the nodes.
-        var free = new Queue<int>(
+    /// <summary>The rank of each thread. Ranks take turns, so that a few items spread over the nodes.</summary>
+    private static Queue<int> FreeThreads(IWorkers workers) =>
+        new(
             Enumerable
                 .Range(0, workers.Threads.Max())
                 .SelectMany(thread => Enumerable.Range(0, workers.Threads.Count).Where(rank => workers.Threads[rank] > thread))
         );
+
+    private void Distribute(IWorkers workers)
+    {
+        var free = FreeThreads(workers);
         int capacity = free.Count;
         var paused = new Queue<long>(begun.Where(item => !item.Value.Done).Select(item => item.Key));
-        long fresh = next;
         for (bool stepped = false; ;)
         {
             ConsumeReady();
@@ -51,21 +62,11 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
             // A pulse may pause the run, and then no reply may still be on its way.
             if (stepped)
                 session.Pulse(running.Count == 0 ? Pausing.Freely : Pausing.Never);
-            while (!gathering && !stopping && free.Count > 0)
+            while (!gathering && !stopping && free.Count > 0 && NextItem(paused, capacity) is { } index)
             {
-                if (!paused.TryDequeue(out long index))
-                {
-                    while (begun.ContainsKey(fresh))
-                        fresh++;
-                    if (fresh == end || fresh - next > 1024 + 16L * capacity)
-                        break;
-                    index = fresh++;
-                }
                 running.Add(index);
-                workers.Post(
-                    free.Dequeue(),
-                    new Order(index, request(index), begun.GetValueOrDefault(index).Bytes ?? [], false, session.Host.Stop.SecondsLeft)
-                );
+                byte[] snapshot = begun.GetValueOrDefault(index).Bytes ?? [];
+                workers.Post(free.Dequeue(), new Order(index, request(index), snapshot, false, session.Host.Stop.SecondsLeft));
             }
             Reply? reply;
             while ((reply = session.Listen(workers)) is null)
@@ -77,6 +78,16 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
             if (reply.Outcome == Outcome.Paused)
                 paused.Enqueue(reply.Id);
         }
+    }
+
+    /// <summary>Null if there is none, or if too many results wait for an earlier one.</summary>
+    private long? NextItem(Queue<long> paused, int workers)
+    {
+        if (paused.TryDequeue(out long index))
+            return index;
+        while (begun.ContainsKey(fresh))
+            fresh++;
+        return fresh == end || fresh - next > MostAhead + MostAheadForEach * workers ? null : fresh++;
     }
 
     private void RunHere(long index)
@@ -104,26 +115,23 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
 
     private void Report() => session.Progress((double)next / end);
 
-    private void Write(BinaryWriter writer)
+    private void Write(RecordWriter writer)
     {
-        if (here is var (index, item))
-            begun[index] = (false, item.Snapshot(), item.Parallelism);
-        writer.Write(begun.Count);
-        foreach (var (number, (done, bytes, parallelism)) in begun)
+        if (here is var (index, part))
+            begun[index] = (false, part.Snapshot(), part.Parallelism);
+        writer.List("items", begun, item =>
         {
-            writer.Write(number);
-            writer.Write(done);
-            writer.Write(parallelism);
-            writer.WriteBytes(bytes);
-        }
+            writer.Put("number", item.Key);
+            writer.Put("done", item.Value.Done);
+            writer.Put("parallelism", item.Value.Parallelism);
+            writer.Put("packet", item.Value.Bytes);
+        });
     }
 
-    private void Restore(BinaryReader reader)
-    {
-        for (int count = reader.ReadInt32(); count > 0; count--)
+    private void Restore(RecordReader reader) =>
+        reader.Each("items", _ =>
         {
-            var (number, done, parallelism) = (reader.ReadInt64(), reader.ReadBoolean(), reader.ReadInt64());
-            begun[number] = (done, reader.ReadBytes(), parallelism);
-        }
-    }
+            var (number, done, parallelism) = (reader.Long("number"), reader.Flag("done"), reader.Long("parallelism"));
+            begun[number] = (done, reader.Nested("packet"), parallelism);
+        });
 }

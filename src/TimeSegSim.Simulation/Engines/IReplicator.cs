@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Records;
+
 namespace TimeSegSim.Simulation.Engines;
 
 /// <summary>Runs a group of independent replications in short steps, so that it can be stopped and carried on elsewhere.</summary>
@@ -14,8 +16,8 @@ internal interface IReplicator : IDisposable
     /// <summary>Does some hundredths of a second of work, and says whether the group has finished.</summary>
     bool Advance();
 
-    void Write(BinaryWriter writer);
+    void Write(RecordWriter writer);
 
     /// <summary>Carries on a group that has been begun from where <see cref="Write"/> left it.</summary>
-    void Restore(BinaryReader reader);
+    void Restore(RecordReader reader);
 }

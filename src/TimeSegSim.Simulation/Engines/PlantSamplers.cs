@@ -20,7 +20,7 @@ internal sealed class PlantSamplers
                 station.Failure is not { } failure
                     ? null
                     : new FailureSamplers(
-                        new TimeSampler(Distribution.Exponential(failure.Mtbf), Ticks),
+                        new TimeSampler(failure.Uptime, Ticks),
                         failure.Mtbf * Ticks.PerUnit,
                         new TimeSampler(failure.Repair, Ticks)
                     )

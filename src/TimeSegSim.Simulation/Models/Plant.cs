@@ -2,53 +2,12 @@ using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Simulation.Models;
 
-internal enum Blocking
-{
-    Manufacturing,
-    Communication,
-    Kanban,
-    General,
-}
-
-/// <summary>
-/// The most unfinished, finished and total jobs at a station: a, b and k of general blocking, to which every rule reduces.
-/// With <c>Finished</c> at 0, a job starts only when there is room for it at the next station.
-/// </summary>
-internal readonly record struct Limits(int Raw, int Finished, int Total)
-{
-    public const int None = int.MaxValue;
-
-    public static Limits OfBuffer(Blocking blocking, int buffer, int servers = 1)
-    {
-        int places = buffer == None ? None : buffer + servers;
-        return new Limits(places, blocking == Blocking.Communication ? 0 : servers, places);
-    }
-}
-
-/// <summary>Failures come after exponential stretches of working time; the job then resumes where it stopped.</summary>
-internal sealed record Failure(double Mtbf, Distribution Repair);
-
-internal sealed record Station(string Name, Distribution Service, Limits Limits, int Servers = 1, Failure? Failure = null)
-{
-    /// <summary>Jobs at the station at time 0.</summary>
-    public int InitialJobs { get; init; }
-
-    /// <summary>How long the station's first server is down from time 0.</summary>
-    public double InitialDowntime { get; init; }
-
-    /// <summary>Waiting places, under manufacturing or communication blocking.</summary>
-    public int Buffer => Limits.Total == Limits.None ? Limits.None : Limits.Total - Servers;
-
-    /// <summary>The mean time that a job takes, repairs included.</summary>
-    public double MeanWork => Service.Mean * (1 + (Failure is null ? 0 : Failure.Repair.Mean / Failure.Mtbf));
-
-    /// <summary>Jobs in a unit of time, were the station never starved or blocked.</summary>
-    public double Capacity => Math.Min(Servers, Limits.Finished == 0 ? Limits.Raw : Math.Min(Limits.Raw, Limits.Finished)) / MeanWork;
-}
-
 /// <summary>Stations in tandem. Without arrivals the first is never starved.</summary>
 internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking, Distribution? Arrivals = null)
 {
+    /// <summary>Repairs and outages come seldom, so they may be this much longer than the time that the tick is chosen for.</summary>
+    private const double RareTimeRange = 100;
+
     public int Length => Stations.Count;
 
     public bool LosesArrivals => Arrivals is not null && Stations[0].Limits.Total != Limits.None;
@@ -58,10 +17,21 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     /// <summary>An upper bound on the long-run throughput.</summary>
     public double Capacity => Math.Min(Stations.Min(station => station.Capacity), 1 / (Arrivals?.Mean ?? 0));
 
+    /// <summary>What an engine must support to run it.</summary>
+    public IEnumerable<Need> Features => Feature.All.Select(feature => feature.FindIn(this)).OfType<Need>();
+
+    /// <summary>How many past times a later job can still wait for: the last arrival, and some finishes and departures.</summary>
+    public long Memory => 1 + Stations.Sum(station => (long)station.Limits.LeaveDepth + station.Limits.FinishDepth(Blocking));
+
+    /// <summary>The stations that a job passes before the first unlimited buffer. They alone set the pace at which jobs enter.</summary>
+    public IEnumerable<Station> Entrance => Stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None);
+
     public TickScale Ticks =>
         TickScale.Resolving(
             Stations
-                .Select(station => Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / 100))
+                .Select(station =>
+                    Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / RareTimeRange)
+                )
                 .Append(Arrivals?.Mean ?? 0)
                 .Max()
         );

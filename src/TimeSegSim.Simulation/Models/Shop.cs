@@ -2,10 +2,6 @@ using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Simulation.Models;
 
-/// <summary>A failure or set-up. Each server has its own stream of them, in calendar time; one that finds it down waits its turn.</summary>
-/// <param name="Discards">Version A discards the part that it interrupts; version B has its work done again.</param>
-internal sealed record Disturbance(string Name, Distribution Gap, Distribution Duration, bool Discards);
-
 /// <summary>A vehicle's segment. Travel[a][b] is the loaded time between two of its stops.</summary>
 /// <param name="EmptyFactor">Empty travel takes this many times as long.</param>
 internal sealed record Segment(IReadOnlyList<string> Stops, double[][] Travel, int Staging, double EmptyFactor);
@@ -16,7 +12,7 @@ internal sealed record Resource(
     string Name,
     int Servers,
     bool ShortestFirst,
-    IReadOnlyList<Disturbance> Disturbances,
+    IReadOnlyList<Failure> Disturbances,
     bool Redraws,
     Segment? Segment = null
 );
@@ -29,17 +25,23 @@ internal sealed record Part(string Name, Distribution Arrivals, IReadOnlyList<Op
 /// <summary>An open network with fixed routes and unlimited queues. Stations come before vehicles.</summary>
 internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Part> Parts)
 {
+    /// <summary>Rare events may be this much further apart than the operation that the tick is chosen for is long.</summary>
+    private const double GapRange = 100,
+        DisturbanceRange = 1000;
+
     public TickScale Ticks =>
         TickScale.Resolving(
             Parts
-                .SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / 100))
+                .SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / GapRange))
                 .Concat(
                     Resources
                         .SelectMany(resource => resource.Disturbances)
-                        .Select(disturbance => Math.Max(disturbance.Gap.Mean, disturbance.Duration.Mean) / 1000)
+                        .Select(disturbance => Math.Max(disturbance.Uptime.Mean, disturbance.Repair.Mean) / DisturbanceRange)
                 )
                 .Max()
         );
+
+    public double ArrivalRate => Parts.Sum(part => 1 / part.Arrivals.Mean);
 
     /// <summary>Future events that can be pending at once.</summary>
     public int EventSlots => Resources.Sum(resource => resource.Servers * (1 + resource.Disturbances.Count)) + Parts.Count;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Randomness;
@@ -25,7 +26,16 @@ internal enum Purpose : uint
 }
 
 /// <summary>Which block of which replication. Never a rank, thread or lane.</summary>
-internal readonly record struct BlockKey(uint Replication, long Block);
+internal readonly record struct BlockKey(uint Replication, long Block)
+{
+    public static BlockKey Read(RecordReader reader) => new((uint)reader.Int("replication"), reader.Long("block"));
+
+    public void Write(RecordWriter writer)
+    {
+        writer.Put("replication", (int)Replication);
+        writer.Put("block", Block);
+    }
+}
 
 /// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011): a keyed bijection of 128-bit counters.</summary>
 internal static unsafe class Philox

@@ -24,16 +24,29 @@ internal sealed record SpanOrder(long First, long End, long[]? Start, int Segmen
 
     public long Edge(int segment) => First + (long)((Int128)(End - First) * segment / Segments);
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((First, End, Segments, LeadIn, Starts, Start is null));
-        writer.WriteArray<long>(Start);
+        writer.Begin("span");
+        writer.Put("first", First);
+        writer.Put("end", End);
+        writer.Put("start_is_known", Start is not null);
+        if (Start is not null)
+            writer.Put("start", Start);
+        writer.Put("segments", Segments);
+        writer.Put("lead_in", LeadIn);
+        writer.Put("starts", (int)Starts);
     }
 
-    public static SpanOrder Read(BinaryReader reader)
+    public static SpanOrder Read(RecordReader reader)
     {
-        var (first, end, segments, leadIn, starts, unknown) = reader.ReadStruct<(long, long, int, long, Starts, bool)>();
-        long[] start = reader.ReadArray<long>();
-        return new SpanOrder(first, end, unknown ? null : start, segments, leadIn, starts);
+        reader.Begin("span");
+        return new SpanOrder(
+            reader.Long("first"),
+            reader.Long("end"),
+            reader.Flag("start_is_known") ? reader.Longs("start") : null,
+            reader.Int("segments"),
+            reader.Long("lead_in"),
+            (Starts)reader.Int("starts")
+        );
     }
 }

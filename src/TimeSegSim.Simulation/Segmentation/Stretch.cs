@@ -9,15 +9,19 @@ namespace TimeSegSim.Simulation.Segmentation;
 /// <param name="BoundsMet">Whether Start is where several bounding paths met, and not a guess.</param>
 internal sealed record Stretch(long First, long End, long[] Start, long[] Finish, bool BoundsMet)
 {
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.Write(First);
-        writer.Write(End);
-        writer.WriteArray<long>(Start);
-        writer.WriteArray<long>(Finish);
-        writer.Write(BoundsMet);
+        writer.Begin("stretch");
+        writer.Put("first", First);
+        writer.Put("end", End);
+        writer.Put("start", Start);
+        writer.Put("finish", Finish);
+        writer.Put("bounds_met", BoundsMet);
     }
 
-    public static Stretch Read(BinaryReader reader) =>
-        new(reader.ReadInt64(), reader.ReadInt64(), reader.ReadArray<long>(), reader.ReadArray<long>(), reader.ReadBoolean());
+    public static Stretch Read(RecordReader reader)
+    {
+        reader.Begin("stretch");
+        return new(reader.Long("first"), reader.Long("end"), reader.Longs("start"), reader.Longs("finish"), reader.Flag("bounds_met"));
+    }
 }

@@ -14,6 +14,11 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     /// <summary>A shift that puts every block in one bin.</summary>
     public const int OneBin = 62;
 
+    /// <summary>Enough bins to find a warm-up and a correlation lag. Wide ones are fewer, to keep a checkpoint to some megabytes.</summary>
+    private const int MostBins = 512,
+        MostWideBins = 128,
+        WideColumns = 1024;
+
     /// <summary>Null where nothing has been added.</summary>
     private List<Int128[]?> bins = [];
 
@@ -63,7 +68,7 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     public int ShiftFor(long end)
     {
         int wanted = Shift,
-            mostBins = columns <= 1024 ? 512 : 128;
+            mostBins = columns <= WideColumns ? MostBins : MostWideBins;
         while ((end - origin - 1) >> wanted >= mostBins)
             wanted++;
         return wanted;
@@ -81,26 +86,24 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
 
     public Ledger EmptyCopy() => new(columns, origin, Shift);
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.Write(columns);
-        writer.Write(origin);
-        writer.Write(Shift);
-        writer.Write(Bins.Count());
-        for (int bin = 0; bin < bins.Count; bin++)
+        writer.Begin("ledger");
+        writer.Put("columns", columns);
+        writer.Put("origin", origin);
+        writer.Put("shift", Shift);
+        writer.List("bins", [.. bins.Index().Where(bin => bin.Item is not null)], bin =>
         {
-            if (bins[bin] is not { } sums)
-                continue;
-            writer.Write((long)bin);
-            writer.WriteArray<Int128>(sums);
-        }
+            writer.Put("bin", (long)bin.Index);
+            writer.Put("sums", bin.Item);
+        });
     }
 
-    public static Ledger Read(BinaryReader reader)
+    public static Ledger Read(RecordReader reader)
     {
-        var ledger = new Ledger(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt32());
-        for (int count = reader.ReadInt32(); count > 0; count--)
-            ledger.Slot(ledger.Origin + (reader.ReadInt64() << ledger.Shift)) = reader.ReadArray<Int128>();
+        reader.Begin("ledger");
+        var ledger = new Ledger(reader.Int("columns"), reader.Long("origin"), reader.Int("shift"));
+        reader.Each("bins", _ => ledger.Slot(ledger.Origin + (reader.Long("bin") << ledger.Shift)) = reader.Sums("sums"));
         return ledger;
     }
 

@@ -1,7 +1,8 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Records;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds;
 
@@ -17,11 +18,11 @@ internal interface IStudy
     /// <summary>Whether nothing in it can run in parallel.</summary>
     bool UsesOneCore => false;
 
-    /// <summary>The point's result: plain data, from which every output is drawn. It depends on the job alone.</summary>
-    JsonObject Run(Session session, Context context);
+    /// <summary>The point's result, from which every output is drawn. It depends on the job alone.</summary>
+    PointResult Run(Session session, Context context);
 
-    /// <summary>Does a work item that <see cref="Run"/> handed out.</summary>
-    byte[] Work(BinaryReader request, Session session, Context context) =>
+    /// <summary>Does a work item that <see cref="Run"/> handed out, and answers with a packet.</summary>
+    byte[] Work(RecordReader request, Session session, Context context) =>
         throw new InvalidOperationException("This kind of job hands out no work.");
 
     /// <summary>Further files for the results folder.</summary>

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Kinds;
 using TimeSegSim.Studies.Kinds.Analyze;
@@ -12,93 +11,54 @@ using TimeSegSim.Studies.Kinds.Scheduling;
 using TimeSegSim.Studies.Kinds.Simulate;
 using TimeSegSim.Studies.Kinds.Solve;
 using TimeSegSim.Studies.Kinds.Speedup;
-using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Running;
 
-/// <param name="Show">Draws one point.</param>
-/// <param name="Headlines">The keys of a point that a sweep is charted by.</param>
-/// <param name="Conclude">What the points of a sweep show together.</param>
-/// <param name="ShowConclusion">Draws that.</param>
-internal sealed record Kind(
-    string Name,
-    string Purpose,
-    Func<Reading, IStudy> Read,
-    Action<JsonNode, Page> Show,
-    string[] Headlines,
-    Func<IEnumerable<JsonNode>, JsonObject>? Conclude = null,
-    Action<JsonNode, Page>? ShowConclusion = null
-);
+/// <summary>A kind of job.</summary>
+/// <param name="Result">The type of a point's result.</param>
+internal sealed record Kind(string Name, string Purpose, Func<Reading, IStudy> Read, Type Result)
+{
+    /// <summary>How to tell what the points of a sweep show together, and the type of that.</summary>
+    public (Func<IEnumerable<PointResult>, Conclusion> Of, Type Type)? Conclusion { get; init; }
+}
 
+/// <summary>Every kind. This alone knows them all.</summary>
 internal static class Catalogue
 {
+    /// <summary>These have results, but take no job of their own.</summary>
+    public const string Analyze = "analyze",
+        Speedup = "speedup";
+
     public static IReadOnlyList<Kind> All { get; } =
     [
-        new(
-            "simulate",
-            "throughput, flow time and station shares of a line",
-            SimulateStudy.Read,
-            SimulatePage.Show,
-            ["throughput", "flow_time", "wip", "lost"]
-        ),
-        new(
-            "coupling",
-            "how long bounding paths take to meet",
-            CouplingStudy.Read,
-            CouplingPage.Show,
-            ["coupling_time", "upper_coupling_time", "segment_length_99"],
-            CouplingGrowth.Conclude,
-            CouplingGrowth.Show
-        ),
-        new(
-            "solve",
-            "the exact steady state of a Markovian line",
-            SolveStudy.Read,
-            SolvePage.Show,
-            ["throughput", "flow_time", "wip", "lost"]
-        ),
-        new(
-            "schedule",
-            "makespan, critical path and linear program for given times",
-            ScheduleStudy.Read,
-            SchedulePage.Show,
-            ["makespan", "reversed_makespan", "throughput"]
-        ),
-        new("compare", "whether changes to a line are better or worse", CompareStudy.Read, ComparePage.Show, ["differences."]),
-        new(
-            "experiment",
-            "which factors matter: effects, ANOVA and metamodels",
-            ExperimentStudy.Read,
-            ExperimentPage.Show,
-            ["responses.grand_mean"]
-        ),
-        new(
-            "optimize",
-            "the best design, such as where buffer places should go",
-            OptimizeStudy.Read,
-            OptimizePage.Show,
-            ["best.value", "best.gain"],
-            MethodComparison.Conclude,
-            MethodComparison.Show
-        ),
-        new(
-            "network",
-            "a job shop with disturbances and vehicles, verified by Petri nets",
-            NetworkStudy.Read,
-            NetworkPage.Show,
-            ["stations.utilization", "parts.flow_time"]
-        ),
-        new("petri", "invariants and steady flows of a timed Petri net", PetriStudy.Read, PetriPage.Show, ["resources.utilization"]),
+        new("simulate", "throughput, flow time and station shares of a line", SimulateStudy.Read, typeof(SimulateResult)),
+        new("coupling", "how long bounding paths take to meet", CouplingStudy.Read, typeof(CouplingResult))
+        {
+            Conclusion = (points => CouplingGrowth.Of(points.Cast<CouplingResult>()), typeof(CouplingGrowth)),
+        },
+        new("solve", "the exact steady state of a Markovian line", SolveStudy.Read, typeof(SolveResult)),
+        new("schedule", "makespan, critical path and linear program for given times", ScheduleStudy.Read, typeof(ScheduleResult)),
+        new("compare", "whether changes to a line are better or worse", CompareStudy.Read, typeof(CompareResult)),
+        new("experiment", "which factors matter: effects, ANOVA and metamodels", ExperimentStudy.Read, typeof(ExperimentResult)),
+        new("optimize", "the best design, such as where buffer places should go", OptimizeStudy.Read, typeof(OptimizeResult))
+        {
+            Conclusion = (points => MethodComparison.Of(points.Cast<OptimizeResult>()), typeof(MethodComparison)),
+        },
+        new("network", "a job shop with disturbances and vehicles, verified by Petri nets", NetworkStudy.Read, typeof(NetworkResult)),
+        new("petri", "invariants and steady flows of a timed Petri net", PetriStudy.Read, typeof(PetriResult)),
     ];
+
+    public static string[] Names { get; } = [.. All.Select(kind => kind.Name)];
 
     public static Kind? Find(string name) => All.FirstOrDefault(kind => kind.Name == name);
 
-    /// <summary>How to draw a stored result: a job's, or that of a command that takes no job.</summary>
-    public static Action<JsonNode, Page> ShowerOf(string name) =>
+    /// <summary>The type of a stored result's points.</summary>
+    public static Type ResultOf(string name) =>
         name switch
         {
-            "analyze" => AnalyzePage.Show,
-            "speedup" => SpeedupPage.Show,
-            _ => Find(name)?.Show ?? throw new InvalidDataException($"its kind is '{name}'"),
+            Analyze => typeof(AnalyzeResult),
+            Speedup => typeof(SpeedupResult),
+            _ => Find(name)?.Result ?? throw new InvalidDataException($"its kind is '{name}'"),
         };
 }

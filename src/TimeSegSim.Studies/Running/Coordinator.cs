@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Serilog;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Studies.Output.Results;
@@ -7,17 +6,14 @@ using TimeSegSim.Studies.Output.Results;
 namespace TimeSegSim.Studies.Running;
 
 /// <summary>The host of a whole run: it checkpoints on a timer and on a stop, and keeps the status up to date.</summary>
-internal sealed class Coordinator(
-    ResultFolder folder,
-    CheckpointStore store,
-    StopSignal stop,
-    double checkpointSeconds,
-    int ranks,
-    IWatcher watcher,
-    ILogger log
-) : IHost
+internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, StopSignal stop, double checkpointSeconds, int ranks, RunLog log)
+    : IHost
 {
     private const double StatusSeconds = 2;
+
+    /// <summary>On a slow disk, work goes on for at least so many times as long as a checkpoint took.</summary>
+    private const double WorkForCheckpoint = 5;
+
     private readonly Stopwatch sinceCheckpoint = Stopwatch.StartNew(),
         sinceStatus = Stopwatch.StartNew();
     private double lastCheckpointTook;
@@ -35,21 +31,20 @@ internal sealed class Coordinator(
     {
         bool stopping = stop.IsSet && pausing != Pausing.Never;
 
-        // On a slow disk, checkpoints are not allowed to crowd out the work.
-        if (!stopping && sinceCheckpoint.Elapsed.TotalSeconds < Math.Max(checkpointSeconds, 5 * lastCheckpointTook))
+        if (!stopping && sinceCheckpoint.Elapsed.TotalSeconds < Math.Max(checkpointSeconds, WorkForCheckpoint * lastCheckpointTook))
             return;
         sinceCheckpoint.Restart();
         byte[] snapshot = root.Snapshot();
         store.Save(snapshot);
         lastCheckpointTook = sinceCheckpoint.Elapsed.TotalSeconds;
-        log.Information("Checkpoint at {Share:P1}", Share);
+        log.Note($"Checkpoint at {Share:P1}");
         if (stopping)
             throw new PausedException(snapshot, 1);
     }
 
     public void Progress(double share)
     {
-        watcher.Progress(Share = share);
+        log.Progress(Share = share);
         if (sinceStatus.Elapsed.TotalSeconds < StatusSeconds)
             return;
         sinceStatus.Restart();

@@ -6,7 +6,6 @@ using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Kinds;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -48,7 +47,7 @@ internal sealed class Job
 
         var problems = new Problems();
         var top = new Fields(sweep is null ? root : root.With("sweep", sweep), "", problems, header);
-        Kind = Catalogue.All[top.Choice("kind", [.. Catalogue.All.Select(kind => kind.Name)])];
+        Kind = Catalogue.All[top.Choice("kind", Catalogue.Names)];
         var axes = Axis.ReadAll(top, "sweep");
         if (axes.Any(axis => axis.Key == "kind"))
             top.Error("sweep", "cannot vary the kind. Write one job for each kind.");
@@ -85,7 +84,7 @@ internal sealed class Job
     }
 
     public IStudy StudyAt(int point, JsonObject? resolved = null, List<string>? warnings = null) =>
-        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, resolved, isSwept: Points > 1)
+        new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, Catalogue.Names, resolved, isSwept: Points > 1)
         {
             IsCheck = warnings is not null,
         }.Read(Kind.Read, warnings);
@@ -131,7 +130,4 @@ internal sealed class Job
             [.. Files.Warnings(), .. warnings.Distinct().Take(10)]
         );
     }
-
-    public static JsonObject Params(IEnumerable<Setting> settings) =>
-        Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
 }

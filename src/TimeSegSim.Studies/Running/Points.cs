@@ -1,8 +1,11 @@
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Records;
+using TimeSegSim.Simulation.Segmentation;
+using TimeSegSim.Simulation.Vectors;
+using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Kinds;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -21,16 +24,20 @@ internal sealed class Points(Job job, Tuning tuning)
 
     /// <summary>What another rank needs in order to build the same items.</summary>
     public byte[] Pack() =>
-        Binary.Pack(writer =>
+        Packet.Of("job", writer =>
         {
             job.Files.Write(writer);
-            writer.WriteStruct(tuning);
+            writer.Put("segments", tuning.Segments);
+            writer.Put("starts", (int)tuning.Starts);
+            writer.Put("vector_bits", (int?)tuning.Width ?? 0);
         });
 
-    public static Work Unpack(byte[] bytes)
+    public static Work Unpack(byte[] packet)
     {
-        var reader = bytes.Unpack();
-        return new Points(new Job(JobFiles.Read(reader)), reader.ReadStruct<Tuning>()).Work;
+        var reader = packet.Open("job");
+        var job = new Job(JobFiles.Read(reader));
+        var (segments, starts, bits) = (reader.Int("segments"), (Starts)reader.Int("starts"), reader.Int("vector_bits"));
+        return new Points(job, new Tuning(segments, starts, bits == 0 ? null : (VectorWidth)bits)).Work;
     }
 
     /// <summary>Runs the points that are not yet done, and hands over each result in order.</summary>
@@ -45,17 +52,21 @@ internal sealed class Points(Job job, Tuning tuning)
         long done = 0;
         using var kept = session.Keep(
             "sweep",
-            writer => writer.WriteStruct((done, total.Cutting)),
-            reader => (done, total.Cutting) = reader.ReadStruct<(long, Cutting)>()
+            writer =>
+            {
+                writer.Put("done", done);
+                total.Cutting.Write(writer);
+            },
+            reader => (done, total.Cutting) = (reader.Long("done"), Cutting.Read(reader))
         );
         session.Map(
             "points",
             done,
             (job.Points + GroupSize - 1) / GroupSize,
-            group => [Group, .. BitConverter.GetBytes((int)group)],
+            group => Route(Group, (int)group),
             (_, answer) =>
             {
-                var (cutting, results) = ReadGroup(answer.Unpack());
+                var (cutting, results) = ReadGroup(answer.Open("group"));
                 results.ForEach(append);
                 total.Cutting += cutting;
                 done++;
@@ -69,17 +80,16 @@ internal sealed class Points(Job job, Tuning tuning)
     {
         if (request.Length == 0)
             return request;
-        var reader = request.Unpack();
-        var (what, number) = (reader.ReadByte(), reader.ReadInt32());
+        var (what, number) = (request[0], BitConverter.ToInt32(request, 1));
         if (what == OfPoint)
-            return StudyAt(number).Work(reader, session, new Context(tuning));
+            return StudyAt(number).Work(Requests.Open(request[(1 + sizeof(int))..]), session, new Context(tuning));
 
         List<byte[]> results = [];
         Cutting cutting = default;
-        void Write(BinaryWriter writer)
+        void Write(RecordWriter writer)
         {
-            writer.WriteStruct(cutting);
-            writer.WriteList(results, result => writer.WriteArray<byte>(result));
+            cutting.Write(writer);
+            writer.List("results", results, result => writer.Put("json", result));
         }
 
         using var kept = session.Keep("group", Write, stored => (cutting, results) = ReadGroup(stored));
@@ -91,17 +101,20 @@ internal sealed class Points(Job job, Tuning tuning)
             if (++point < end)
                 session.Pulse();
         }
-        return Binary.Pack(Write);
+        return Packet.Of("group", Write);
     }
 
-    private static (Cutting, List<byte[]>) ReadGroup(BinaryReader reader) =>
-        (reader.ReadStruct<Cutting>(), reader.ReadList(Binary.ReadArray<byte>));
+    /// <summary>What a request begins with: whose it is.</summary>
+    private static byte[] Route(byte what, int number) => [what, .. BitConverter.GetBytes(number)];
+
+    private static (Cutting, List<byte[]>) ReadGroup(RecordReader reader) =>
+        (Cutting.Read(reader), reader.List("results", result => result.Bytes("json")));
 
     private byte[] RunPoint(int point, Session session, Context context)
     {
-        var result = session.Nest("point", part => StudyAt(point).Run(part, context), route: [OfPoint, .. BitConverter.GetBytes(point)]);
-        result.Insert(0, "params", Job.Params(job.SettingsAt(point)));
-        return Json.Bytes(result);
+        var result = session.Nest("point", part => StudyAt(point).Run(part, context), route: Route(OfPoint, point));
+        result.Params = Setting.Params(job.SettingsAt(point));
+        return Stored.Bytes(result);
     }
 
     private IStudy StudyAt(int point)

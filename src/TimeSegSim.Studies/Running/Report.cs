@@ -1,9 +1,11 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Output.Results;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -12,8 +14,7 @@ internal static class Report
 {
     public static Page Of(string folder)
     {
-        string path = Path.Combine(folder, ResultFolder.Result),
-            runPath = Path.Combine(folder, ResultFolder.Run);
+        string path = Path.Combine(folder, ResultFolder.Result);
         if (!File.Exists(path))
         {
             throw new BadInputException(
@@ -22,39 +23,113 @@ internal static class Report
             );
         }
 
-        try
+        var result = Reading(path, () => new ResultFile(path));
+        var (name, run) = ReadRun(Path.Combine(folder, ResultFolder.Run));
+        var page = new Page(name ?? result.KindName);
+        var points = PointsOf(result, path);
+        Drawing(folder, () =>
         {
-            var result = new ResultFile(path);
-            var run = File.Exists(runPath) ? Json.Parse(File.ReadAllBytes(runPath)) : null;
-            var page = new Page(run?["name"].AsText() ?? result.KindName);
-            var points = result.Points().Select(Json.Parse);
-            if (Catalogue.Find(result.KindName) is { } kind && points.Skip(1).Any())
+            if (Catalogue.Find(result.KindName) is { } kind && Reading(path, () => result.Points().Skip(1).Any()))
             {
-                SweepPage.Show(kind, points, page);
-                if (result.Header["conclusion"] is { } conclusion)
-                    kind.ShowConclusion?.Invoke(conclusion, page);
+                SweepPage.Show(points, page);
+                if (result.Conclusion is { } conclusion && kind.Conclusion?.Type is { } type)
+                    Reading(path, () => Stored.Read<Conclusion>(conclusion, type)).Show(page);
             }
             else
             {
-                var point = points.First();
-                page.Warnings.AddRange(point["warnings"].Items().Select(Json.AsText));
-                Catalogue.ShowerOf(result.KindName)(point, page);
+                var point = points.FirstOrDefault() ?? throw Damaged(path, "it has no points");
+                page.Warnings.AddRange(point.Warnings ?? []);
+                point.Show(page);
             }
-            if (run?["ranks"] is not null)
+            if (run is not null)
                 RunPage.Show(run, page);
-            return page;
+        });
+        return page;
+    }
+
+    public static void Write(Page page, string folder) =>
+        Drawing(folder, () => AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false));
+
+    /// <summary>Writes the summary and the report from a sealed result, and marks the job done.</summary>
+    public static Page Finish(ResultFolder folder)
+    {
+        var result = new ResultFile(folder[ResultFolder.Result]);
+        AtomicFile.Write(folder[ResultFolder.Summary], file => new SummaryCsv(file).Write(result.Points()), durable: false);
+        var page = Of(folder.Path);
+        Write(page, folder.Path);
+        folder.Update(status => status with { State = State.Done, Progress = 1, Message = null });
+        return page;
+    }
+
+    /// <summary>For a command whose whole result is one point.</summary>
+    public static Page Finish(ResultFolder folder, string kind, string name, JsonObject job, PointResult point)
+    {
+        ResultFile.Write(folder[ResultFolder.Result], kind, job, null, 1, [Stored.Bytes(point)]);
+        AtomicFile.Write(folder[ResultFolder.Run], file => file.Write(Stored.Indented(new RunLabel(ResultFile.Format, name, Build.Version))));
+        folder.SealResult();
+        return Finish(folder);
+    }
+
+    private static (string? Name, RunRecord? Run) ReadRun(string path)
+    {
+        if (!File.Exists(path))
+            return default;
+        byte[] bytes = File.ReadAllBytes(path);
+        try
+        {
+            var label = Stored.Read<RunLabel>(bytes);
+            return (label.Name, label.Ranks is null ? null : Stored.Read<RunRecord>(bytes));
         }
-        catch (Exception problem)
-            when (problem is JsonException or InvalidOperationException or InvalidDataException or ArgumentException or KeyNotFoundException
-            )
+        catch (JsonException problem)
         {
             throw new BadInputException(
                 new Place(path),
-                $"this is damaged, or is not a TimeSegSim result ({Spelling.Excerpt(problem.Message)}). Run the job again with --fresh."
+                $"this is damaged ({Spelling.Excerpt(problem.Message)}). Remove it: the report can be drawn from {ResultFolder.Result} alone."
             );
         }
     }
 
-    public static void Write(Page page, string folder) =>
-        AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false);
+    /// <summary>They are read as they are drawn, since a large sweep does not fit in memory.</summary>
+    private static IEnumerable<PointResult> PointsOf(ResultFile result, string path)
+    {
+        var type = Reading(path, () => Catalogue.ResultOf(result.KindName));
+        using var pieces = result.Points().GetEnumerator();
+        while (Reading(path, () => pieces.MoveNext() ? Stored.Read<PointResult>(pieces.Current, type) : null) is { } point)
+            yield return point;
+    }
+
+    /// <summary>What goes wrong in reading is the file's fault.</summary>
+    private static T Reading<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception problem) when (problem is JsonException or InvalidDataException or InvalidOperationException or ArgumentException)
+        {
+            throw Damaged(path, problem.Message);
+        }
+    }
+
+    /// <summary>What goes wrong in drawing is our fault, unless the result has been changed since it was sealed.</summary>
+    private static void Drawing(string folder, Action draw)
+    {
+        try
+        {
+            draw();
+        }
+        catch (Exception problem) when (problem is not (BadInputException or IOException or UnauthorizedAccessException or OutOfMemoryException))
+        {
+            string path = Path.Combine(folder, ResultFolder.Result);
+            if (Status.Read(folder)?.Seal is { } seal && !seal.EndsWith(ResultFile.Hash(path), StringComparison.Ordinal))
+                throw Damaged(path, "it was changed after it was written");
+            throw new RunFailedException(
+                $"the report could not be drawn. This is a fault in TimeSegSim, and the results in {path} are whole: keep them, "
+                    + $"and please report this with that file.\n{problem}"
+            );
+        }
+    }
+
+    private static BadInputException Damaged(string path, string why) =>
+        new(new Place(path), $"this is damaged, or is not a TimeSegSim result ({Spelling.Excerpt(why)}). Run the job again with --fresh.");
 }

@@ -1,5 +1,4 @@
-using TimeSegSim.Studies.Kinds.Simulate;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Runs.Paths;
 
 namespace TimeSegSim.Studies.Scaling;
 
@@ -19,12 +18,12 @@ internal sealed record Prediction(
     double EachMessage
 )
 {
-    public const int MostRanks = 4096;
+    private const int MostRanks = 4096;
 
     /// <summary>More ranks that gain less than this are said to gain nothing.</summary>
     private const double WorthwhileGain = 1.05;
 
-    public static IEnumerable<int> RankCounts => Enumerable.Range(0, 13).Select(power => 1 << power);
+    public static IEnumerable<int> RankCounts => Enumerable.Range(0, 1 + int.Log2(MostRanks)).Select(power => 1 << power);
 
     public int UsefulRanks => RankCounts.First(ranks => Seconds(ranks) <= WorthwhileGain * RankCounts.Min(Seconds));
 
@@ -32,16 +31,16 @@ internal sealed record Prediction(
     /// <param name="spread">A run on several ranks, if there was one.</param>
     public static Prediction From(Trial single, Trial? spread, bool isOnePoint)
     {
-        double computing = single.Timing("computing"),
+        double computing = single.Timings.Computing,
             startUp = single.Seconds - computing;
-        double launch = spread is null ? 0 : Math.Max(0, spread.Seconds - spread.Timing("computing") - startUp);
-        var (roundTrip, eachMessage) = (spread?.Timing("round_trip") ?? 0, spread?.Timing("each_message") ?? 0);
-        if (isOnePoint && single.Timing("one_lead_in") > 0)
+        double launch = spread is null ? 0 : Math.Max(0, spread.Seconds - spread.Timings.Computing - startUp);
+        var (roundTrip, eachMessage) = (spread?.Timings.RoundTrip ?? 0, spread?.Timings.EachMessage ?? 0);
+        if (isOnePoint && single.Timings.OneLeadIn > 0)
         {
-            double coupled = single.Timing("coupled"),
-                leadIn = single.Timing("one_lead_in");
+            double coupled = single.Timings.Coupled,
+                leadIn = single.Timings.OneLeadIn;
             return new Prediction(
-                startUp + Math.Max(0, computing - coupled - single.Timing("lead_ins")),
+                startUp + Math.Max(0, computing - coupled - single.Timings.LeadIns),
                 launch,
                 coupled,
                 leadIn,
@@ -50,13 +49,13 @@ internal sealed record Prediction(
                 eachMessage
             );
         }
-        double items = Math.Min(computing, single.Timing("work_items"));
+        double items = Math.Min(computing, single.Timings.WorkItems);
         return new Prediction(
             startUp + computing - items,
             launch,
             items,
             null,
-            Math.Max(1, single.Record["work_items"].AsNumber()),
+            Math.Max(1, single.Record.WorkItems),
             roundTrip,
             eachMessage
         );

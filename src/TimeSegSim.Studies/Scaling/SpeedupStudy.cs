@@ -1,8 +1,7 @@
-using System.Text.Json.Nodes;
-using TimeSegSim.Cluster;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Kinds.Speedup;
-using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Text;
@@ -38,30 +37,12 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
     public RunOutcome Run(string? outFolder, bool fresh)
     {
         using var folder = new ResultFolder(outFolder ?? job.DefaultFolder + Suffix, job.Identity + Suffix, fresh, [TableName]);
-        folder.Update(status => status with { State = State.Running, Progress = 0 });
-        static IEnumerable<int> Doublings(int most) =>
-            Enumerable.Range(1, 20).Select(power => 1 << power).Where(count => count < most).Append(most).Where(count => count > 1);
-        int mostRanks = ranks ?? machine.MostRanks,
-            mostThreads = threads ?? machine.MostThreads;
-        List<Configuration> strong =
-        [
-            new(1, 1),
-            .. Doublings(mostThreads).Select(count => new Configuration(1, count)),
-            .. Doublings(mostRanks).Select(count => new Configuration(count, 1)),
-        ];
-        if (Math.Min(mostThreads, machine.Cores / mostRanks) is > 1 and var each && mostRanks > 1)
-            strong.Add(new Configuration(mostRanks, each));
+        if (folder.Begin(isRepeatable: false) is { } kept)
+            watcher.Say(kept);
+        folder.Update(status => status with { Progress = 0 });
+        var strong = StrongConfigurations();
         List<Configuration> weak = LengthKey is null ? [] : [.. strong.Select(how => how with { Scale = how.Workers })];
-        double shortened =
-            LengthKey is { } key
-            && Length(key) * LaneScale > 2 * Math.Max(1, job.Resolved["run"]?["warmup"].AsNumber() is > 0 and var warmup ? warmup : 0)
-                ? LaneScale
-                : 1;
-        List<Configuration> lanes =
-            job.Job.Kind.Name == "simulate" && job.Resolved["run"]?["replications"] is null
-                ? [new(1, 1, shortened, IsSequential: true), new(1, 1, shortened)]
-                : [];
-
+        var lanes = LaneConfigurations();
         var plan = Enumerable.Repeat(strong.Union(weak).Union(lanes), repeats).SelectMany(round => round).ToList();
         foreach (var (index, how) in plan.Index())
         {
@@ -91,19 +72,49 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
 
         var point = Summarise(strong, weak, lanes);
         AtomicFile.WriteText(folder[TableName], csv => SpeedupPage.WriteCsv(point, csv));
-        return new RunOutcome(folder.Path, folder.Finish("speedup", $"speedup of {job.Job.Files.Name}", job.Resolved, point));
+        return new RunOutcome(folder.Path, Report.Finish(folder, Catalogue.Speedup, $"speedup of {job.Job.Files.Name}", job.Resolved, point));
     }
 
-    private double Length(string key) => job.Resolved["run"]?[key].AsNumber() ?? double.NaN;
+    private List<Configuration> StrongConfigurations()
+    {
+        static IEnumerable<int> Doublings(int most) =>
+            Enumerable.Range(1, 20).Select(power => 1 << power).Where(count => count < most).Append(most).Where(count => count > 1);
+        int mostRanks = ranks ?? machine.MostRanks,
+            mostThreads = threads ?? machine.MostThreads;
+        List<Configuration> strong =
+        [
+            new(1, 1),
+            .. Doublings(mostThreads).Select(count => new Configuration(1, count)),
+            .. Doublings(mostRanks).Select(count => new Configuration(count, 1)),
+        ];
+        if (Math.Min(mostThreads, machine.Cores / mostRanks) is > 1 and var each && mostRanks > 1)
+            strong.Add(new Configuration(mostRanks, each));
+        return strong;
+    }
+
+    /// <summary>One lane and all lanes, for a long run.</summary>
+    private List<Configuration> LaneConfigurations()
+    {
+        double shortened =
+            LengthKey is { } key
+            && Length(key) * LaneScale > 2 * Math.Max(1, job.Resolved["run"]?["warmup"].AsDouble() is > 0 and var warmup ? warmup : 0)
+                ? LaneScale
+                : 1;
+        return job.Job.Kind.Name == "simulate" && job.Resolved["run"]?["replications"] is null
+            ? [new(1, 1, shortened, IsSequential: true), new(1, 1, shortened)]
+            : [];
+    }
+
+    private double Length(string key) => job.Resolved["run"]?[key].AsDouble() ?? double.NaN;
 
     private Trial Median(Configuration how) => trials[how].OrderBy(trial => trial.Seconds).ElementAt((repeats - 1) / 2);
 
-    private JsonObject Summarise(List<Configuration> strong, List<Configuration> weak, List<Configuration> lanes)
+    private SpeedupResult Summarise(List<Configuration> strong, List<Configuration> weak, List<Configuration> lanes)
     {
         var single = Median(strong[0]);
         var spread = strong.Where(how => how.Ranks > 1).Select(Median).LastOrDefault(trial => !trial.IsOversubscribed);
         var prediction = Prediction.From(single, spread, job.Job.Points == 1);
-        List<string> warnings = [.. single.Record["advice"] is { } advice ? [advice.AsText()] : Array.Empty<string>()];
+        List<string> warnings = [.. single.Record.Advice is { } advice ? [advice] : Array.Empty<string>()];
         if (strong.Any(how => Median(how).IsOversubscribed))
         {
             warnings.Add(
@@ -115,75 +126,61 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
             warnings.Add("No run had several ranks on cores of their own, so the prediction counts messages as free.");
         if (weak.Count == 0)
             warnings.Add("The job has no fixed length to multiply, so weak scaling was not measured.");
-        if (single.Timing("computing") < 0.8 * single.Seconds)
+        if (single.Timings.Computing < 0.8 * single.Seconds)
         {
             warnings.Add(
-                $"Start-up and output take {Figures.Percent(1 - single.Timing("computing") / single.Seconds, 0)} of this job's "
+                $"Start-up and output take {Figures.Percent(1 - single.Timings.Computing / single.Seconds, 0)} of this job's "
                     + "time on one core. A longer job would scale better."
             );
         }
 
-        return new JsonObject
+        double Computing(int i) => Median(lanes[i]).Timings.Computing;
+        PredictedRow Predicted(int count) => new($"{count} ranks", count, prediction.Seconds(count), prediction.Seconds(1) / prediction.Seconds(count));
+        return new SpeedupResult(
+            repeats,
+            machine.Cores,
+            IdenticalResults: true,
+            [.. strong.Select(how => Row(how, single))],
+            [.. weak.Select(how => Row(how, single))],
+            lanes.Count == 0 ? null : new LaneGain(single.Record.VectorBits, Computing(0), Computing(1), Computing(0) / Computing(1)),
+            [.. Prediction.RankCounts.Select(Predicted)],
+            prediction.UsefulRanks
+        )
         {
-            ["repeats"] = repeats,
-            ["cores"] = machine.Cores,
-            ["identical_results"] = true,
-            ["strong"] = Json.List(strong.Select(how => Row(how, single))),
-            ["weak"] = Json.List(weak.Select(how => Row(how, single))),
-            ["vector_lanes"] = lanes is not [var one, var all]
-                ? null
-                : new JsonObject
-                {
-                    ["vector_bits"] = single.Record["vector_bits"]?.DeepClone(),
-                    ["one_lane_seconds"] = Median(one).Timing("computing"),
-                    ["all_lanes_seconds"] = Median(all).Timing("computing"),
-                    ["gain"] = Json.Number(Median(one).Timing("computing") / Median(all).Timing("computing")),
-                },
-            ["prediction"] = Json.List(
-                Prediction.RankCounts.Select(count => new JsonObject
-                {
-                    ["name"] = $"{count} ranks",
-                    ["ranks"] = count,
-                    ["predicted_seconds"] = Json.Number(prediction.Seconds(count)),
-                    ["predicted_speedup"] = Json.Number(prediction.Seconds(1) / prediction.Seconds(count)),
-                })
-            ),
-            ["predicted_useful_ranks"] = prediction.UsefulRanks,
-            ["warnings"] = Json.Texts(warnings),
+            Warnings = warnings,
         };
     }
 
-    private JsonObject Row(Configuration how, Trial single)
+    private ScalingRow Row(Configuration how, Trial single)
     {
         var trial = Median(how);
         double speedup = trial.IsOversubscribed ? double.NaN : how.Scale * single.Seconds / trial.Seconds,
             capacity = how.Workers * trial.Seconds;
-        double startUp = 1 - trial.Timing("computing") / trial.Seconds,
-            leadIns = (trial.Timing("lead_ins") + trial.Timing("pilot")) / capacity,
-            reruns = trial.Timing("reruns") / capacity;
+        double startUp = 1 - trial.Timings.Computing / trial.Seconds,
+            leadIns = (trial.Timings.LeadIns + trial.Timings.Pilot) / capacity,
+            reruns = trial.Timings.Reruns / capacity;
 
         // Work that stays on the coordinator's own thread is in no item's time.
         double busy =
-            trial.Timing("coupled") > 0 && job.Job.Points == 1
-                ? trial.Timing("coupled") / capacity
-                : (trial.Timing("work_items") > 0 ? trial.Timing("work_items") : trial.Timing("computing")) / capacity - leadIns - reruns;
-        return new JsonObject
-        {
-            ["name"] = $"{how.Ranks} × {how.Threads}",
-            ["ranks"] = how.Ranks,
-            ["threads"] = how.Threads,
-            ["oversubscribed"] = trial.IsOversubscribed,
-            ["seconds"] = trial.Seconds,
-            ["fastest"] = trials[how].Min(other => other.Seconds),
-            ["slowest"] = trials[how].Max(other => other.Seconds),
-            ["speedup"] = Json.Number(speedup),
-            ["efficiency"] = Json.Number(speedup / how.Workers),
-            ["karp_flatt"] = Json.Number(how.Scale > 1 ? double.NaN : (1 / speedup - 1.0 / how.Workers) / (1 - 1.0 / how.Workers)),
-            ["useful"] = Json.Number(busy),
-            ["lead_ins"] = Json.Number(leadIns),
-            ["reruns"] = Json.Number(reruns),
-            ["waiting"] = Json.Number(Math.Max(0, 1 - busy - leadIns - reruns - startUp)),
-            ["start_up"] = Json.Number(startUp),
-        };
+            trial.Timings.Coupled > 0 && job.Job.Points == 1
+                ? trial.Timings.Coupled / capacity
+                : (trial.Timings.WorkItems > 0 ? trial.Timings.WorkItems : trial.Timings.Computing) / capacity - leadIns - reruns;
+        return new ScalingRow(
+            $"{how.Ranks} × {how.Threads}",
+            how.Ranks,
+            how.Threads,
+            trial.IsOversubscribed,
+            trial.Seconds,
+            Fastest: trials[how].Min(other => other.Seconds),
+            Slowest: trials[how].Max(other => other.Seconds),
+            speedup,
+            Efficiency: speedup / how.Workers,
+            KarpFlatt: how.Scale > 1 ? double.NaN : (1 / speedup - 1.0 / how.Workers) / (1 - 1.0 / how.Workers),
+            Useful: busy,
+            leadIns,
+            reruns,
+            Waiting: Math.Max(0, 1 - busy - leadIns - reruns - startUp),
+            startUp
+        );
     }
 }

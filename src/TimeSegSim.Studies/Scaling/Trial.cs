@@ -1,11 +1,9 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
-using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Scaling;
 
@@ -17,11 +15,11 @@ internal readonly record struct Configuration(int Ranks, int Threads, double Sca
 
 /// <summary>One run of the whole program, timed from outside.</summary>
 /// <param name="Record">Its run.json.</param>
-internal sealed record Trial(double Seconds, JsonNode Record, string ResultHash)
+internal sealed record Trial(double Seconds, RunRecord Record, string ResultHash)
 {
-    public double Timing(string name) => Record["timings"]?[name].AsNumber() ?? 0;
+    public Timings Timings => Record.Timings;
 
-    public bool IsOversubscribed => Record["workers"].AsNumber() > Record["cores"].AsNumber();
+    public bool IsOversubscribed => Record.Workers > Record.Cores;
 
     /// <param name="arguments">The job and its flags.</param>
     public static Trial Run(Machine machine, Configuration how, IReadOnlyList<string> arguments, string scratch)
@@ -63,7 +61,7 @@ internal sealed record Trial(double Seconds, JsonNode Record, string ResultHash)
                 );
             }
 
-            var record = Json.Parse(File.ReadAllBytes(Path.Combine(scratch, ResultFolder.Run)));
+            var record = Stored.Read<RunRecord>(File.ReadAllBytes(Path.Combine(scratch, ResultFolder.Run)));
             return new Trial(seconds, record, ResultFile.Hash(Path.Combine(scratch, ResultFolder.Result)));
         }
         finally

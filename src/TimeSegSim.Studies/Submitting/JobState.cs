@@ -1,6 +1,6 @@
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Cluster.Slurm;
-using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Submitting;

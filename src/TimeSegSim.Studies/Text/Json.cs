@@ -1,11 +1,10 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using TimeSegSim.Analysis.Estimation;
 
 namespace TimeSegSim.Studies.Text;
 
-/// <summary>Building and reading results. A number that does not exist is null, never NaN.</summary>
+/// <summary>JSON that has no type of its own: a job as it was resolved, and the values in it. A number that does not exist is null, never NaN.</summary>
 internal static class Json
 {
     public static JsonWriterOptions Indented =>
@@ -16,32 +15,15 @@ internal static class Json
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
 
+    /// <summary>Whether it is written as an integer: up to about 2^53, past which doubles are all whole.</summary>
+    public static bool IsWhole(double value) => value == Math.Floor(value) && Math.Abs(value) < 9e15;
+
     public static JsonNode? Number(double value) =>
         !double.IsFinite(value) ? null
-        : value == Math.Floor(value) && Math.Abs(value) < 9e15 ? (JsonNode)(long)value
+        : IsWhole(value) ? (JsonNode)(long)value
         : (JsonNode)value;
 
-    public static JsonObject Of(Estimate estimate) =>
-        new()
-        {
-            ["mean"] = Number(estimate.Mean),
-            ["low"] = Number(estimate.Low),
-            ["high"] = Number(estimate.High),
-        };
-
-    /// <summary>An estimate that says what it is of.</summary>
-    public static JsonObject Labelled(string key, JsonNode? label, Estimate estimate)
-    {
-        var entry = Of(estimate);
-        entry.Insert(0, key, label);
-        return entry;
-    }
-
-    public static JsonObject Percentile(double percent, Estimate estimate) => Labelled("percent", Number(percent), estimate);
-
     public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
-
-    public static JsonArray Numbers(IEnumerable<double> values) => List(values.Select(Number));
 
     public static JsonArray Texts(IEnumerable<string> values) => List(values.Select(value => (JsonNode)value));
 
@@ -60,18 +42,14 @@ internal static class Json
 
     public static JsonNode Parse(byte[] bytes) => JsonNode.Parse(bytes) ?? throw new JsonException("The document is null.");
 
-    /// <summary>A number, an estimate's mean, or NaN.</summary>
-    public static double AsNumber(this JsonNode? node) =>
+    /// <summary>NaN for anything else.</summary>
+    public static double AsDouble(this JsonNode? node) =>
         node switch
         {
-            JsonObject estimate => estimate["mean"].AsNumber(),
             JsonValue value when value.TryGetValue(out double real) => real,
             JsonValue value when value.GetValueKind() == JsonValueKind.Number => double.Parse(value.ToJsonString()),
             _ => double.NaN,
         };
-
-    public static Estimate AsEstimate(this JsonNode? node) =>
-        node is JsonObject ? new(node.AsNumber(), node["low"].AsNumber(), node["high"].AsNumber()) : Estimate.Point(node.AsNumber());
 
     public static string AsText(this JsonNode? node) =>
         node switch
@@ -82,9 +60,5 @@ internal static class Json
             _ => node.GetValueKind() == JsonValueKind.String ? node.GetValue<string>() : node.ToJsonString(),
         };
 
-    public static bool IsTrue(this JsonNode? node) => node?.GetValueKind() == JsonValueKind.True;
-
     public static List<JsonNode> Items(this JsonNode? node) => node is JsonArray list ? [.. list.OfType<JsonNode>()] : [];
-
-    public static double[] AsNumbers(this JsonNode? node) => node is JsonArray list ? [.. list.Select(AsNumber)] : [];
 }

@@ -110,10 +110,10 @@ internal sealed class EstimationTests
             "run.csv",
             "x\n" + string.Join('\n', Enumerable.Range(0, 100_000).Select(_ => 5 + (x = 0.9 * x + random.NextDouble() - 0.5)))
         );
-        var point = new OutsideData(scratch["run.csv"], "X", null, true, 0.95, null).Analyse();
-        Truth.Holds(point["estimate"], 5);
-        Assert.That((point["run"]?["warmup"]).AsNumber(), Is.InRange(50, 1000));
-        Assert.That((point["run"]?["correlation_lag"]).AsNumber(), Is.EqualTo(Math.Log(0.02) / Math.Log(0.9)).Within(15));
+        var point = new OutsideData(scratch["run.csv"], new Question("X", null, true, 0.95, null)).Analyse();
+        Truth.Holds(point.Estimate, 5);
+        Assert.That(point.Run?.Warmup, Is.InRange(50, 1000));
+        Assert.That(point.Run?.CorrelationLag, Is.EqualTo(Math.Log(0.02) / Math.Log(0.9)).Within(15));
     }
 
     [TestCase("x\n1", "too few")]
@@ -124,7 +124,7 @@ internal sealed class EstimationTests
     {
         using var scratch = new Scratch();
         Assert.That(
-            () => new OutsideData(scratch.Write("run.csv", csv), "x", null, false, 0.95, null),
+            () => new OutsideData(scratch.Write("run.csv", csv), new Question("x", null, false, 0.95, null)),
             Throws.TypeOf<BadInputException>().With.Message.Contains(words)
         );
     }

@@ -47,7 +47,12 @@ internal sealed class MarkovChainTests
                     [
                         .. line
                             .Stations.Take(3)
-                            .Select(station => station with { Failure = random.Pick(null, new Failure(9, Distribution.Exponential(1))) }),
+                            .Select(station =>
+                                station with
+                                {
+                                    Failure = random.Pick(null, new Failure(Distribution.Exponential(9), Distribution.Exponential(1))),
+                                }
+                            ),
                     ],
                 }
             );

@@ -1,6 +1,5 @@
-using System.Text;
-using TimeSegSim.Studies.Input.Jobs;
-using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Kinds.Network;
 
 namespace TimeSegSim.Tests.Analysis;
@@ -118,9 +117,7 @@ internal sealed class NetworkTests
     [TestCase("no empty travel", "cart 1")]
     public void APlantedFlawIsFlagged(string flaw, string resource)
     {
-        var sound = new Reading(TomlFile.Parse(Shop, "job"), new JobFiles("job", Encoding.UTF8.GetBytes(Shop), [], null), null).Read(job =>
-            NetworkModel.Read(job)
-        );
+        var sound = InProcess.Read(Shop, job => ScenarioReader.ReadShop(job));
         var (gear, shop) = (sound.Shop.Parts[0], sound.Shop);
         var flawed = flaw switch
         {
@@ -149,7 +146,7 @@ internal sealed class NetworkTests
                 ],
             },
         };
-        var point = InProcess.Run(new NetworkStudy(new NetworkModel(flawed, sound.Forecasts, sound.Plan, 1), new(1, 0.95, false)));
+        var point = InProcess.Run(new NetworkStudy(new ShopScenario(flawed, sound.Forecasts, sound.Plan, 1), new(1, 0.95, false)));
         Assert.That(
             point["stations"]
                 .Items()

@@ -1,5 +1,6 @@
 namespace TimeSegSim.Tests.Program;
 
+[Category("Slow")]
 internal sealed class InstallTests
 {
     [Test]

@@ -1,7 +1,7 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Simulation;
 
@@ -42,19 +42,13 @@ internal sealed class CouplingTests
             times.Add(now);
         }
         var line = new MarkovLine(Truth.MarkovLine(Blocking.Manufacturing, [1, 1, 1, 1], Buffer, Buffer, Buffer));
-        var trial = new CouplingTrial(
-            line,
-            1,
-            [
-                [0, 0, 0],
-                [Buffer + 1, Buffer + 2, Buffer],
-                [Buffer + 2, Buffer, Buffer + 2],
-            ],
-            3,
-            0,
-            false,
-            int.MaxValue
-        );
+        long[][] starts =
+        [
+            [0, 0, 0],
+            [Buffer + 1, Buffer + 2, Buffer],
+            [Buffer + 2, Buffer, Buffer + 2],
+        ];
+        var trial = new CouplingTrial(line, 1, new CouplingPaths(starts, [], []), watchOrder: false, int.MaxValue);
         double[] ours = [.. trial.Run(0, Runs, VectorWidths.Widest).Select((meeting, i) => trial.Times((uint)i, meeting).All).Order()];
         double distance = times.Order().Select((time, rank) => Math.Abs(rank - ~Array.BinarySearch(ours, time))).Max() / (double)Runs;
         Assert.That(distance, Is.LessThan(1.95 * Math.Sqrt(2.0 / Runs)), "Kolmogorov and Smirnov's distance, at the 0.1% level");
@@ -115,13 +109,11 @@ internal sealed class CouplingTests
             var line = new MarkovLine(
                 random.RandomMarkovLine(longest > 4 ? random.Pick(2, 3) : random.Pick(2, 3, 6, 18), 0, 1, longest, longest)
             );
-            IReadOnlyList<long[]> starts = [.. line.PublishedStarts(), .. line.MiddleStarts(), .. line.ExtremeStarts()];
+            var starts = new CouplingPaths(line.PublishedStarts(), line.MiddleStarts(), line.ExtremeStarts());
             var trial = new CouplingTrial(
                 line,
                 (ulong)random.Next(),
                 starts,
-                3,
-                2,
                 random.Next(2) == 0,
                 random.Pick(25, 750) * Math.Min(longest, 20)
             );

@@ -23,9 +23,7 @@ internal sealed class EngineAgreementTests
                 .. model.Samplers.Services.Select((sampler, i) => DrawsOf(model, sampler, Philox.Stream(Purpose.Service, i))),
             ];
             double[] gaps = model.Samplers.Arrivals is { } arrivals ? DrawsOf(model, arrivals, Philox.Stream(Purpose.Arrival)) : [];
-            LineSimulation EventList() => new(line, false, (purpose, i) => purpose == Purpose.Service ? Given(services[i])
-                    : purpose == Purpose.Arrival && gaps.Length > 0 ? Given(gaps)
-                    : null);
+            LineFlow EventList() => new(line, false, (_, purpose, i) => Given(purpose == Purpose.Service ? services[i] : gaps));
 
             long clock = 0;
             var schedule = new Schedule(
@@ -51,7 +49,7 @@ internal sealed class EngineAgreementTests
                 model.BlockJobs + random.Pick(7, 400)
             );
             using IReplicator lanes = new RecursionReplicator(model, window, random.Pick([.. VectorWidths.Supported])),
-                plain = new EventListReplicator(EventList(), window, line.Ticks);
+                plain = new EventListReplicator(EventList(), window);
             lanes.Begin(0, random.Next(1, 17));
             plain.Begin(0, 1);
             while (!lanes.Advance())

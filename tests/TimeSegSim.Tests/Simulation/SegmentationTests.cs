@@ -1,5 +1,5 @@
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Simulation;
 

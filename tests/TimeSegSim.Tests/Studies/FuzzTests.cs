@@ -1,10 +1,10 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using TimeSegSim.Cluster;
 using TimeSegSim.Cluster.Slurm;
+using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Submitting;
 
@@ -13,6 +13,7 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>Every mangled input gives a result or a clear refusal. Set FUZZ_CASES for a longer run.</summary>
 internal sealed partial class FuzzTests
 {
+    private const double MostSteps = 3e6;
     private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 250;
 
     private static readonly string[] Values =
@@ -61,7 +62,7 @@ internal sealed partial class FuzzTests
             .Replace("1e7", "900", StringComparison.Ordinal)
             .Replace("1e5", "3000", StringComparison.Ordinal)
             .Replace("= 10000\n", "= 250\n", StringComparison.Ordinal);
-        Truth.ForSeeds(Cases, random => Survives(Mangle(job, random), scratch));
+        FuzzTally.Of(Cases, random => Survives(Mangle(job, random), scratch));
     }
 
     [TestCase(
@@ -85,18 +86,18 @@ internal sealed partial class FuzzTests
     public void DataFiles(string name, string job, string data)
     {
         using var scratch = new Scratch();
-        Truth.ForSeeds(Cases, random =>
+        FuzzTally.Of(Cases, random =>
         {
             File.WriteAllBytes(
                 scratch[name],
                 random.Pick(Encoding.UTF8, Encoding.UTF8, Encoding.Unicode, Encoding.Latin1).GetBytes(Mangle(data, random))
             );
-            Survives(job, scratch, data: File.ReadAllText(scratch[name]));
+            return Survives(job, scratch, data: File.ReadAllText(scratch[name]));
         });
     }
 
     [Test]
-    public void ClusterFiles() => Truth.ForSeeds(4 * Cases, random =>
+    public void ClusterFiles() => FuzzTally.Of(4 * Cases, random =>
         {
             string text = Mangle(
                 "partition = \"a\"\nnodes = 2\ntime = \"1-00:30\"\nmemory = \"4G\"\nmodules = [\"m/1\"]\nsbatch = "
@@ -104,12 +105,13 @@ internal sealed partial class FuzzTests
                 random
             );
             if (new Problems().Try(() => ClusterFile.Read(Encoding.UTF8.GetBytes(text), "cluster.toml", [])) is not { } allocation)
-                return;
+                return Fate.Refused;
             Assert.That(
                 BatchScript.Write(allocation, "job", "/out", ["run"], true).Split('\n').TakeWhile(line => line != ""),
                 Has.All.StartsWith("#"),
                 text
             );
+            return Fate.Ran;
         });
 
     private static string Mangle(string text, Random random)
@@ -136,20 +138,20 @@ internal sealed partial class FuzzTests
         return text;
     }
 
-    private static void Survives(string toml, Scratch scratch, string data = "")
+    private static Fate Survives(string toml, Scratch scratch, string data = "")
     {
         var run = Task.Factory.StartNew(() => RunOrRefuse(toml, scratch, data), TaskCreationOptions.LongRunning);
         Assert.That(Task.WaitAny([run], TimeSpan.FromMinutes(1)), Is.Zero, $"This hangs:\n{toml}{data}");
-        run.GetAwaiter().GetResult();
+        return run.GetAwaiter().GetResult();
     }
 
-    private static void RunOrRefuse(string toml, Scratch scratch, string data)
+    private static Fate RunOrRefuse(string toml, Scratch scratch, string data)
     {
         try
         {
             var job = InProcess.Check(toml, scratch.Folder);
-            if (job.Size > 3e6)
-                return;
+            if (job.Size > MostSteps)
+                return Fate.Skipped;
             var page = InProcess.RunInto(scratch["out"], job, fresh: true).Page ?? new Page("");
             Assert.That(page.Answer, Is.Not.Empty);
             Assert.That(File.ReadAllText(scratch["out/result.json"]), Does.Not.Contain("NaN"), toml + data);
@@ -158,15 +160,17 @@ internal sealed partial class FuzzTests
                 Does.Not.Contain("NaN").And.Not.Contain("Infinity").And.Not.Contain("<b>"),
                 toml + data
             );
+            return Fate.Ran;
         }
         catch (Exception refusal)
             when (refusal is BadInputException or RunFailedException && !refusal.Message.Contains("   at ", StringComparison.Ordinal))
         {
             Assert.That(refusal.Message, Does.Not.Contain("not a TimeSegSim result"), toml + data);
+            return Fate.Refused;
         }
         catch (Exception crash) when (crash is not AssertionException)
         {
-            Assert.Fail($"{crash}\n{toml}{data}");
+            throw new AssertionException($"{crash}\n{toml}{data}");
         }
     }
 

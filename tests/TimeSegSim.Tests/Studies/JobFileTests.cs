@@ -1,6 +1,7 @@
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Kinds.Solve;
-using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
 
@@ -102,7 +103,8 @@ internal sealed class JobFileTests
     public void StationsThatTieForBottleneckAreNamed()
     {
         var page = new Page("");
-        SolvePage.Show(InProcess.Point("kind = \"solve\"\n" + InProcess.Line(3, 2, ""), "line.stations.2.service.mean=0.5"), page);
+        var point = InProcess.Point("kind = \"solve\"\n" + InProcess.Line(3, 2, ""), "line.stations.2.service.mean=0.5");
+        Stored.Read<SolveResult>(ResultJson.Bytes(point)).Show(page);
         Assert.That(page.Answer, Does.Contain("station 1 or station 3"));
     }
 

@@ -1,5 +1,7 @@
 using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;

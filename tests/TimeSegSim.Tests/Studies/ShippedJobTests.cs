@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Json.Schema;
+using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Running;
 
@@ -9,7 +10,7 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>Every template and every job in jobs/ runs, draws its report, and fits the schema.</summary>
 internal sealed partial class ShippedJobTests
 {
-    private static readonly JsonSchema Schema = JsonSchema.FromText(Embedded.Text("job.schema.json"));
+    private static readonly JsonSchema Schema = JsonSchema.FromText(JobSchema.Text());
 
     private static readonly Dictionary<string, string[]> Shortened = new()
     {
@@ -64,7 +65,7 @@ internal sealed partial class ShippedJobTests
                 .Where(path => !path.EndsWith("ClusterFile.cs", StringComparison.Ordinal))
                 .Select(File.ReadAllText)
         );
-        var inSchema = Keys(JsonNode.Parse(Embedded.Text("job.schema.json"))).ToHashSet();
+        var inSchema = Keys(JsonNode.Parse(JobSchema.Text())).ToHashSet();
         Assert.That(
             AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema),
             Is.Empty,

@@ -1,3 +1,4 @@
+using System.Text;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
@@ -5,27 +6,33 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>The folders under tests/stored were written by a release, and every later one must open them.</summary>
 internal sealed class StoredFormatTests
 {
-    private static readonly string Stored = Path.Combine(Scratch.Root, "tests", "stored");
+    private static readonly string Samples = Path.Combine(Scratch.Root, "tests", "stored");
 
     private static IEnumerable<string> Folders =>
         Directory
-            .GetDirectories(Stored)
+            .GetDirectories(Samples)
             .SelectMany(Directory.GetDirectories)
-            .Select(folder => Path.GetRelativePath(Stored, folder))
+            .Select(folder => Path.GetRelativePath(Samples, folder))
             .Order();
 
     [TestCaseSource(nameof(Folders))]
     public void TheResultShowsAndTheCheckpointResumesToAgreeWithIt(string name)
     {
         using var scratch = new Scratch();
-        Shell.Run(scratch.Folder, "cp", "-R", Path.Combine(Stored, name, "."), ".").Expect(0);
+        Shell.Run(scratch.Folder, "cp", "-R", Path.Combine(Samples, name, "."), ".").Expect(0);
         Assert.That(Report.Of(scratch["finished"]).Answer, Is.Not.Empty);
 
+        // The first start carries what it has not yet opened into a checkpoint of today's format, and the second reads that.
+        var job = InProcess.Check(File.ReadAllText(scratch["job.toml"]));
         List<string> said = [];
-        InProcess.RunInto(scratch["stopped"], InProcess.Check(File.ReadAllText(scratch["job.toml"])), said: said);
+        if (InProcess.RunInto(scratch["stopped"], job, stopAtOnce: true, said: said).Page is null)
+            InProcess.RunInto(scratch["stopped"], job);
         Assert.That(said, Has.One.StartsWith("Resuming"));
         JsonNode? Points(string folder) => JsonNode.Parse(File.ReadAllText(scratch[$"{folder}/result.json"]))?["points"];
         AssertAgrees(Points("finished"), Points("stopped"));
+
+        // A state that was migrated wrongly could still agree in distribution, but not digit for digit.
+        Assert.That(Points("stopped").Items().Select(point => Encoding.UTF8.GetString(ResultJson.Bytes(point))), Is.EqualTo(InProcess.Run(job).Results));
     }
 
     /// <summary>Every key is still there, and every estimate means the same. Seeded digits may have changed.</summary>

@@ -1,8 +1,9 @@
 using System.Text;
 using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Simulation.Records;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Kinds;
 using TimeSegSim.Studies.Running;
@@ -21,6 +22,13 @@ internal static class InProcess
     /// <param name="folder">Where its data files are.</param>
     public static CheckedJob Check(string toml, string folder = "", params string[] overrides) =>
         new Job(new JobFiles("job.toml", Encoding.UTF8.GetBytes(toml), overrides, name => Path.Combine(folder, name))).Check();
+
+    public static T Read<T>(string toml, Func<Reading, T> reader, params string[] overrides)
+    {
+        var files = new JobFiles("job.toml", [], [], null);
+        var root = DottedKey.Apply(TomlFile.Parse(toml, files.Path), overrides.Select(DottedKey.ParseFlag), files);
+        return new Reading(root, files, Catalogue.Names, null).Read(reader);
+    }
 
     public static string Refusal(string toml, string folder = "") =>
         Assert.Throws<BadInputException>(() => Check(toml, folder))?.Message ?? "";
@@ -66,10 +74,8 @@ internal static class InProcess
     public static JsonNode Run(IStudy study)
     {
         using var host = new Host(0);
-        return study.Run(
-            new Session((request, item) => study.Work(request.Unpack(), item, new Context(default)), null, host, []),
-            new Context(default)
-        );
+        var session = new Session((request, item) => study.Work(Requests.Open(request), item, new Context(default)), null, host, []);
+        return ResultJson.Parse(Stored.Bytes(study.Run(session, new Context(default))));
     }
 
     /// <summary>The whole run, with its files. What it tells the user goes into <paramref name="said"/>.</summary>

@@ -1,4 +1,5 @@
 using CsCheck;
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Tests.Support;
@@ -6,9 +7,10 @@ namespace TimeSegSim.Tests.Support;
 internal static class Truth
 {
     /// <summary>The estimate is within five standard errors of the truth, and is tight enough for that to mean something.</summary>
-    public static void Holds(JsonNode? node, double truth, string what = "")
+    public static void Holds(JsonNode? node, double truth, string what = "") => Holds(node.AsEstimate(), truth, what);
+
+    public static void Holds(Estimate estimate, double truth, string what = "")
     {
-        var estimate = node.AsEstimate();
         Assert.That(estimate.HalfWidth, Is.LessThan(Math.Max(0.05 * Math.Abs(truth), 0.003)), $"{what}: the interval is too wide");
         Assert.That(estimate.Mean, Is.EqualTo(truth).Within(2.5 * estimate.HalfWidth + 1e-9), what);
     }

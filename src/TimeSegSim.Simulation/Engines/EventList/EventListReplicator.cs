@@ -1,19 +1,14 @@
-using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
 
-internal sealed class EventListReplicator(IEventSimulation simulation, Window window, TickScale ticks) : IReplicator
+internal sealed class EventListReplicator(EventSimulation simulation, Window window) : IReplicator
 {
     private const int StepRuns = 512;
     private Int128[] totals = new Int128[simulation.Columns];
     private bool warming;
 
     public int GroupSize => 1;
-
-    /// <summary>Runs a step towards a length in the window's unit.</summary>
-    public static bool RunTowards(IEventSimulation simulation, bool inJobs, double length, TickScale ticks, Int128[] sums) =>
-        inJobs ? simulation.Run(Int128.MaxValue, (long)length, sums) : simulation.Run((Int128)ticks.Round(length), long.MaxValue, sums);
 
     public Int128[] Totals(int member) => totals;
 
@@ -28,7 +23,8 @@ internal sealed class EventListReplicator(IEventSimulation simulation, Window wi
     {
         for (int run = 0; run < StepRuns; run++)
         {
-            if (!RunTowards(simulation, window.InJobs, warming ? window.Warmup : window.End, ticks, totals))
+            var (time, departures) = simulation.Goal(window.InJobs, warming ? window.Warmup : window.End);
+            if (!simulation.Run(time, departures, totals))
                 continue;
             if (!warming)
                 return true;
@@ -38,16 +34,18 @@ internal sealed class EventListReplicator(IEventSimulation simulation, Window wi
         return false;
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.Write(warming);
-        writer.WriteArray<Int128>(totals);
+        writer.Begin("event_list_replication");
+        writer.Put("warming", warming);
+        writer.Put("totals", totals);
         simulation.Write(writer);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (warming, totals) = (reader.ReadBoolean(), reader.ReadArray<Int128>());
+        reader.Begin("event_list_replication");
+        (warming, totals) = (reader.Flag("warming"), reader.Sums("totals"));
         simulation.Restore(reader);
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -19,7 +20,7 @@ internal sealed class EventQueue
     private const long RebaseAfter = 1L << 49,
         Never = long.MaxValue;
     private readonly int leaves;
-    private long[] tree;
+    private readonly long[] tree;
     private long origin,
         sinceBase;
 
@@ -51,6 +52,7 @@ internal sealed class EventQueue
     [MethodImpl(Jit.Inline)]
     public void Schedule(int slot, long delay)
     {
+        Debug.Assert(tree[leaves + slot] == Never, "The slot is free.");
         ref long keys = ref MemoryMarshal.GetArrayDataReference(tree);
         long key = Key(slot, delay);
         for (nint node = leaves + slot; node > 0; node >>= 1)
@@ -102,16 +104,26 @@ internal sealed class EventQueue
         return true;
     }
 
-    public void Write(BinaryWriter writer)
+    /// <summary>Null if the slot has no event.</summary>
+    public long? TimeLeft(int slot) => tree[leaves + slot] is not Never and var key ? (key >> SlotBits) - sinceBase : null;
+
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((origin, sinceBase));
-        writer.WriteArray<long>(tree);
+        writer.Begin("calendar");
+        writer.Put("origin", origin);
+        writer.Put("since_origin", sinceBase);
+        writer.Put("keys", tree.AsSpan(leaves));
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (origin, sinceBase) = reader.ReadStruct<(long, long)>();
-        tree = reader.ReadArray<long>();
+        reader.Begin("calendar");
+        (origin, sinceBase) = (reader.Long("origin"), reader.Long("since_origin"));
+
+        // Format 1 has the whole tree, which ends with the leaves.
+        reader.Longs("keys").AsSpan(^leaves).CopyTo(tree.AsSpan(leaves));
+        for (int node = leaves - 1; node > 0; node--)
+            tree[node] = Math.Min(tree[2 * node], tree[2 * node + 1]);
     }
 
     /// <summary>The JIT would use a branch for a minimum inside a loop, and here half of them would be mispredicted.</summary>
@@ -147,7 +159,11 @@ internal sealed class EventQueue
     }
 
     [MethodImpl(Jit.Inline)]
-    private long Key(int slot, long delay) => (delay << SlotBits) + (sinceBase << SlotBits | (uint)slot);
+    private long Key(int slot, long delay)
+    {
+        Debug.Assert((uint)slot < leaves && delay >= 0 && delay + sinceBase < Never >> SlotBits, "The time and the slot fit a key.");
+        return (delay << SlotBits) + (sinceBase << SlotBits | (uint)slot);
+    }
 
     [MethodImpl(Jit.Inline)]
     private void Set(int slot, long key)

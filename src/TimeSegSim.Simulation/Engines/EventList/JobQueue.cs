@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Records;
@@ -27,6 +28,7 @@ internal struct JobQueue()
     [MethodImpl(Jit.Inline)]
     public long Pop()
     {
+        Debug.Assert(Count > 0);
         Count--;
         return At(head++);
     }
@@ -39,16 +41,26 @@ internal struct JobQueue()
         return entered ^ ((entered ^ At(head++)) & when);
     }
 
-    public readonly void Write(BinaryWriter writer)
+    public readonly void Write(RecordWriter writer)
     {
-        writer.WriteStruct((head, mask, Count));
-        writer.WriteArray<long>(ring);
+        long[] jobs = new long[Count];
+        for (uint i = 0; i < jobs.Length; i++)
+            jobs[i] = At(head + i);
+        writer.Put("entered", jobs);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (head, mask, Count) = reader.ReadStruct<(uint, uint, int)>();
-        ring = reader.ReadArray<long>();
+        Clear();
+        foreach (long entered in reader.Format == 1 ? ReadRing(reader) : reader.Longs("entered"))
+            Push(entered);
+    }
+
+    private static long[] ReadRing(RecordReader reader)
+    {
+        reader.InFormat1(size: 16, 0, 8);
+        var (head, count, ring) = (reader.Int("head"), reader.Int("count"), reader.Longs("ring"));
+        return [.. Enumerable.Range(0, count).Select(i => ring[(head + i) & (ring.Length - 1)])];
     }
 
     [MethodImpl(Jit.Inline)]

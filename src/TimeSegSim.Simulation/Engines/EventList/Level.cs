@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Vectors;
 
@@ -10,6 +11,9 @@ internal struct Level
 {
     private long area;
     private int count;
+
+    /// <summary>A level as it is just after <see cref="Take"/>, which is the only time that one is saved.</summary>
+    public Level(int count, long now) => (this.count, area) = (count, -count * now);
 
     public readonly int Count => count;
 
@@ -26,6 +30,7 @@ internal struct Level
     {
         area += now & when;
         count += when;
+        Debug.Assert(count >= 0, "A level never falls below zero.");
     }
 
     /// <summary>The integral since it was last taken.</summary>

@@ -5,6 +5,9 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
 
+/// <summary>Opens the times of a law. A stream is named by its purpose and its owner, so that adding one shifts no other's draws.</summary>
+internal delegate TimeStream StreamSource(Distribution law, Purpose purpose, int owner);
+
 /// <summary>One station's times for one purpose, handed out singly but drawn 256 at a time on the vector path.</summary>
 internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStream.BlockLength)
 {
@@ -22,6 +25,9 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) =>
         new(width.Create(new Drawer(sampler, seed, stream)));
 
+    public static StreamSource Seeded(ulong seed, TickScale ticks, VectorWidth width) =>
+        (law, purpose, owner) => Of(new TimeSampler(law, ticks), seed, Philox.Stream(purpose, owner), width);
+
     public void Reset(uint replication) => (next, position, upcoming) = (new BlockKey(replication, 0), times.Length, Spent);
 
     [MethodImpl(Jit.Inline)]
@@ -34,11 +40,16 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
         return time;
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteStruct((next, position));
-
-    public void Restore(BinaryReader reader)
+    public void Write(RecordWriter writer)
     {
-        (next, position) = reader.ReadStruct<(BlockKey, int)>();
+        next.Write(writer);
+        writer.Put("position", position);
+    }
+
+    public void Restore(RecordReader reader)
+    {
+        reader.InFormat1(size: 24, 8, 16, 0);
+        (next, position) = (BlockKey.Read(reader), reader.Int("position"));
         if (next.Block > 0)
             refill(next with { Block = next.Block - 1 }, times);
         Fetch(position);

@@ -12,18 +12,17 @@ namespace TimeSegSim.Simulation.Engines.PotentialEvents;
 /// <param name="ExtremeLate">The same of an extreme path, which makes the coupling false.</param>
 internal readonly record struct Meeting(long Events, long FirstPairEvents, bool Crossed, bool MiddleLate, bool ExtremeLate);
 
-/// <summary>Paths on shared potential events: first the bounding ones, then any middle and extreme ones that audit them.</summary>
-internal sealed class CouplingTrial(
-    MarkovLine line,
-    ulong seed,
-    IReadOnlyList<long[]> starts,
-    int bounding,
-    int middle,
-    bool watchOrder,
-    int mostEvents
-) : IPerWidth<Func<uint, int, Meeting[]>>
+/// <summary>The starts of the bounding paths, and of any middle and extreme ones that audit them.</summary>
+internal sealed record CouplingPaths(IReadOnlyList<long[]> Bounding, IReadOnlyList<long[]> Middle, IReadOnlyList<long[]> Extreme);
+
+/// <summary>Paths on shared potential events.</summary>
+internal sealed class CouplingTrial(MarkovLine line, ulong seed, CouplingPaths paths, bool watchOrder, int mostEvents)
+    : IPerWidth<Func<uint, int, Meeting[]>>
 {
     private const int MostWatchedPairs = 32;
+    private readonly long[][] starts = [.. paths.Bounding, .. paths.Middle, .. paths.Extreme];
+    private readonly int bounding = paths.Bounding.Count,
+        middle = paths.Middle.Count;
 
     public MarkovLine Line => line;
 
@@ -34,19 +33,7 @@ internal sealed class CouplingTrial(
     public int MostEvents => mostEvents;
 
     /// <summary>Pairs of bounding or middle paths that start one below the other.</summary>
-    public (int Lower, int Upper)[] WatchedPairs { get; } =
-        !watchOrder
-            ? []
-            :
-            [
-                .. (
-                    from gap in Enumerable.Range(1, bounding + middle)
-                    from first in Enumerable.Range(0, bounding + middle - gap)
-                    from pair in new[] { (Lower: first, Upper: first + gap), (Lower: first + gap, Upper: first) }
-                    where IsBelow(starts[pair.Lower], starts[pair.Upper])
-                    select pair
-                ).Take(MostWatchedPairs),
-            ];
+    public (int Lower, int Upper)[] WatchedPairs { get; } = watchOrder ? OrderedPairs([.. paths.Bounding, .. paths.Middle]) : [];
 
     public FourWords MarkOrigin(uint replication) => Philox.Draw(seed, new BlockKey(replication, 0), Philox.Stream(Purpose.Marks));
 
@@ -128,6 +115,17 @@ internal sealed class CouplingTrial(
         using var kernel = new CouplingKernel<K, L, V>(this);
         return kernel.Run(first, count);
     }
+
+    private static (int Lower, int Upper)[] OrderedPairs(long[][] states) =>
+        [
+            .. (
+                from gap in Enumerable.Range(1, states.Length)
+                from first in Enumerable.Range(0, states.Length - gap)
+                from pair in new[] { (Lower: first, Upper: first + gap), (Lower: first + gap, Upper: first) }
+                where IsBelow(states[pair.Lower], states[pair.Upper])
+                select pair
+            ).Take(MostWatchedPairs),
+        ];
 
     private static long Longest(ReadOnlySpan<long> counts)
     {

@@ -43,17 +43,21 @@ internal sealed class DepartureReplicator(PotentialEventModel model, Window wind
         return departed >= window.End;
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((key, departed));
-        writer.WriteArray<long>(state);
+        writer.Begin("departure_replication");
+        key.Write(writer);
+        writer.Put("departed", departed);
+        writer.Put("state", state);
         ledger.Write(writer);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (key, departed) = reader.ReadStruct<(BlockKey, long)>();
-        (state, ledger) = (reader.ReadArray<long>(), Ledger.Read(reader));
+        reader.Begin("departure_replication");
+        reader.InFormat1(size: 24, 8, 16, 0);
+        (key, departed) = (BlockKey.Read(reader), reader.Long("departed"));
+        (state, ledger) = (reader.Longs("state"), Ledger.Read(reader));
     }
 
     public void Dispose() => kernel.Dispose();

@@ -7,6 +7,9 @@ namespace TimeSegSim.Simulation.Engines.PotentialEvents;
 
 internal sealed class PotentialEventReplicator(PotentialEventModel model, bool stationary, VectorWidth width) : IReplicator
 {
+    /// <summary>The lanes of the widest vector.</summary>
+    public const int Group = 64;
+
     private const int StepBlocks = 128;
     private readonly PathRunner runner = new(model, width);
     private uint first;
@@ -14,7 +17,7 @@ internal sealed class PotentialEventReplicator(PotentialEventModel model, bool s
     private List<long[]> states = [];
     private List<Ledger> ledgers = [];
 
-    public int GroupSize => 64;
+    public int GroupSize => Group;
 
     public Int128[] Totals(int member) => ledgers[member].BinOf(0);
 
@@ -38,15 +41,19 @@ internal sealed class PotentialEventReplicator(PotentialEventModel model, bool s
         return (block = end) == last;
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.Write(block);
-        writer.WriteList(states, state => writer.WriteArray<long>(state));
-        writer.WriteList(ledgers, ledger => ledger.Write(writer));
+        writer.Begin("potential_event_replications");
+        writer.Put("block", block);
+        writer.List("states", states, state => writer.Put("state", state));
+        writer.List("ledgers", ledgers, ledger => ledger.Write(writer));
     }
 
-    public void Restore(BinaryReader reader) =>
-        (block, states, ledgers) = (reader.ReadInt64(), reader.ReadList(Binary.ReadArray<long>), reader.ReadList(Ledger.Read));
+    public void Restore(RecordReader reader)
+    {
+        reader.Begin("potential_event_replications");
+        (block, states, ledgers) = (reader.Long("block"), reader.List("states", r => r.Longs("state")), reader.List("ledgers", Ledger.Read));
+    }
 
     public void Dispose() => runner.Dispose();
 }

@@ -22,16 +22,22 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
 
     public Int128[] Totals { get; private set; } = totals;
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteStruct((Block, From, To, Done));
-        writer.WriteArray<long>(State);
-        writer.WriteArray<Int128>(Totals);
+        writer.Begin("cursor");
+        writer.Put("block", Block);
+        writer.Put("from", From);
+        writer.Put("to", To);
+        writer.Put("done", Done);
+        writer.Put("state", State);
+        writer.Put("totals", Totals);
     }
 
-    public void Restore(BinaryReader reader)
+    public void Restore(RecordReader reader)
     {
-        (Block, From, To, Done) = reader.ReadStruct<(long, double, double, bool)>();
-        (State, Totals) = (reader.ReadArray<long>(), reader.ReadArray<Int128>());
+        reader.Begin("cursor");
+        reader.InFormat1(size: 32, 0, 8, 16, 24);
+        (Block, From, To, Done) = (reader.Long("block"), reader.Double("from"), reader.Double("to"), reader.Flag("done"));
+        (State, Totals) = (reader.Longs("state"), reader.Sums("totals"));
     }
 }

@@ -14,9 +14,6 @@ internal sealed class RecursionModel(Plant plant, ulong seed, int blockJobs, boo
 {
     public const int MostBlockJobs = 4096;
 
-    /// <summary>The most times in a state: every lane holds a copy.</summary>
-    public const int MostStateLength = 100_000;
-
     public Plant Plant => plant;
 
     public ulong Seed => seed;
@@ -29,7 +26,7 @@ internal sealed class RecursionModel(Plant plant, ulong seed, int blockJobs, boo
 
     public int Columns => Layout.Columns;
 
-    public long[] Empty { get; } = new long[StateLength(plant)];
+    public long[] Empty { get; } = new long[plant.Memory];
 
     public double BlockWork => (double)blockJobs * plant.Length;
 
@@ -38,15 +35,9 @@ internal sealed class RecursionModel(Plant plant, ulong seed, int blockJobs, boo
     /// <summary>Long enough that starting one costs little, and short enough that a run has some hundreds.</summary>
     public static int BlockJobsFor(double jobs) => 1 << BitOperations.Log2((uint)Math.Clamp(jobs / 256, 1, MostBlockJobs));
 
-    public static long StateLength(Plant plant) => 1 + plant.Stations.Sum(station => (long)LeaveDepth(station) + FinishDepth(plant, station));
+    public static int LeaveDepth(Station station) => station.Limits.LeaveDepth;
 
-    public static int LeaveDepth(Station station) => Math.Max(Depth(station.Limits.Total), Depth(station.Limits.Finished));
-
-    /// <summary>With a buffer alone, a job's finish time never decides anything that its leave time does not.</summary>
-    public static int FinishDepth(Plant plant, Station station) =>
-        plant.Blocking is Blocking.Manufacturing or Blocking.Communication ? 0
-        : station.Limits.Raw < station.Limits.Total ? station.Limits.Raw
-        : 1;
+    public static int FinishDepth(Plant plant, Station station) => station.Limits.FinishDepth(plant.Blocking);
 
     /// <summary>Jobs, up to <paramref name="most"/>, that every station can serve before it needs a newer time from the next.</summary>
     public static int Lookahead(Plant plant, int most) => plant.Stations.Skip(1).Select(station => station.Limits.Raw).Append(most).Min();
@@ -65,8 +56,6 @@ internal sealed class RecursionModel(Plant plant, ulong seed, int blockJobs, boo
     public IWindowKernel Create<L, V>()
         where L : struct, ILanes<V>
         where V : unmanaged => new RecursionKernel<L, V>(this);
-
-    private static int Depth(int limit) => limit == Limits.None ? 1 : Math.Max(1, limit);
 
     private sealed class SinglePath(RecursionModel model) : IPerWidth<IBlockKernel>
     {

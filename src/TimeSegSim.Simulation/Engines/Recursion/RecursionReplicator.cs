@@ -1,14 +1,21 @@
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
 internal sealed class RecursionReplicator(RecursionModel model, Window window, VectorWidth width) : IReplicator
 {
+    /// <summary>The lanes of the widest vector.</summary>
+    public const int Group = 16;
+
+    /// <summary>In each lane, which takes some hundredths of a second.</summary>
+    private const long StepCompletions = 4_000_000;
+
     private readonly IWindowKernel kernel = width.Create(model);
-    private readonly long stepBlocks = 1 + 4_000_000 / (long)model.BlockWork;
+    private readonly long stepBlocks = 1 + StepCompletions / (long)model.BlockWork;
     private Cursor[] cursors = [];
 
-    public int GroupSize => 16;
+    public int GroupSize => Group;
 
     public Int128[] Totals(int member) => cursors[member].Totals;
 
@@ -38,9 +45,9 @@ internal sealed class RecursionReplicator(RecursionModel model, Window window, V
         return Array.TrueForAll(open, cursor => cursor.Done);
     }
 
-    public void Write(BinaryWriter writer) => Array.ForEach(cursors, cursor => cursor.Write(writer));
+    public void Write(RecordWriter writer) => Array.ForEach(cursors, cursor => cursor.Write(writer));
 
-    public void Restore(BinaryReader reader) => Array.ForEach(cursors, cursor => cursor.Restore(reader));
+    public void Restore(RecordReader reader) => Array.ForEach(cursors, cursor => cursor.Restore(reader));
 
     public void Dispose() => kernel.Dispose();
 }

@@ -1,16 +1,26 @@
+using System.Text.Json.Nodes;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Jobs;
 
 /// <summary>
 /// A change to one value of a job, such as <c>line.stations.mill.buffer</c>. Entries of a list go by name or by number from 1.
 /// </summary>
-internal sealed record Setting(string Key, Node Value);
+internal sealed record Setting(string Key, Node Value)
+{
+    /// <summary>As a result's <c>params</c> shows them.</summary>
+    public static JsonObject Params(IEnumerable<Setting> settings) => Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
+}
 
 internal static class DottedKey
 {
+    /// <summary>Room for the longest name, and as deep as a job file may nest. They bound the recursion below.</summary>
+    private const int LongestKey = 1200,
+        MostDots = 32;
+
     /// <summary>Shorter keys go first, so that a count of stations is set before one of those stations is.</summary>
     public static TableNode Apply(TableNode job, IEnumerable<Setting> settings, JobFiles files) =>
         settings
@@ -59,14 +69,15 @@ internal static class DottedKey
             );
 
         string[] steps = PathIn(Apply(job, [new Setting(key, marker)], files)) ?? [];
-        return Follow(steps) ?? (steps is ["line", "stations", _, .. var inside] ? Follow(["line", .. inside]) : null);
+        bool hasDefault = steps is ["line", "stations", _, var name, ..] && StationKeys.LineDefaults.Any(known => known.Name == name);
+        return Follow(steps) ?? (hasDefault ? Follow(["line", .. steps[3..]]) : null);
     }
 
     /// <summary>The node at <paramref name="path"/>, with the <paramref name="rest"/> of the key set inside it.</summary>
     private static Node Set(Node? node, string path, string rest, Setting setting, JobFiles files)
     {
         var place = setting.Value.Place;
-        if (setting.Key.Length > 1200 || setting.Key.AsSpan().Count('.') > 32)
+        if (setting.Key.Length > LongestKey || setting.Key.AsSpan().Count('.') > MostDots)
             throw new BadInputException(place, $"the key {Spelling.Excerpt(setting.Key)} is too long to name anything.");
         if (path == "line.stations" && node is (NumberNode or TextNode))
             node = StationTable.Expand(node, files);
@@ -78,24 +89,8 @@ internal static class DottedKey
 
         if (node is ListNode list)
         {
-            // A name may itself hold dots.
-            var names = list.Items.Select(item => ((item as TableNode)?["name"] as TextNode)?.Value).ToList();
-            string? name = names
-                .OfType<string>()
-                .Where(n => rest == n || rest.StartsWith(n + ".", StringComparison.Ordinal))
-                .MaxBy(n => n.Length);
-            int index =
-                name is not null ? names.IndexOf(name)
-                : int.TryParse(head, out int number) ? number - 1
-                : -1;
-            if (index >= 0 && index < names.Count)
-                return list with { Items = [.. list.Items.Select((item, i) => i == index ? Inner(item, name ?? head) : item)] };
-            string cure = names.Any(n => n is not null) ? $" {Spelling.Suggest(head, names.OfType<string>())}" : "";
-            throw new BadInputException(
-                place,
-                $"{Spelling.Excerpt(setting.Key)}: {path} has no entry '{Spelling.Excerpt(head)}'. "
-                    + $"Its entries go by name, or from 1 to {names.Count}.{cure}"
-            );
+            var (index, step) = FindEntry(list, path, rest, setting);
+            return list with { Items = [.. list.Items.Select((item, i) => i == index ? Inner(item, step) : item)] };
         }
         if (node is not (null or TableNode or FlagNode { Value: false }))
         {
@@ -114,5 +109,23 @@ internal static class DottedKey
         if (rest == "dist" && IsBounded(table["dist"]) && !IsBounded(setting.Value))
             table = table.Without("min", "mode", "max");
         return table.With(head, Inner(table[head], head));
+    }
+
+    /// <summary>The entry that the <paramref name="rest"/> of a key begins with, and the part of the key that names it.</summary>
+    private static (int Index, string Step) FindEntry(ListNode list, string path, string rest, Setting setting)
+    {
+        // A name may itself hold dots.
+        var names = list.Items.Select(item => ((item as TableNode)?["name"] as TextNode)?.Value).ToList();
+        var given = names.OfType<string>().ToList();
+        if (given.Where(n => rest == n || rest.StartsWith(n + ".", StringComparison.Ordinal)).MaxBy(n => n.Length) is { } name)
+            return (names.IndexOf(name), name);
+        string head = rest.Split('.')[0];
+        if (int.TryParse(head, out int number) && number >= 1 && number <= names.Count)
+            return (number - 1, head);
+        throw new BadInputException(
+            setting.Value.Place,
+            $"{Spelling.Excerpt(setting.Key)}: {path} has no entry '{Spelling.Excerpt(head)}'. "
+                + $"Its entries go by name, or from 1 to {names.Count}.{(given.Count > 0 ? $" {Spelling.Suggest(head, given)}" : "")}"
+        );
     }
 }

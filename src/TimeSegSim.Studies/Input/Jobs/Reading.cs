@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Input.Jobs;
 
@@ -10,12 +11,14 @@ internal sealed class Reading
 {
     public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
     private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
+    private readonly string[] kinds;
 
-    public Reading(TableNode root, JobFiles files, JsonObject? resolved, bool isSwept = false)
+    /// <param name="kinds">The names of the kinds of job, the default first.</param>
+    public Reading(TableNode root, JobFiles files, string[] kinds, JsonObject? resolved, bool isSwept = false)
     {
-        Files = files;
-        Top = new Fields(root, "", new Problems(), resolved);
-        Top.Choice("kind", [.. Catalogue.All.Select(kind => kind.Name)]);
+        (Files, this.kinds) = (files, kinds);
+        Top = new Fields(root, "", new Problems { Homes = StationTable.Homes }, resolved);
+        Top.Choice("kind", kinds);
         _ = Top["sweep"];
         ulong seed = (ulong)Top.Number("seed", Seeds, 1);
         if (root["seed"] is NumberNode { Exact: >= 0 and long exact })
@@ -54,7 +57,8 @@ internal sealed class Reading
     /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
     public Reading Variant(string ownTable, IReadOnlyList<Setting> settings, bool isRecorded = false)
     {
-        var variant = new Reading(DottedKey.Apply(Top.Table.Without(ownTable), settings, Files), Files, isRecorded ? Top.Resolved : null)
+        var root = DottedKey.Apply(Top.Table.Without(ownTable), settings, Files);
+        var variant = new Reading(root, Files, kinds, isRecorded ? Top.Resolved : null)
         {
             VariedKeys = [.. settings.Select(setting => setting.Key)],
         };

@@ -11,9 +11,7 @@ internal static class Resolution
 
     public static void Check(Plant plant, Fields job)
     {
-        var source = plant
-            .Stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None)
-            .MaxBy(station => station.Service.Mean);
+        var source = plant.Entrance.MaxBy(station => station.Service.Mean);
         List<(string, double)> times = plant.Arrivals is { } gaps
             ? [("the gap between arrivals", gaps.Mean)]
             : [($"the service at {source?.Name}", source?.Service.Mean ?? 0)];
@@ -30,7 +28,7 @@ internal static class Resolution
     {
         var arrivals = shop.Parts.Select(part => ($"the gap between arrivals of {part.Name}", part.Arrivals.Mean));
         var disturbances = shop.Resources.SelectMany(resource =>
-            resource.Disturbances.Select(kind => ($"the gap between disturbances at {resource.Name}", kind.Gap.Mean))
+            resource.Disturbances.Select(kind => ($"the gap between disturbances at {resource.Name}", kind.Uptime.Mean))
         );
         Check(arrivals.Concat(disturbances), shop.Ticks, job, "network");
     }

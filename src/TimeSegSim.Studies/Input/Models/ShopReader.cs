@@ -62,6 +62,12 @@ internal sealed class ShopReader(Reading job)
                 ),
             ]
         );
+        CheckSize(shop);
+        return shop;
+    }
+
+    private void CheckSize(Shop shop)
+    {
         if (shop.EventSlots >= EventQueue.MostSlots)
         {
             network.Error(
@@ -73,7 +79,6 @@ internal sealed class ShopReader(Reading job)
 
         if (shop.Parts.Sum(part => part.Route.Count) > MostOperations || shop.Parts.Any(part => part.Route.Count > ushort.MaxValue))
             network.Error("parts", $"have more than the limit of {MostOperations:N0} visits and trips in all.");
-        return shop;
     }
 
     private Distribution Time(Fields owner, string key, string cure, bool isGap = false, Node? fallback = null)
@@ -90,12 +95,15 @@ internal sealed class ShopReader(Reading job)
     {
         var tables = table.Tables("disturbances", MostDisturbances);
         var disturbances = tables.Zip(Fields.Names(tables, i => $"disturbance {i + 1}"), (disturbance, kind) =>
-            new Disturbance(
-                kind,
+            new Failure(
                 Time(disturbance, "every", $"Give the time between disturbances: {DistributionReader.Example}.", isGap: true),
                 Time(disturbance, "duration", "Give how long one lasts."),
-                disturbance.Choice("version", "B", "A") == 1
+                FailureClock.Always,
+                disturbance.Choice("version", "B", "A") == 1 ? Aftermath.Discard : Aftermath.Repeat
             )
+            {
+                Name = kind,
+            }
         );
         return new Resource(name, servers, shortestFirst, [.. disturbances], table.Flag("redraw", false), segment);
     }

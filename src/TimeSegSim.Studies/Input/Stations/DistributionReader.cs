@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
@@ -14,6 +15,23 @@ internal static class DistributionReader
     private static readonly string[] Families = [.. Enum.GetNames<Family>().Select(name => name.ToLowerInvariant())];
     private static readonly Allowed Cvs = new(0, 10, "a number from 0 to 10");
     private static readonly Allowed Factors = new(1e-6, 1e6, "a factor on all the times, from 1e-6 to 1e6");
+
+    /// <summary>Those that a table's cell can hold.</summary>
+    public static StationKey[] Parameters { get; } =
+    [
+        new("dist", KeyType.Text, "The family.") { Synonyms = ["distribution"] },
+        new("mean", KeyType.Number, "Mean time.") { Unit = Unit.Time, Synonyms = ["time", "cycle", "average", "takt"] },
+        new("rate", KeyType.Number, "1 / mean.") { Unit = Unit.Rate },
+        new("cv", KeyType.Number, "sd / mean."),
+        new("sd", KeyType.Number, "Standard deviation.") { Unit = Unit.Time, Synonyms = ["dev", "sigma"] },
+        new("k", KeyType.Number, "Erlang phases."),
+        new("min", KeyType.Number, "Least time.") { Unit = Unit.Time },
+        new("mode", KeyType.Number, "Commonest time.") { Unit = Unit.Time },
+        new("max", KeyType.Number, "Greatest time.") { Unit = Unit.Time },
+        new("file", KeyType.Text, "CSV file of observed times."),
+        new("column", KeyType.Text, "Its column."),
+        new("factor", KeyType.Number, "Multiplies all the times."),
+    ];
 
     /// <summary>Null if the key is absent and has no default, or is wrong.</summary>
     public static Distribution? Read(Fields owner, string key, JobFiles files, Node? fallback = null)

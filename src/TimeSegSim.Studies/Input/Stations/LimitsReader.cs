@@ -1,105 +1,89 @@
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Input.Stations;
 
 /// <summary>Reads what a station may hold: its buffer, cards or limits, as the line's blocking rule has it.</summary>
-internal sealed class LimitsReader(Fields line, Blocking blocking, bool hasArrivals)
+internal sealed class LimitsReader(StationReading at)
 {
-    public const int MostPlaces = 1_000_000;
+    private readonly Blocking blocking = at.Line.Blocking;
+    private readonly bool isFirst = at.Index == 0;
 
-    private static readonly Allowed Cards = Allowed.Count(1, MostPlaces);
-    private static readonly Allowed Buffers = Allowed.Count(0, MostPlaces) with
-    {
-        Words = $"a whole number of places from 0 to {MostPlaces:N0}, or inf",
-    };
+    private bool UsesBuffers => blocking is Blocking.Manufacturing or Blocking.Communication;
 
-    /// <param name="source">The table that gives the station a key: its own, or the line's defaults.</param>
-    public Limits Read(Fields station, Func<string, Fields> source, int index, int servers)
+    public static int? Buffer(Fields owner)
     {
-        bool isFirst = index == 0,
-            usesBuffers = blocking is Blocking.Manufacturing or Blocking.Communication;
-        int? buffer = Buffer(isFirst || !usesBuffers ? station : source("buffer"));
-        if (isFirst && !hasArrivals && buffer > 0)
+        string key = StationKeys.Buffer.Name;
+        if (owner[key] is not (NumberNode { Value: double.PositiveInfinity } or TextNode { Value: "inf" }))
+            return (int?)StationKeys.Buffer.Number(owner);
+        owner.Record(key, "inf");
+        return Limits.None;
+    }
+
+    public Limits Read(int servers)
+    {
+        int? buffer = Buffer(isFirst || !UsesBuffers ? at.Own : at.Source(StationKeys.Buffer));
+        CheckBuffer(buffer);
+        RefuseUnless(Blocking.Kanban, StationKeys.Cards);
+        RefuseUnless(Blocking.General, StationKeys.Limits);
+        var limits = blocking switch
         {
-            station.Error(
-                "buffer",
+            Blocking.Kanban => ReadCards(),
+            Blocking.General => ReadGeneral(),
+            _ => Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers),
+        };
+        return !isFirst || !at.Line.HasArrivals ? limits
+            : buffer is { } places and not Limits.None ? new Limits(limits.Raw + places, limits.Finished, limits.Total + places)
+            : new Limits(Limits.None, limits.Finished, Limits.None);
+    }
+
+    private void CheckBuffer(int? buffer)
+    {
+        string key = StationKeys.Buffer.Name;
+        if (isFirst && !at.Line.HasArrivals && buffer > 0)
+        {
+            at.Own.Error(
+                key,
                 "has no use: without line.arrivals the first station is never starved and has no waiting places. "
                     + "A buffer stands in front of its station, so if yours follow theirs, move each down one station; otherwise remove it."
             );
         }
-
-        // A job that switches between rules needs the keys of each.
-        bool isStrict = !line.Table.IsSwitched;
-        if (!isFirst && !usesBuffers && isStrict && station.Has("buffer"))
-            station.Error("buffer", $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
-        if (blocking != Blocking.Kanban && source("cards").Has("cards") && isStrict)
-            source("cards").Error("cards", "needs line.blocking = \"kanban\".");
-        if (blocking != Blocking.General && source("limits").Has("limits") && isStrict)
-            source("limits").Error("limits", "needs line.blocking = \"general\".");
-        if (usesBuffers && !isFirst && !source("buffer").Has("buffer"))
-        {
-            station.Error(
-                "buffer",
-                "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all."
-            );
-        }
-
-        var limits = Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers);
-        if (blocking == Blocking.Kanban)
-        {
-            if (!source("cards").Has("cards"))
-                station.Error("cards", "is missing. Kanban blocking needs it for each station, or line.cards for all.");
-            int cards = (int)(source("cards").Number("cards", Cards) ?? 1);
-            limits = new Limits(cards, cards, cards);
-        }
-        else if (blocking == Blocking.General)
-        {
-            limits = ReadGeneral(source("limits"));
-        }
-        if (!isFirst || !hasArrivals)
-            return limits;
-        return buffer is { } places and not Limits.None
-            ? limits with
-            {
-                Raw = limits.Raw + places,
-                Total = limits.Total + places,
-            }
-            : limits with
-            {
-                Raw = Limits.None,
-                Total = Limits.None,
-            };
+        if (!isFirst && !UsesBuffers && !at.Line.Table.Table.IsSwitched && at.Own.Has(key))
+            at.Own.Error(key, $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
+        if (!isFirst && UsesBuffers && !at.Source(StationKeys.Buffer).Has(key))
+            at.Own.Error(key, "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all.");
     }
 
-    public static int? Buffer(Fields owner)
+    /// <summary>A job that switches between rules needs the keys of each.</summary>
+    private void RefuseUnless(Blocking rule, StationKey key)
     {
-        if (owner["buffer"] is not (NumberNode { Value: double.PositiveInfinity } or TextNode { Value: "inf" }))
-            return (int?)owner.Number("buffer", Buffers);
-        owner.Record("buffer", "inf");
-        return Limits.None;
+        if (blocking != rule && at.Source(key).Has(key.Name) && !at.Line.Table.Table.IsSwitched)
+            at.Source(key).Error(key.Name, $"needs line.blocking = \"{rule.ToString().ToLowerInvariant()}\".");
     }
 
-    private Limits ReadGeneral(Fields owner)
+    private Limits ReadCards()
     {
-        var table = owner["limits"] is TableNode own
-            ? DistributionReader.Merged(owner, "limits", own, line.Table["limits"])
-            : owner.Sub("limits");
-        foreach (string key in new[] { "raw", "finished", "total" })
-            table.Require(key, "General blocking needs limits = { raw, finished, total } for each station, or for the line.");
-        int errors = owner.Problems.Count;
-        var limits = new Limits(
-            table.Count("raw", 1, MostPlaces, 1),
-            table.Count("finished", 0, MostPlaces, 1),
-            table.Count("total", 1, MostPlaces, 1)
-        );
+        var key = StationKeys.Cards;
+        if (!at.Source(key).Has(key.Name))
+            at.Own.Error(key.Name, "is missing. Kanban blocking needs it for each station, or line.cards for all.");
+        int cards = (int)(key.Number(at.Source(key)) ?? 1);
+        return new Limits(cards, cards, cards);
+    }
+
+    private Limits ReadGeneral()
+    {
+        var table = at.Table(StationKeys.Limits);
+        foreach (var part in StationKeys.Limits.Parts)
+            table.Require(part.Name, "General blocking needs limits = { raw, finished, total } for each station, or for the line.");
+        int errors = table.Problems.Count;
+        int Count(StationKey part) => (int)table.Number(part.Name, part.Allowed, 1);
+        var limits = new Limits(Count(StationKeys.Raw), Count(StationKeys.Finished), Count(StationKeys.Total));
         int least = Math.Max(limits.Raw, limits.Finished),
             most = limits.Raw + limits.Finished;
-        if (owner.Problems.Count == errors && table.Has("total") && (limits.Total < least || limits.Total > most))
+        if (table.Problems.Count == errors && table.Has(StationKeys.Total.Name) && (limits.Total < least || limits.Total > most))
         {
             table.Error(
-                "total",
+                StationKeys.Total.Name,
                 $"must be at least raw and finished each, and at most their sum: from {least} to {most}, not {limits.Total}."
             );
         }

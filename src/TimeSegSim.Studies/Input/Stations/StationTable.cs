@@ -12,30 +12,18 @@ internal static class StationTable
     private const string EmptyCure = " Leave the cell empty if there is none.";
     private const string MeasuredCure = " For measured times, set dist to empirical, and name them in columns named file and column.";
 
-    /// <summary>Words that people head a column with, and the column that they may mean.</summary>
-    private static readonly (string Words, string Column)[] Synonyms =
-    [
-        ("dev sigma", "sd"),
-        ("repair", "mttr"),
-        ("failure", "mtbf"),
-        ("machines parallel", "servers"),
-        ("queue slots places", "buffer"),
-        ("time cycle average takt", "mean"),
-        ("distribution", "dist"),
-        ("station machine process operation", "name"),
-    ];
+    private static readonly string[] NoteColumns = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
 
-    private static readonly string[] TextColumns = ["name", "dist", "file", "column"],
-        NoteColumns = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
+    /// <summary>Their synonyms stand in many other headers, as in "repair time" or "machine failure"; the vaguest is last.</summary>
+    private static readonly string[] VagueColumns = ["mean", "dist", "name"];
 
-    /// <summary>The table inside a station that each column belongs to, if any.</summary>
-    private static readonly Dictionary<string, string> Homes = new([
-        new("name", ""),
-        new("buffer", ""),
-        new("servers", ""),
-        new("cards", ""),
-        .. Fields.Inner,
-    ]);
+    private static readonly Dictionary<string, (StationKey Column, StationKey? Home)> Columns = StationKeys.Columns.ToDictionary(entry =>
+        entry.Column.Name
+    );
+
+    /// <summary>The key of a station that each of these is a part of.</summary>
+    public static IReadOnlyDictionary<string, string> Homes { get; } =
+        Columns.Where(entry => entry.Value.Home is not null).ToDictionary(entry => entry.Key, entry => entry.Value.Home?.Name ?? "");
 
     public static ListNode Expand(Node stations, JobFiles files) =>
         stations switch
@@ -45,7 +33,7 @@ internal static class StationTable
                 [.. Enumerable.Repeat(new TableNode(count.Place, []), (int)count.Value)]
             ),
             TextNode name when !double.TryParse(name.Value, out _) => files.Parse(name, "stations", bytes =>
-                Read(new CsvTable(bytes, name.Value, Homes.Keys))
+                Read(new CsvTable(bytes, name.Value, Columns.Keys))
             ),
             ListNode list => list,
             _ => throw new BadInputException(
@@ -61,15 +49,20 @@ internal static class StationTable
         static string Guess(string column)
         {
             string[] words = CsvTable.Key(column).Split('_', '(', '[', '.');
-            string? meant = Homes
+            string? meant = Columns
                 .Keys.OrderBy(key => key != words[0])
-                .FirstOrDefault(key => key.Length > 2 && Spelling.IsNearOne(words[0], [key]))
-                ?? Synonyms.FirstOrDefault(synonym => synonym.Words.Split(' ').Intersect(words).Any()).Column;
+                .FirstOrDefault(key => key.Length > 2 && Spelling.IsNearOne(words[0], [key]));
+            meant ??= Columns
+                .Values.Select(known => known.Column)
+                .Where(key => key.Synonyms.Intersect(words).Any())
+                .OrderBy(key => Array.IndexOf(VagueColumns, key.Name))
+                .FirstOrDefault()
+                ?.Name;
             return $"'{Spelling.Excerpt(column)}'{(meant is null ? "" : $" ({meant}?)")}";
         }
 
         var unknown = table
-            .Columns.Where(column => CsvTable.Key(column) is not "" and var key && !Homes.ContainsKey(key) && !NoteColumns.Contains(key))
+            .Columns.Where(column => CsvTable.Key(column) is not "" and var key && !Columns.ContainsKey(key) && !NoteColumns.Contains(key))
             .ToList();
         if (unknown.Count == 0)
             return;
@@ -79,7 +72,7 @@ internal static class StationTable
         throw new BadInputException(
             table.HeaderPlace,
             $"these are not columns of a stations table: {string.Join(", ", unknown.Take(20).Select(Guess))}. "
-                + $"Its columns are {string.Join(", ", Homes.Keys)} and note.{units}"
+                + $"Its columns are {string.Join(", ", Columns.Keys)} and note.{units}"
         );
     }
 
@@ -93,61 +86,42 @@ internal static class StationTable
             );
         }
 
+        RefuseUnknownColumns(table);
         var problems = new Problems();
         string[] keys = [.. table.Columns.Select(CsvTable.Key)];
-        RefuseUnknownColumns(table);
-        List<Node> stations = [];
-        for (int row = 0; row < table.Rows; row++)
-        {
-            var place = table.PlaceOf(row);
-            List<(string Key, Node Value)> cells = [];
-            for (int column = 0; column < keys.Length; column++)
-            {
-                string text = table.Cell(row, column).ToString().Normalize();
-                if (text == "" || !Homes.ContainsKey(keys[column]))
-                    continue;
-                var (r, c) = (row, column);
-                if (TextColumns.Contains(keys[column]))
-                {
-                    cells.Add((keys[column], new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '))));
-                }
-                else if (text.ToLowerInvariant() is "inf" or "\u221E")
-                {
-                    cells.Add((keys[column], new NumberNode(place, double.PositiveInfinity)));
-                }
-                else if (
-                    problems.Try(() =>
-                        new NumberNode(
-                            place,
-                            table.Number(
-                                r,
-                                c,
-                                Allowed.NotNegative,
-                                text.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? MeasuredCure : EmptyCure
-                            )
-                        )
-                    ) is
-                    { } number
-                )
-                {
-                    cells.Add((keys[column], number));
-                }
-            }
-            if (
-                cells.Exists(cell => cell is ("mtbf", NumberNode { Value: 0 }))
-                && !cells.Exists(cell => cell is ("mttr", NumberNode { Value: > 0 }))
-            )
-            {
-                cells.RemoveAll(cell => Homes[cell.Key] == "failure");
-            }
-
-            TableNode Of(IEnumerable<(string Key, Node Value)> entries) =>
-                new(place, [.. entries.Select(cell => KeyValuePair.Create(cell.Key, cell.Value))], Inherits: true);
-            stations.Add(
-                Of(cells.GroupBy(cell => Homes[cell.Key]).SelectMany(home => home.Key == "" ? home.ToList() : [(home.Key, (Node)Of(home))]))
-            );
-        }
+        Node[] stations = [.. Enumerable.Range(0, table.Rows).Select(row => ReadRow(table, keys, row, problems))];
         problems.ThrowIfAny();
         return new ListNode(table.HeaderPlace, stations);
+    }
+
+    private static TableNode ReadRow(CsvTable table, string[] keys, int row, Problems problems)
+    {
+        List<(string Key, Node Value)> cells = [];
+        foreach (var (column, key) in keys.Index())
+        {
+            if (Columns.TryGetValue(key, out var known) && problems.Try(() => ReadCell(table, row, column, known.Column)) is { } value)
+                cells.Add((key, value));
+        }
+
+        // Sheets fill in zeros for a machine that never fails.
+        double? Number(StationKey key) => (cells.Find(cell => cell.Key == key.Name).Value as NumberNode)?.Value;
+        if (Number(StationKeys.Mtbf) == 0 && !(Number(StationKeys.Mttr) > 0))
+            cells.RemoveAll(cell => Homes.GetValueOrDefault(cell.Key) == StationKeys.Failure.Name);
+
+        TableNode Of(IEnumerable<(string Key, Node Value)> entries) =>
+            new(table.PlaceOf(row), [.. entries.Select(cell => KeyValuePair.Create(cell.Key, cell.Value))], Inherits: true);
+        var homes = cells.GroupBy(cell => Homes.GetValueOrDefault(cell.Key, ""));
+        return Of(homes.SelectMany(home => home.Key == "" ? home.ToList() : [(home.Key, (Node)Of(home))]));
+    }
+
+    /// <summary>Null if it is empty.</summary>
+    private static Node? ReadCell(CsvTable table, int row, int column, StationKey key)
+    {
+        var (place, text) = (table.PlaceOf(row), table.Cell(row, column).ToString().Normalize());
+        string cure = text.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? MeasuredCure : EmptyCure;
+        return text == "" ? null
+            : key.Type == KeyType.Text ? new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '))
+            : text.ToLowerInvariant() is "inf" or "\u221E" ? new NumberNode(place, double.PositiveInfinity)
+            : new NumberNode(place, table.Number(row, column, Allowed.NotNegative, cure));
     }
 }

@@ -10,16 +10,6 @@ namespace TimeSegSim.Studies.Input.Toml;
 /// </summary>
 internal sealed class Fields
 {
-    /// <summary>The table inside a station that each of these keys belongs to.</summary>
-    public static readonly Dictionary<string, string> Inner = new (string Table, string Keys)[]
-    {
-        ("failure", "mtbf mttr"),
-        ("limits", "raw finished total"),
-        ("service", "dist mean rate cv sd k min mode max file column factor"),
-    }
-        .SelectMany(group => group.Keys.Split(' ').Select(key => KeyValuePair.Create(key, group.Table)))
-        .ToDictionary();
-
     private readonly HashSet<string> asked = [];
     private bool acceptsAll;
 
@@ -229,8 +219,9 @@ internal sealed class Fields
 
     /// <summary>A key that is spelt right but is in the wrong table is shown its place.</summary>
     private string Cure(string key) =>
-        Inner.TryGetValue(key, out string? inner) && asked.Contains(inner) ? $"It goes inside {inner}, as in {inner} = {{ {key} = ... }}."
-        : Table["dist"] is TextNode dist && Inner.ContainsKey(key)
+        Problems.Homes.TryGetValue(key, out string? inner) && asked.Contains(inner)
+            ? $"It goes inside {inner}, as in {inner} = {{ {key} = ... }}."
+        : Table["dist"] is TextNode dist && Problems.Homes.ContainsKey(key)
             ? $"The {Spelling.Excerpt(dist.Value)} distribution has no such "
                 + $"parameter.{(key is "mean" or "rate" ? " To make all its times 5% shorter, set factor = 0.95." : " Leave it out.")}"
         : !Spelling.IsNearOne(key, asked) && Problems.HomeOf(key) is { } home

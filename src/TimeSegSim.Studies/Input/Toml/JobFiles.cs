@@ -63,23 +63,22 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
     public T Parse<T>(TextNode name, string use, Func<byte[], T> parse)
         where T : class => (T)parsed.GetOrAdd($"{use}\n{name.Value}", _ => parse(Bytes(name)));
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.Write(path);
-        writer.WriteArray<byte>(job);
-        writer.WriteList(overrides, writer.Write);
-        writer.WriteList(data, file =>
+        writer.Put("path", path);
+        writer.Put("job", job);
+        writer.List("overrides", overrides, setting => writer.Put("setting", setting));
+        writer.List("files", data, file =>
         {
-            writer.Write(file.Key);
-            writer.WriteArray<byte>(file.Value);
+            writer.Put("name", file.Key);
+            writer.Put("bytes", file.Value);
         });
     }
 
-    public static JobFiles Read(BinaryReader reader)
+    public static JobFiles Read(RecordReader reader)
     {
-        var files = new JobFiles(reader.ReadString(), reader.ReadArray<byte>(), reader.ReadList(r => r.ReadString()), null);
-        foreach (var (name, bytes) in reader.ReadList(r => (r.ReadString(), r.ReadArray<byte>())))
-            files.data[name] = bytes;
+        var files = new JobFiles(reader.Text("path"), reader.Bytes("job"), reader.List("overrides", r => r.Text("setting")), null);
+        reader.Each("files", _ => files.data[reader.Text("name")] = reader.Bytes("bytes"));
         return files;
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using TimeSegSim.Studies.Input.Faults;
 
 namespace TimeSegSim.Studies.Input.Toml;
@@ -10,6 +11,9 @@ internal sealed class Problems
     private readonly List<Fields> tables = [];
 
     public List<string> Warnings { get; } = [];
+
+    /// <summary>The table inside a station that each of these keys belongs to, for showing a stray one its place.</summary>
+    public IReadOnlyDictionary<string, string> Homes { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     public int Count => errors.Count;
 
@@ -26,7 +30,7 @@ internal sealed class Problems
     public void Watch(Fields table) => tables.Add(table);
 
     /// <summary>Runs a step that may refuse, and keeps its complaints with the rest.</summary>
-    public T? Try<T>(Func<T> step, string context = "")
+    public T? Try<T>(Func<T?> step, string context = "")
         where T : class
     {
         try

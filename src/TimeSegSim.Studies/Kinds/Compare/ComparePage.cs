@@ -1,74 +1,64 @@
-using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Compare;
 
 internal static class ComparePage
 {
-    public static void Show(JsonNode point, Page page)
+    private const int MostInAnswer = 4;
+
+    public static void Show(CompareResult result, Page page)
     {
-        var differences = point["differences"].Items();
-        string measure = Figures.Words(point["measure"].AsText());
-        static string Verdict(JsonNode row) =>
-            row["verdict"].AsText()
-            + (row["more_replications"] is { } more ? $" (about {Figures.Count(more)} more replications would tell)" : "");
+        var differences = result.Differences;
+        string measure = Measures.Words(result.Measure);
         page.Answer =
-            $"Against a {measure} of {Figures.Interval(point["base"])}: "
-            + string.Join(
-                "; ",
-                differences
-                    .Take(4)
-                    .Select(row =>
-                        $"{row["name"].AsText()} is {Verdict(row)}, "
-                        + $"with a difference of {Figures.Interval(row)}{Figures.Relative(row, point["base"])}"
-                    )
-            )
-            + (differences.Count > 4 ? "; and more below." : ".")
+            $"Against a {measure} of {Figures.Interval(result.Base)}: "
+            + string.Join("; ", differences.Take(MostInAnswer).Select(row => Finding(row, result.Base)))
+            + (differences.Count > MostInAnswer ? "; and more below." : ".")
             + Leader(differences);
         page.Table(
-            $"Each alternative less the job as written ({point["method"].AsText()} intervals that hold together with "
-                + $"{Figures.Level(point["confidence"])} confidence)",
+            $"Each alternative less the job as written ({result.Method} intervals that hold together with "
+                + $"{Figures.Level(result.Confidence)} confidence)",
             ["alternative", measure, "difference", "low", "high", "verdict", "variance saved"],
             differences.Select(row =>
                 (string[])
-                    [
-                        row["name"].AsText(),
-                        Figures.Interval(row["value"]),
-                        .. Figures.Ends(row),
-                        row["verdict"].AsText(),
-                        Figures.Percent(row["variance_saved"].AsNumber(), 0),
-                    ]
+                    [row.Name, Figures.Interval(row.Value), .. Figures.Ends(row.Estimate), row.Verdict, Figures.Percent(row.VarianceSaved, 0)]
             ),
             brief: true
         );
         page.Figure("The differences. One whose interval does not cross zero is real.", () =>
             Charts.Lines(
-                new Scale("Alternative", Categories: [.. differences.Select(row => row["name"].AsText())]),
+                new Scale("Alternative", Categories: [.. differences.Select(row => row.Name)]),
                 new Scale($"Difference in {measure}"),
                 [
-                    new Curve("difference", [.. differences.Select((row, i) => ((double)i, row.AsEstimate()))], Stroke.Marks),
+                    new Curve("difference", [.. differences.Select((row, i) => ((double)i, row.Estimate))], Stroke.Marks),
                     Curve.Of("no difference", [-0.5, differences.Count - 0.5], [0, 0], Stroke.Dashed),
                 ]
             )
         );
         page.Say(
-            $"There were {Figures.Count(point["replications"])} replications of each. "
-                + $"By Bonferroni's correction, each interval has {Figures.Level(point["confidence_of_each"])} confidence. "
+            $"There were {Figures.Count(result.Replications)} replications of each. "
+                + $"By Bonferroni's correction, each interval has {Figures.Level(result.ConfidenceOfEach)} confidence. "
                 + "Variance saved is the share of a difference's variance that common random numbers removed."
         );
     }
 
-    /// <summary>The intervals hold together, so one that lies wholly beyond the others shows the best alternative.</summary>
-    private static string Leader(List<JsonNode> differences)
+    private static string Finding(DifferenceResult row, Estimate own)
     {
-        var leader = differences.Where(row => row["verdict"].AsText() == "better").MaxBy(row => Math.Abs(row.AsNumber()));
+        string more = double.IsFinite(row.MoreReplications) ? $" (about {Figures.Count(row.MoreReplications)} more replications would tell)" : "";
+        return $"{row.Name} is {row.Verdict}{more}, with a difference of {Figures.Interval(row.Estimate)}{Figures.Relative(row.Mean, own.Mean)}";
+    }
+
+    /// <summary>The intervals hold together, so one that lies wholly beyond the others shows the best alternative.</summary>
+    private static string Leader(IReadOnlyList<DifferenceResult> differences)
+    {
+        var leader = differences.Where(row => row.Verdict == DifferenceResult.Better).MaxBy(row => Math.Abs(row.Mean));
         if (leader is null || differences.Count == 1)
             return "";
-        var lead = leader.AsEstimate();
-        bool isClear = differences.TrueForAll(row =>
-            row == leader || (lead.Mean > 0 ? row.AsEstimate().High < lead.Low : row.AsEstimate().Low > lead.High)
-        );
-        return isClear ? $" The best is {leader["name"].AsText()}." : $" {leader["name"].AsText()} leads, but not clearly.";
+        bool isClear = differences.All(row => row == leader || (leader.Mean > 0 ? row.High < leader.Low : row.Low > leader.High));
+        return isClear ? $" The best is {leader.Name}." : $" {leader.Name} leads, but not clearly.";
     }
 }

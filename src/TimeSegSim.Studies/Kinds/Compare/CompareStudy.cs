@@ -1,13 +1,16 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Designs;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Compare;
 
@@ -24,22 +27,20 @@ internal sealed class CompareStudy(
 ) : IStudy
 {
     private const int MostAlternatives = 1000;
-    private const string Undecided = "not yet distinguishable";
 
     public string Plan =>
-        $"{Figures.Count(all[0].Model.Plan.Replications ?? 0, "replication")} each of the job as written and "
+        $"{Figures.Count(all[0].Replications, "replication")} each of the job as written and "
         + $"{Figures.Count(names.Length, "alternative")}, compared by {measure} on {(paired ? "common" : "independent")} random "
         + "numbers.";
 
-    public double Size => all.Sum(one => one.Model.Steps * one.Model.Plan.Replications ?? 0);
+    public double Size => all.Sum(one => one.Size);
 
     public static IStudy Read(Reading job)
     {
         var table = job.Top.Sub("compare");
         string measure = table.Text("measure") ?? "throughput";
         table.Record("measure", measure);
-        bool usuallyHigher =
-            measure.EndsWith("throughput", StringComparison.Ordinal) || measure.EndsWith(".busy", StringComparison.Ordinal);
+        bool usuallyHigher = Measures.IsGain(measure);
         bool higher = table.Choice("better", usuallyHigher ? ["higher", "lower"] : ["lower", "higher"]) == 0 == usuallyHigher,
             paired = table.Flag("paired", true);
         table.Require("alternatives", "Add [[compare.alternatives]], with a name and set = { \"line.buffer\" = 4 }.");
@@ -59,11 +60,11 @@ internal sealed class CompareStudy(
                 alternative.Error("set", "must say what changes, such as set = { \"line.buffer\" = 4 }.");
             }
         }
-        var all = Observations.Read(job, "compare", variants, [measure], table.PlaceOf("measure"));
-        if (all[0].Model.Plan.Replications < 2)
+        var all = new AlternativeReader(job, "compare", [measure], table.PlaceOf("measure")).ReadAll(variants);
+        if (all[0].Replications < 2)
             job.Top.Error("run", "needs 2 or more replications to compare anything; 30 is usual.");
         return new CompareStudy(
-            paired ? all : [.. all.Select((one, i) => one with { Model = one.Model.WithSeed(Philox.Derive(job.Basics.Seed, i)) })],
+            paired ? all : [.. all.Select((one, i) => one.WithSeed(Philox.Derive(job.Basics.Seed, i)))],
             names,
             measure,
             higher,
@@ -72,43 +73,37 @@ internal sealed class CompareStudy(
         );
     }
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
         double[][] values = [.. Observations.Collect(session, all).Select(measures => measures[0])];
-        Moments[] moments = [.. values.Select(Moments.Of)];
         double each = Difference.ConfidenceOfEach(basics.Confidence, names.Length);
-        return new JsonObject
-        {
-            ["measure"] = measure,
-            ["base"] = Json.Of(moments[0].Interval(basics.Confidence)),
-            ["differences"] = Json.List(
-                names.Select(
-                    (name, i) =>
-                    {
-                        var difference = paired
-                            ? Difference.Paired(Moments.Of(values[i + 1].Zip(values[0], (a, b) => a - b)), moments[i + 1], moments[0], each)
-                            : Difference.Unpaired(moments[i + 1], moments[0], each);
-                        var row = Json.Labelled("name", name, difference.Estimate);
-                        row["value"] = Json.Of(moments[i + 1].Interval(basics.Confidence));
-                        row["verdict"] =
-                            difference.Estimate is { Mean: 0, HalfWidth: 0 } ? "the same"
-                            : !difference.IsClear ? Undecided
-                            : difference.Estimate.Mean > 0 == higherIsBetter ? "better"
-                            : "worse";
-                        row["more_replications"] = difference.IsClear ? null : Json.Number(difference.MoreNeeded);
-                        row["variance_saved"] = Json.Number(difference.VarianceSaved);
-                        return row;
-                    }
-                )
-            ),
-            ["better"] = higherIsBetter ? "higher" : "lower",
-            ["method"] = paired ? "paired-t" : "Welch",
-            ["replications"] = values[0].Length,
-            ["confidence"] = basics.Confidence,
-            ["confidence_of_each"] = each,
-        };
+        return new CompareResult(
+            measure,
+            Moments.Of(values[0]).Interval(basics.Confidence),
+            [.. names.Select((name, i) => Compare(name, values[i + 1], values[0], each))],
+            higherIsBetter ? "higher" : "lower",
+            paired ? "paired-t" : "Welch",
+            values[0].Length,
+            basics.Confidence,
+            each
+        );
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context) =>
-        Observations.Work(all[request.ReadInt32()], request, session, context.Width);
+    public byte[] Work(RecordReader request, Session session, Context context) => Observations.Work(all, request, session, context.Width);
+
+    private DifferenceResult Compare(string name, double[] values, double[] own, double confidence)
+    {
+        var (theirs, ours) = (Moments.Of(values), Moments.Of(own));
+        var difference = paired
+            ? Difference.Paired(Moments.Of(values.Zip(own, (a, b) => a - b)), theirs, ours, confidence)
+            : Difference.Unpaired(theirs, ours, confidence);
+        var (mean, low, high) = difference.Estimate;
+        string verdict =
+            difference.Estimate is { Mean: 0, HalfWidth: 0 } ? DifferenceResult.Same
+            : !difference.IsClear ? DifferenceResult.Undecided
+            : mean > 0 == higherIsBetter ? DifferenceResult.Better
+            : DifferenceResult.Worse;
+        double more = difference.IsClear ? double.NaN : difference.MoreNeeded;
+        return new DifferenceResult(name, mean, low, high, theirs.Interval(basics.Confidence), verdict, more, difference.VarianceSaved);
+    }
 }

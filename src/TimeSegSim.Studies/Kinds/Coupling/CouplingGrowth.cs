@@ -1,69 +1,65 @@
-using System.Text.Json.Nodes;
 using MathNet.Numerics.LinearAlgebra;
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Coupling;
 
-/// <summary>Fits time = c × stations^a × buffer^b over a sweep, by least squares in logarithms.</summary>
-internal static class CouplingGrowth
+/// <summary>The fit of time = c × stations^a × buffer^b over a sweep, by least squares in logarithms.</summary>
+internal sealed record CouplingGrowth(
+    int PointsFitted,
+    double? Constant = null,
+    Estimate? StationsExponent = null,
+    Estimate? BufferExponent = null,
+    double? RSquared = null
+) : Conclusion
 {
-    private static readonly (string Key, string Name)[] Sizes = [("line_stations", "stations"), ("mean_buffer", "buffer")];
+    private const int Stations = 0,
+        Buffer = 1;
 
-    public static JsonObject Conclude(IEnumerable<JsonNode> points)
+    /// <summary>Past this the two sizes vary together, and their exponents cannot be told apart.</summary>
+    private const double WorstCondition = 1e10;
+
+    public static CouplingGrowth Of(IEnumerable<CouplingResult> points)
     {
         var rows = points
-            .Select(point =>
-                (
-                    Time: Math.Log(point["coupling_time"].AsNumber()),
-                    Sizes: Sizes.Select(size => Math.Log(point[size.Key].AsNumber())).ToArray()
-                )
-            )
+            .Select(point => (Time: Math.Log(point.CouplingTime.Mean), Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) }))
             .Where(row => double.IsFinite(row.Time))
             .ToList();
+        bool Varies(int size) => rows.DistinctBy(row => row.Sizes[size]).Skip(1).Any();
 
         // A buffer of 0 has no logarithm, which matters only if buffers vary.
-        if (rows.DistinctBy(row => row.Sizes[1]).Skip(1).Any())
-            rows.RemoveAll(row => !double.IsFinite(row.Sizes[1]));
-        int[] varied = [.. Enumerable.Range(0, Sizes.Length).Where(size => rows.DistinctBy(row => row.Sizes[size]).Skip(1).Any())];
-        JsonObject fit = new() { ["points_fitted"] = rows.Count };
+        if (Varies(Buffer))
+            rows.RemoveAll(row => !double.IsFinite(row.Sizes[Buffer]));
+        int[] varied = Array.FindAll([Stations, Buffer], Varies);
         if (varied.Length == 0 || rows.Count <= varied.Length)
-            return fit;
+            return new CouplingGrowth(rows.Count);
         var x = Matrix<double>.Build.DenseOfRows(rows.Select(row => varied.Select(size => row.Sizes[size]).Prepend(1)));
         var y = Vector<double>.Build.DenseOfEnumerable(rows.Select(row => row.Time));
         var normal = x.TransposeThisAndMultiply(x);
-        if (normal.ConditionNumber() > 1e10)
-            return fit;
+        if (normal.ConditionNumber() > WorstCondition)
+            return new CouplingGrowth(rows.Count);
         var coefficients = normal.Inverse() * x.TransposeThisAndMultiply(y);
         double unexplained = Math.Pow((y - x * coefficients).L2Norm(), 2),
             freedom = rows.Count - x.ColumnCount;
-        fit["constant"] = Json.Number(Math.Exp(coefficients[0]));
-        foreach (var (i, size) in varied.Index())
-        {
-            fit[$"{Sizes[size].Name}_exponent"] = Json.Of(
-                Estimate.Around(
-                    coefficients[i + 1],
-                    Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i + 1, i + 1])
-                )
-            );
-        }
-
-        fit["r_squared"] = Json.Number(1 - unexplained / Moments.Of(y).Squares);
-        return fit;
+        Estimate? Exponent(int size) =>
+            Array.IndexOf(varied, size) + 1 is > 0 and var i
+                ? Estimate.Around(coefficients[i], Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i, i]))
+                : null;
+        return new(rows.Count, Math.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), 1 - unexplained / Moments.Of(y).Squares);
     }
 
-    public static void Show(JsonNode fit, Page page)
+    public override void Show(Page page)
     {
-        if (fit["constant"] is null)
+        if (Constant is null)
             return;
-        var powers = Sizes
-            .Where(size => fit[$"{size.Name}_exponent"] is not null)
-            .Select(size => $"{size.Name} to the power {Figures.Interval(fit[$"{size.Name}_exponent"])}");
+        static string? Power(string size, Estimate? exponent) => exponent is { } value ? $"{size} to the power {Figures.Interval(value)}" : null;
+        var powers = new[] { Power("stations", StationsExponent), Power("buffer", BufferExponent) }.OfType<string>();
         page.Heading("Growth");
         page.Say(
             $"The mean coupling time grows as {string.Join(" and ", powers)} (least squares in logarithms, 95% intervals, "
-                + $"R² = {Figures.Number(fit["r_squared"], 4)}).",
+                + $"R² = {Figures.Number(RSquared ?? double.NaN, 4)}).",
             brief: true
         );
     }

@@ -1,7 +1,8 @@
-using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Simulation.Engines.PotentialEvents;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Coupling;
 
@@ -11,8 +12,10 @@ internal static class CouplingPage
         MostPaths = 7,
         Bins = 50;
 
-    /// <summary>The first replication's paths, and a histogram of all the times.</summary>
-    public static JsonObject Data(CouplingTrial trial, double[] sorted)
+    /// <summary>The histogram leaves out the longest few times, which would squeeze the rest into a few bins.</summary>
+    private const double ShownShare = 0.995;
+
+    public static CouplingCharts Data(CouplingTrial trial, double[] sorted)
     {
         long events = trial.RunScalar(0).Events,
             seen = 0;
@@ -29,84 +32,64 @@ internal static class CouplingPage
                 samples.Add((seen, [.. shown.Select(path => paths[path].Sum())]));
         });
         double[] finite = [.. sorted.Where(double.IsFinite)];
-        double width = finite.Length == 0 ? 0 : finite[(int)(0.995 * (finite.Length - 1))] / Bins;
+        double width = finite.Length == 0 ? 0 : finite[(int)(ShownShare * (finite.Length - 1))] / Bins;
         var counts = finite.CountBy(time => width > 0 ? Math.Min(Bins, (int)(time / width)) : Bins).ToDictionary();
-        return new JsonObject
-        {
-            ["events"] = Json.Numbers(samples.Select(sample => (double)sample.Event)),
-            ["paths"] = Json.List(
-                shown.Select(
-                    (path, i) =>
-                        new JsonObject { ["start"] = path + 1, ["jobs"] = Json.Numbers(samples.Select(sample => (double)sample.Jobs[i])) }
-                )
-            ),
-            ["bin_width"] = Json.Number(width),
-            ["histogram"] = Json.Numbers(Enumerable.Range(0, Bins).Select(bin => counts.GetValueOrDefault(bin) / (double)sorted.Length)),
-        };
+        return new CouplingCharts(
+            [.. samples.Select(sample => sample.Event)],
+            [.. shown.Select((path, i) => new CouplingPath(path + 1, [.. samples.Select(sample => sample.Jobs[i])]))],
+            width,
+            [.. Enumerable.Range(0, Bins).Select(bin => counts.GetValueOrDefault(bin) / (double)sorted.Length)]
+        );
     }
 
-    public static void Show(JsonNode point, Page page)
+    public static void Show(CouplingResult result, Page page)
     {
-        string starts = point["starts"].AsText(),
-            safe = double.IsFinite(point["segment_length_99"].AsNumber())
-                ? $" In a segment of length {Figures.Number(point["segment_length_99"], 4)}, 99% of them do."
-                : "";
-        page.Answer =
-            point["capped"].AsNumber() == 0
-                ? $"Paths from the {starts} starts meet after a mean time of {Figures.Interval(point["coupling_time"])}.{safe}"
-                : $"Paths from the {starts} starts take a mean time of at least {Figures.Number(point["coupling_time_at_least"])} "
-                    + $"to meet; {Figures.Count(point["capped"])} replications reached the cap first.{safe}";
-        page.Table(
-            $"Coupling times, from {Figures.Count(point["replications"])} replications",
-            ["", "time", "low", "high"],
-            new[] { ("mean, all paths", point["coupling_time"]), ("mean, the two upper paths", point["upper_coupling_time"]) }
-                .Where(row => row.Item2 is not null)
-                .Concat(point["quantiles"].Items().Select(quantile => ($"percentile {quantile["percent"].AsText()}", (JsonNode?)quantile)))
-                .Select(row => (string[])[row.Item1, .. Figures.Ends(row.Item2)]),
+        double length = result.SegmentLength99.Mean;
+        string safe = double.IsFinite(length) ? $" In a segment of length {Figures.Number(length, 4)}, 99% of them do." : "";
+        page.Answer = result.CouplingTimeAtLeast is not { } bound
+            ? $"Paths from the {result.Starts} starts meet after a mean time of {Figures.Interval(result.CouplingTime)}.{safe}"
+            : $"Paths from the {result.Starts} starts take a mean time of at least {Figures.Number(bound.Mean)} "
+                + $"to meet; {Figures.Count(result.Capped)} replications reached the cap first.{safe}";
+        page.Estimates(
+            $"Coupling times, from {Figures.Count(result.Replications)} replications",
+            "time",
+            [
+                ("mean, all paths", result.CouplingTime),
+                ("mean, the two upper paths", result.UpperCouplingTime),
+                .. result.Quantiles.Select(quantile => ($"percentile {quantile.Percent}", quantile.Estimate)),
+            ],
             brief: true
         );
-        page.Table(
-            $"Shares of {Figures.Count(point["audited"])} audited replications",
-            ["", "share", "low", "high"],
-            new[]
-            {
-                ("crossed", "ordered paths crossed before all met"),
-                ("middle_paths_late", "a middle path had not met them in time"),
-                ("false_couplings", "the coupling was false: some other path had not met them"),
-            }
-                .Where(row => double.IsFinite(point[row.Item1].AsNumber()))
-                .Select(row => (string[])[row.Item2, .. Figures.Ends(point[row.Item1])]),
-            brief: true
-        );
-        if (point["details"] is not { } data)
-            return;
+        (string, Estimate? Share)[] audits =
+        [
+            ("ordered paths crossed before all met", result.Crossed),
+            ("a middle path had not met them in time", result.MiddlePathsLate),
+            ("the coupling was false: some other path had not met them", result.FalseCouplings),
+        ];
+        page.Estimates($"Shares of {Figures.Count(result.Audited)} audited replications", "share", result.Audited > 0 ? audits : [], brief: true);
+        if (result.Details is { } charts)
+            ShowCharts(charts, page);
+    }
+
+    private static void ShowCharts(CouplingCharts data, Page page)
+    {
+        static IEnumerable<double> Reals(long[] counts) => counts.Select(count => (double)count);
         page.Figure("Bounding paths closing in on each other, in the first replication.", () =>
             Charts.Lines(
                 new Scale("Potential events"),
                 new Scale("Jobs past the first station"),
-                [
-                    .. data["paths"]
-                        .Items()
-                        .Select(path => Curve.Of($"start {path["start"].AsText()}", data["events"].AsNumbers(), path["jobs"].AsNumbers())),
-                ]
+                [.. data.Paths.Select(path => Curve.Of($"start {path.Start}", Reals(data.Events), Reals(path.Jobs)))]
             )
         );
-        double width = data["bin_width"].AsNumber();
-        if (width > 0)
-        {
-            page.Figure("The distribution of coupling times.", () =>
-                Charts.Lines(
-                    new Scale("Coupling time"),
-                    new Scale("Share of replications in the bin (%)"),
-                    [
-                        Curve.Of(
-                            "",
-                            Enumerable.Range(0, 2 * Bins).Select(i => (i + 1) / 2 * width),
-                            data["histogram"].AsNumbers().SelectMany(share => new[] { 100 * share, 100 * share })
-                        ),
-                    ]
-                )
-            );
-        }
+        if (!(data.BinWidth > 0))
+            return;
+        var edges = Enumerable.Range(0, 2 * data.Histogram.Length).Select(i => (i + 1) / 2 * data.BinWidth);
+        page.Figure("The distribution of coupling times.", () =>
+            Charts.Lines(
+                new Scale("Coupling time"),
+                new Scale("Share of replications in the bin (%)"),
+                [Curve.Of("", edges, data.Histogram.SelectMany(share => new[] { 100 * share, 100 * share }))]
+            )
+        );
     }
 }

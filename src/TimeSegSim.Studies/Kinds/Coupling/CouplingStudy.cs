@@ -1,79 +1,84 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Runs.Replicating;
+using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Engines.PotentialEvents;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Lines;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Coupling;
 
+/// <summary>Where a coupling study's paths start, and what those starts are called.</summary>
+internal sealed record CouplingStarts(string Name, IReadOnlyList<long[]> States)
+{
+    public const string Extremes = "extremes",
+        Published = "published",
+        Given = "given";
+}
+
 /// <summary>How long bounding paths take to meet (Hoseyni-Nasab and Andradóttir, 1998, sections 3 and 4).</summary>
 /// <param name="audited">The first so many replications also run the middle and extreme paths and watch for crossings, which costs several
 /// times more.</param>
-internal sealed class CouplingStudy(
-    MarkovLine line,
-    string startsName,
-    IReadOnlyList<long[]> starts,
-    long replications,
-    long audited,
-    double cap,
-    Basics basics
-) : IStudy
+internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long replications, long audited, double cap, Basics basics)
+    : IStudy
 {
     private const int MostStarts = 200,
         MostEvents = 2_000_000_000,
-        MostExtremes = 200;
+        MostExtremes = 200,
+        MostEventsDrawn = 200_000;
+
+    /// <summary>A batch is whole vectors of replications: one for so many in the study, unless it would pass so many station steps.</summary>
+    private const int Lanes = 64,
+        MostVectorsInBatch = 128;
+    private const double ReplicationsForVector = 1024,
+        MostStepsInBatch = 3e9;
+
+    private const string Answer = "tally";
     private static readonly double[] Percents = [5, 25, 50, 75, 95, 99];
 
     public string Plan =>
-        $"{Figures.Count(replications, "replication")} of {starts.Count} {startsName} paths on a line of "
+        $"{Figures.Count(replications, "replication")} of {starts.States.Count} {starts.Name} paths on a line of "
         + $"{Figures.Count(line.Stations, "station")}, each until they meet or until time {Figures.Count(cap)}.";
 
-    public double Size => replications * TypicalEvents * starts.Count;
+    public double Size => replications * TypicalEvents * starts.States.Count;
 
-    private bool IsPublished => startsName == "published";
+    private bool IsPublished => starts.Name == CouplingStarts.Published;
 
     /// <summary>A rough fit to the paper's Table 3. It only sizes work items and the default cap.</summary>
     private double TypicalEvents => Typical(line);
 
-    private int BatchSize =>
-        64 * (int)Math.Clamp(Math.Min(replications / 1024.0, 3e9 / (TypicalEvents * starts.Count * line.Stations * 64)), 1, 128);
+    private int BatchSize
+    {
+        get
+        {
+            double affordable = MostStepsInBatch / (TypicalEvents * starts.States.Count * line.Stations * Lanes);
+            return Lanes * (int)Math.Clamp(Math.Min(replications / ReplicationsForVector, affordable), 1, MostVectorsInBatch);
+        }
+    }
 
     public static IStudy Read(Reading job)
     {
-        var model = PlantReader.Read(job);
+        var plant = PlantReader.Read(job);
         Fields table = job.Top.Sub("coupling"),
             run = job.Top.Sub("run");
         long replications = (long)run.Number("replications", Allowed.Count(2, RunPlan.MostReplications), 1000);
         long audited = (long)table.Number("audit", Allowed.Count(0, RunPlan.MostReplications), Math.Min(replications, 1000));
         double? cap = table.Number("max_time", Allowed.Positive);
-        bool isListed = table["starts"] is ListNode;
-        string name =
-            isListed ? "given"
-            : table.Choice("starts", "extremes", "published") == 0 ? "extremes"
-            : "published";
-        if (
-            job.Problems.Count == 0
-            && (model.Length < 2 ? "a single station" : Engine.PotentialEvents.Obstacle(model, false)) is { } feature
-        )
-        {
-            job.Top.Error(
-                "line",
-                "must be a never-starved line of two or more exponential single servers with finite buffers for a coupling "
-                    + $"study, and has {feature}."
-            );
-        }
-
+        string[] names = [CouplingStarts.Extremes, CouplingStarts.Published];
+        string name = table["starts"] is ListNode ? CouplingStarts.Given : names[table.Choice("starts", names)];
+        if (job.Problems.Count == 0)
+            CheckLine(plant, job.Top);
         job.Problems.StopIfAny();
 
-        var line = new MarkovLine(model);
+        var line = new MarkovLine(plant);
         if (cap * line.TotalRate > MostEvents)
         {
             table.Error(
@@ -82,87 +87,62 @@ internal sealed class CouplingStudy(
             );
         }
 
-        if (name == "extremes" && line.Stations > MostExtremes)
+        if (name == CouplingStarts.Extremes && line.Stations > MostExtremes)
             table.Error("starts", $"\"extremes\" runs a path for each station, and is limited to {MostExtremes}. Use \"published\".");
         double limit = cap ?? Math.Min(MostEvents, Math.Max(1e8, 1000 * Typical(line))) / line.TotalRate;
         table.Record("max_time", Json.Number(limit));
-        var starts =
-            isListed ? ReadStarts(table, line)
-            : name == "extremes" ? line.ExtremeStarts()
+        var states =
+            name == CouplingStarts.Given ? ReadStarts(table, line)
+            : name == CouplingStarts.Extremes ? line.ExtremeStarts()
             : line.PublishedStarts();
-        return new CouplingStudy(
-            line,
-            name,
-            starts,
-            replications,
-            line.Stations > MostExtremes ? 0 : Math.Min(audited, replications),
-            limit,
-            job.Basics
-        );
+        audited = line.Stations > MostExtremes ? 0 : Math.Min(audited, replications);
+        return new CouplingStudy(line, new CouplingStarts(name, states), replications, audited, limit, job.Basics);
     }
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
         var tally = new CouplingTally();
         using var kept = session.Keep("tally", tally.Write, tally.Add);
-        Replications.Map(
-            session,
-            BatchSize,
-            0,
-            tally.Replications,
-            replications,
-            batch => Binary.Pack(writer => writer.WriteStruct(batch)),
-            (_, answer) => tally.Add(answer)
-        );
+        new Batches(0, replications, BatchSize).Map(session, tally.Replications, (_, answer) => tally.Add(answer.Open(Answer)));
         context.Cutting += new Cutting { Steps = tally.Events, CountsEvents = true };
 
         double confidence = basics.Confidence;
         double[] sorted = [.. tally.Times];
         Array.Sort(sorted);
-        JsonObject Share(long hits) =>
-            Json.Of(tally.Audited == 0 ? Estimate.Point(double.NaN) : Estimate.OfShare(hits, tally.Audited, confidence));
+        var unknown = Estimate.Point(double.NaN);
+        Estimate Share(long hits) => tally.Audited == 0 ? unknown : Estimate.OfShare(hits, tally.Audited, confidence);
 
         // A mean of the replications that did couple would be too low, so with any capped there is only a bound.
-        JsonObject Mean(Moments times, long capped) => Json.Of(capped == 0 ? times.Interval(confidence) : Estimate.Point(double.NaN));
-        JsonObject point = new() { ["coupling_time"] = Mean(tally.All, tally.Capped) };
-        if (IsPublished)
-            point["upper_coupling_time"] = Mean(tally.FirstPair, tally.FirstPairCapped);
-        if (tally.Capped > 0)
-            point["coupling_time_at_least"] = Json.Of(tally.All.Interval(confidence));
-        point["quantiles"] = Json.List(
-            Percents.Select(percent => Json.Percentile(percent, Estimate.OfQuantile(sorted, percent / 100, confidence)))
-        );
-        point["segment_length_99"] = Json.Of(Estimate.OfQuantile(sorted, 0.99, confidence));
-        (point["starts"], point["replications"], point["capped"], point["max_time"], point["audited"]) = (
-            startsName,
+        Estimate Mean(Moments times, long capped) => capped == 0 ? times.Interval(confidence) : unknown;
+        string warning =
+            $"{tally.Capped:N0} of {replications:N0} replications had not coupled by time {Figures.Count(cap)}. "
+            + "There is no mean, only a lower bound, and no quantile past the cap. Raise coupling.max_time.";
+        return new CouplingResult(
+            CouplingTime: Mean(tally.All, tally.Capped),
+            UpperCouplingTime: IsPublished ? Mean(tally.FirstPair, tally.FirstPairCapped) : null,
+            CouplingTimeAtLeast: tally.Capped > 0 ? tally.All.Interval(confidence) : null,
+            Quantiles: [.. Percents.Select(percent => Percentile.Of(percent, sorted, confidence))],
+            SegmentLength99: Estimate.OfQuantile(sorted, 0.99, confidence),
+            starts.Name,
             replications,
             tally.Capped,
-            Json.Number(cap),
-            tally.Audited
-        );
-        point["crossed"] = Share(tally.Crossed);
-        if (IsPublished)
-            point["middle_paths_late"] = Share(tally.MiddleLate);
-        if (startsName != "extremes")
-            point["false_couplings"] = Share(tally.ExtremeLate);
-        (point["line_stations"], point["mean_buffer"]) = (line.Stations, Json.Number(line.Buffers.Average()));
-        if (basics.WithDetails)
-            point["details"] = CouplingPage.Data(Trial(false, 200_000), sorted);
-        point["warnings"] = Json.Texts(
-            tally.Capped == 0
-                ? []
-                :
-                [
-                    $"{tally.Capped:N0} of {replications:N0} replications had not coupled by time {Figures.Count(cap)}. "
-                        + "There is no mean, only a lower bound, and no quantile past the cap. Raise coupling.max_time.",
-                ]
-        );
-        return point;
+            MaxTime: cap,
+            tally.Audited,
+            Crossed: Share(tally.Crossed),
+            MiddlePathsLate: IsPublished ? Share(tally.MiddleLate) : null,
+            FalseCouplings: starts.Name != CouplingStarts.Extremes ? Share(tally.ExtremeLate) : null,
+            line.Stations,
+            MeanBuffer: line.Buffers.Average(),
+            Details: basics.WithDetails ? CouplingPage.Data(Trial(false, MostEventsDrawn), sorted) : null
+        )
+        {
+            Warnings = tally.Capped == 0 ? [] : [warning],
+        };
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context)
+    public byte[] Work(RecordReader request, Session session, Context context)
     {
-        var batch = request.ReadStruct<Batch>();
+        var batch = Batch.Read(request);
         var tally = new CouplingTally();
         using var kept = session.Keep("tally", tally.Write, tally.Add);
         for (long next = batch.First + tally.Replications, end = batch.First + batch.Count; next < end;)
@@ -172,20 +152,32 @@ internal sealed class CouplingStudy(
             var trial = Trial(audits, (int)(cap * line.TotalRate + 10 * Math.Sqrt(cap * line.TotalRate) + 50));
 
             // A group cannot be paused, so the dearer its replications, the fewer it has.
-            int group =
-                !line.Marks.FitsBytes ? 1
-                : trial.LevelsFitBytes
-                    ? audits ? 256
-                        : int.MaxValue
-                : audits ? 16
-                : 64;
+            int group = (line.Marks.FitsBytes, trial.LevelsFitBytes, audits) switch
+            {
+                (false, _, _) => 1,
+                (_, true, true) => 4 * Lanes,
+                (_, true, false) => int.MaxValue,
+                (_, false, true) => Lanes / 4,
+                (_, false, false) => Lanes,
+            };
             int count = (int)Math.Min((audits ? Math.Min(end, audited) : end) - next, group);
             foreach (var meeting in trial.Run((uint)next, count, context.Width))
                 tally.Add(meeting, trial.Times((uint)next, meeting), cap, audits, keepTime: next++ < CouplingTally.MostKept);
             if (next < end)
                 session.Pulse();
         }
-        return Binary.Pack(tally.Write);
+        return Packet.Of(Answer, tally.Write);
+    }
+
+    private static void CheckLine(Plant plant, Fields top)
+    {
+        if ((plant.Length < 2 ? "a single station" : EngineChoice.PotentialEvents.Obstacle(plant.Features)?.ToString()) is not { } obstacle)
+            return;
+        top.Error(
+            "line",
+            "must be a never-starved line of two or more exponential single servers with finite buffers for a coupling study, "
+                + $"and has {obstacle}. {EngineChoice.WhoCan(plant.Features)} Use kind = \"simulate\"."
+        );
     }
 
     private static double Typical(MarkovLine line) => 0.1 * Math.Pow(line.Stations, 2.5) * Math.Pow(line.Buffers.Average() + 3, 2);
@@ -227,7 +219,7 @@ internal sealed class CouplingStudy(
     private CouplingTrial Trial(bool audits, int mostEvents)
     {
         IReadOnlyList<long[]> middle = audits && IsPublished ? line.MiddleStarts() : [],
-            extremes = audits && startsName != "extremes" ? line.ExtremeStarts() : [];
-        return new CouplingTrial(line, basics.Seed, [.. starts, .. middle, .. extremes], starts.Count, middle.Count, audits, mostEvents);
+            extremes = audits && starts.Name != CouplingStarts.Extremes ? line.ExtremeStarts() : [];
+        return new CouplingTrial(line, basics.Seed, new CouplingPaths(starts.States, middle, extremes), watchOrder: audits, mostEvents);
     }
 }

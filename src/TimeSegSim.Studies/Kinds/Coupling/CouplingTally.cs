@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Simulation.Records;
@@ -50,26 +51,35 @@ internal sealed class CouplingTally
         }
     }
 
-    public void Write(BinaryWriter writer)
+    public void Write(RecordWriter writer)
     {
-        writer.WriteArray<Moments>([All, FirstPair]);
-        writer.WriteArray<long>([Capped, FirstPairCapped, Audited, Crossed, MiddleLate, ExtremeLate, Events]);
-        writer.WriteArray<double>([.. Times]);
+        writer.List("moments", [All, FirstPair], moments => moments.Write(writer));
+        writer.Put("capped", Capped);
+        writer.Put("first_pair_capped", FirstPairCapped);
+        writer.Put("audited", Audited);
+        writer.Put("crossed", Crossed);
+        writer.Put("middle_late", MiddleLate);
+        writer.Put("extreme_late", ExtremeLate);
+        writer.Put("events", Events);
+        writer.Put("times", CollectionsMarshal.AsSpan(Times));
     }
 
     /// <summary>Adds a tally that was written. Added to an empty one, it restores it exactly.</summary>
-    public void Add(BinaryReader reader)
+    public void Add(RecordReader reader)
     {
-        var (moments, counts) = (reader.ReadArray<Moments>(), reader.ReadArray<long>());
+        var moments = reader.List("moments", Moments.Read);
         All.Add(moments[0]);
         FirstPair.Add(moments[1]);
-        (Capped, FirstPairCapped, Audited, Crossed) = (
-            Capped + counts[0],
-            FirstPairCapped + counts[1],
-            Audited + counts[2],
-            Crossed + counts[3]
-        );
-        (MiddleLate, ExtremeLate, Events) = (MiddleLate + counts[4], ExtremeLate + counts[5], Events + counts[6]);
-        Times.AddRange(reader.ReadArray<double>());
+
+        // The counts were an array, with its length in front.
+        reader.InFormat1(size: sizeof(int));
+        Capped += reader.Long("capped");
+        FirstPairCapped += reader.Long("first_pair_capped");
+        Audited += reader.Long("audited");
+        Crossed += reader.Long("crossed");
+        MiddleLate += reader.Long("middle_late");
+        ExtremeLate += reader.Long("extreme_late");
+        Events += reader.Long("events");
+        Times.AddRange(reader.Doubles("times"));
     }
 }

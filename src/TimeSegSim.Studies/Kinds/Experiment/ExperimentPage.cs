@@ -1,4 +1,6 @@
-using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Text;
 
@@ -7,93 +9,76 @@ namespace TimeSegSim.Studies.Kinds.Experiment;
 internal static class ExperimentPage
 {
     private const int MostEffectPlots = 8,
-        MostInteractionPlots = 3;
+        MostInteractionPlots = 3,
+        MostAliases = 4,
+        MostCurves = 7;
 
-    public static void Show(JsonNode point, Page page)
+    /// <summary>Rounding leaves an exact fit with residuals below this many decimals.</summary>
+    private const int ResidualDecimals = 12;
+
+    public static void Show(ExperimentResult result, Page page)
     {
-        var levels = point["factors"]
-            .Items()
-            .ToDictionary(factor => factor["name"].AsText(), factor => factor["levels"].Items().Select(Json.AsText).ToList());
-        foreach (var response in point["responses"].Items())
+        var levels = result.Factors.ToDictionary(factor => factor.Name, factor => factor.Levels.Select(Json.AsText).ToList());
+        foreach (var response in result.Responses)
         {
-            string measure = Figures.Words(response["name"].AsText());
-            var tests = response["anova"].Items().DistinctBy(row => row["name"].AsText()).ToDictionary(row => row["name"].AsText());
-            var effects = response["effects"]
-                .Items()
-                .OrderByDescending(effect => tests[effect["name"].AsText()]["sum_of_squares"].AsNumber())
-                .ToList();
-            var real = effects
-                .Where(effect => !(tests[effect["name"].AsText()]["p"].AsNumber() > 1 - point["confidence"].AsNumber()))
-                .ToList();
-            string finding =
-                real.Count == 0
-                    ? $"No factor has a clear effect on the {measure}, whose mean is {Figures.Interval(response["grand_mean"])}."
-                    : $"Of all terms, {real[0]["name"].AsText()} explains the most variation in the {measure}. "
-                        + $"Its effect, from first level to last, is {Figures.Interval(real[0])} on a mean of "
-                        + $"{Figures.Interval(response["grand_mean"])}.";
+            string measure = Measures.Words(response.Name);
+            var tests = response.Anova.DistinctBy(row => row.Name).ToDictionary(row => row.Name);
+            var effects = response.Effects.OrderByDescending(effect => tests[effect.Name].SumOfSquares).ToList();
+            string finding = effects.Find(effect => !(tests[effect.Name].P > 1 - result.Confidence)) is not { } chief
+                ? $"No factor has a clear effect on the {measure}, whose mean is {Figures.Interval(response.GrandMean)}."
+                : $"Of all terms, {chief.Name} explains the most variation in the {measure}. "
+                    + $"Its effect, from first level to last, is {Figures.Interval(chief.Estimate)} on a mean of "
+                    + $"{Figures.Interval(response.GrandMean)}.";
             if (page.Answer == "")
                 page.Answer = finding;
             page.Heading($"The {measure}");
             if (page.Answer != finding)
                 page.Say(finding, brief: true);
-            bool hasAliases = effects.Any(effect => effect["aliases"].Items().Count > 0);
-            page.Table(
+            string caption =
                 $"Effects on the {measure}, from each factor's first level to its last, "
-                    + $"by variation explained ({Figures.Level(point["confidence"])} intervals)",
-                ["term", "effect", "low", "high", "p", .. hasAliases ? ["aliased with"] : Array.Empty<string>()],
-                effects.Select(effect =>
-                    (string[])
-                        [
-                            effect["name"].AsText(),
-                            .. Figures.Ends(effect),
-                            Figures.Number(tests[effect["name"].AsText()]["p"], 2),
-                            .. hasAliases
-                                ?
-                                [
-                                    string.Join("; ", effect["aliases"].Items().Take(4).Select(Json.AsText))
-                                        + (effect["aliases"].Items().Count > 4 ? "; ..." : ""),
-                                ]
-                                : Array.Empty<string>(),
-                        ]
-                ),
-                brief: true
-            );
-            foreach (
-                var effect in effects
-                    .Where(e => e["factors"].Items().Count == 1)
-                    .Take(MostEffectPlots)
-                    .Concat(effects.Where(e => e["factors"].Items().Count == 2 && e["cells"] is not null).Take(MostInteractionPlots))
-            )
-            {
+                + $"by variation explained ({Figures.Level(result.Confidence)} intervals)";
+            ShowEffects(caption, effects, tests, page);
+            IEnumerable<EffectResult> Of(int factors) => effects.Where(effect => effect.Factors.Length == factors && effect.Cells is not null);
+            foreach (var effect in Of(1).Take(MostEffectPlots).Concat(Of(2).Take(MostInteractionPlots)))
                 Plot(effect, levels, measure, page);
-            }
-
-            page.Table(
-                "Analysis of variance",
-                ["source", "sum of squares", "df", "mean square", "F", "p"],
-                response["anova"]
-                    .Items()
-                    .Select(row =>
-                        new[]
-                        {
-                            row["name"].AsText(),
-                            Figures.Number(row["sum_of_squares"], 4),
-                            Figures.Count(row["degrees_of_freedom"]),
-                            Figures.Number(row["mean_square"], 4),
-                            Figures.Number(row["f"], 4),
-                            Figures.Number(row["p"], 2),
-                        }
-                    )
-            );
+            page.Table("Analysis of variance", ["source", "sum of squares", "df", "mean square", "F", "p"], response.Anova.Select(Row));
             ShowModels(response, measure, page);
         }
     }
 
-    private static void Plot(JsonNode effect, Dictionary<string, List<string>> levels, string measure, Page page)
+    private static string[] Row(AnovaRow row) =>
+        [
+            row.Name,
+            Figures.Number(row.SumOfSquares, 4),
+            Figures.Count(row.DegreesOfFreedom),
+            Figures.Number(row.MeanSquare, 4),
+            Figures.Number(row.F, 4),
+            Figures.Number(row.P, 2),
+        ];
+
+    private static void ShowEffects(string caption, List<EffectResult> effects, Dictionary<string, AnovaRow> tests, Page page)
     {
-        string[] factors = [.. effect["factors"].Items().Select(Json.AsText)];
-        var cells = effect["cells"].Items();
+        string[] IfAliased(string cell) => effects.Exists(effect => effect.Aliases.Length > 0) ? [cell] : [];
+        static string Aliases(string[] all) => string.Join("; ", all.Take(MostAliases)) + (all.Length > MostAliases ? "; ..." : "");
+        page.Table(
+            caption,
+            ["term", "effect", "low", "high", "p", .. IfAliased("aliased with")],
+            effects.Select(one =>
+                (string[])[one.Name, .. Figures.Ends(one.Estimate), Figures.Number(tests[one.Name].P, 2), .. IfAliased(Aliases(one.Aliases))]
+            ),
+            brief: true
+        );
+    }
+
+    private static void Plot(EffectResult effect, Dictionary<string, List<string>> levels, string measure, Page page)
+    {
+        var (factors, cells) = (effect.Factors, effect.Cells ?? []);
         int lines = cells.Count / levels[factors[0]].Count;
+        Curve Line(int line) =>
+            new(
+                factors.Length == 1 ? "" : $"{factors[1]} = {levels[factors[1]][line]}",
+                [.. levels[factors[0]].Select((_, i) => ((double)i, cells[i * lines + line].Estimate))]
+            );
         page.Figure(
             factors.Length == 1
                 ? $"Main effect of {factors[0]}."
@@ -102,63 +87,41 @@ internal static class ExperimentPage
                 Charts.Lines(
                     new Scale(factors[0], Categories: levels[factors[0]]),
                     new Scale(measure),
-                    [
-                        .. Enumerable
-                            .Range(0, Math.Min(7, lines))
-                            .Select(line => new Curve(
-                                factors.Length == 1 ? "" : $"{factors[1]} = {levels[factors[1]][line]}",
-                                [.. levels[factors[0]].Select((_, i) => ((double)i, cells[i * lines + line].AsEstimate()))]
-                            )),
-                    ]
+                    [.. Enumerable.Range(0, Math.Min(MostCurves, lines)).Select(Line)]
                 )
         );
     }
 
-    private static void ShowModels(JsonNode response, string measure, Page page)
+    private static void ShowModels(ResponseResult response, string measure, Page page)
     {
-        var (mean, variance, points) = (response["mean_model"], response["log_variance_model"], response["design_points"].Items());
-        var logCoefficients = variance?["coefficients"].Items();
+        var (mean, variance, points) = (response.MeanModel, response.LogVarianceModel, response.DesignPoints);
+        static double Residual(DesignPoint point) => Math.Round(point.Residual, ResidualDecimals);
         page.Table(
-            $"Metamodels, with numeric factors coded from -1 to 1 (R² = {Figures.Number(mean?["r_squared"], 4)} for the mean, "
-                + $"{Figures.Number(variance?["r_squared"], 3)} for the log variance)",
+            $"Metamodels, with numeric factors coded from -1 to 1 (R² = {Figures.Number(mean.RSquared, 4)} for the mean, "
+                + $"{Figures.Number(variance?.RSquared ?? double.NaN, 3)} for the log variance)",
             ["term", "mean", "low", "high", "log variance"],
-            (mean?["coefficients"])
-                .Items()
-                .Select((row, i) => (string[])[row["name"].AsText(), .. Figures.Ends(row), Figures.Number(logCoefficients?[i], 3)])
+            mean.Coefficients.Select(
+                (row, i) => (string[])[row.Name, .. Figures.Ends(row.Estimate), Figures.Number(variance?.Coefficients[i].Mean ?? double.NaN, 3)]
+            )
         );
         page.Figure("Residuals of the model of the mean. A pattern means that the model misses something.", () =>
             Charts.Lines(
                 new Scale($"Fitted {measure}"),
                 new Scale("Residual"),
-                [
-                    Curve.Of(
-                        "",
-                        points.Select(row => row["value"].AsNumber() - row["residual"].AsNumber()),
-                        points.Select(row => Math.Round(row["residual"].AsNumber(), 12)),
-                        Stroke.Marks
-                    ),
-                ]
+                [Curve.Of("", points.Select(row => row.Value.Mean - row.Residual), points.Select(Residual), Stroke.Marks)]
             )
         );
         page.Table(
             "Predictions. The interval covers the simulation's noise, not the model's misfit",
             ["at", measure, "low", "high", "sd of a replication"],
-            response["predictions"]
-                .Items()
-                .Select(row => (string[])[row["params"].AsText(), .. Figures.Ends(row["value"]), Figures.Number(row["sd"], 3)]),
+            response.Predictions.Select(row => (string[])[row.Params.AsText(), .. Figures.Ends(row.Value), Figures.Number(row.Sd, 3)]),
             brief: true
         );
         page.Table(
             "Design points",
             ["at", measure, "sd", "residual"],
             points.Select(row =>
-                new[]
-                {
-                    row["params"].AsText(),
-                    Figures.Interval(row["value"]),
-                    Figures.Number(row["sd"], 3),
-                    Figures.Number(Math.Round(row["residual"].AsNumber(), 12), 3),
-                }
+                new[] { row.Params.AsText(), Figures.Interval(row.Value), Figures.Number(row.Sd, 3), Figures.Number(Residual(row), 3) }
             )
         );
     }

@@ -1,11 +1,14 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Experiments;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Designs;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Experiment;
@@ -13,7 +16,7 @@ namespace TimeSegSim.Studies.Kinds.Experiment;
 /// <summary>
 /// A designed experiment over dotted keys. Every design point sees the same random numbers, so each replication is a block.
 /// </summary>
-internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alternative> points, string designName, string[] measures)
+internal sealed class ExperimentStudy(ExperimentAnalysis analysis, IReadOnlyList<Alternative> points, string designName, string[] measures)
     : IStudy
 {
     private const int MostFactors = 63,
@@ -21,9 +24,9 @@ internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alt
 
     public string Plan =>
         $"A {designName} design of {Figures.Count(points.Count, "point")}, "
-        + $"with {Figures.Count(points[0].Model.Plan.Replications ?? 0, "replication")} of each.";
+        + $"with {Figures.Count(points[0].Replications, "replication")} of each.";
 
-    public double Size => points.Sum(point => point.Model.Steps * point.Model.Plan.Replications ?? 0);
+    public double Size => points.Sum(point => point.Size);
 
     public static IStudy Read(Reading job)
     {
@@ -59,31 +62,31 @@ internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alt
         job.Top.SkipRest();
         job.Problems.StopIfAny();
 
-        var layout = new ExperimentResult(
+        var analysis = new ExperimentAnalysis(
             design ?? throw new InvalidOperationException("A design that is missing has been reported."),
             factors,
             places,
             job.Basics.Confidence
         );
         var variants = design
-            .Points.Select(layout.Settings)
+            .Points.Select(analysis.Settings)
             .Select(settings => ($"the design point {Reading.Describe(settings)}", settings));
         return new ExperimentStudy(
-            layout,
-            Observations.Read(job, "experiment", [.. variants], measures, table.PlaceOf("measure")),
+            analysis,
+            new AlternativeReader(job, "experiment", measures, table.PlaceOf("measure")).ReadAll([.. variants]),
             name,
             measures
         );
     }
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
         var values = Observations.Collect(session, points);
-        return layout.Of(designName, [.. measures.Select((name, measure) => (name, values.Select(point => point[measure]).ToArray()))]);
+        return analysis.Of(designName, [.. measures.Select((name, measure) => (name, values.Select(point => point[measure]).ToArray()))]);
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context) =>
-        Observations.Work(points[request.ReadInt32()], request, session, context.Width);
+    public byte[] Work(RecordReader request, Session session, Context context) =>
+        Observations.Work(points, request, session, context.Width);
 
     private static Design? ReadDesign(Fields table, string name, int[] levels)
     {
@@ -134,7 +137,7 @@ internal sealed class ExperimentStudy(ExperimentResult layout, IReadOnlyList<Alt
             .. factors.Select(factor =>
             {
                 var value = given.Find(setting => setting.Key == factor.Key)?.Value;
-                bool isNumeric = ExperimentResult.Numbers(factor) is not null;
+                bool isNumeric = ExperimentAnalysis.Numbers(factor) is not null;
                 if (isNumeric && value is NumberNode number && Allowed.Any.Holds(number.Value))
                     return number.Value;
                 int level = isNumeric ? -1 : factor.Values.ToList().FindIndex(known => known.ToJson().AsText() == value?.ToJson().AsText());

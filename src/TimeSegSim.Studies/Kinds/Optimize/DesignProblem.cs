@@ -1,10 +1,12 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Search;
-using TimeSegSim.Cluster;
+using TimeSegSim.Runs.Designs;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Studies.Kinds.Optimize;
 
@@ -13,12 +15,14 @@ internal sealed class DesignProblem
 {
     private const int MostKeys = 500,
         MostProbes = 2000,
-        RandomChecks = 300;
+        RandomChecks = 300,
+        ChecksForEachDesign = 8,
+        MostProblems = 5;
     private readonly Reading job;
     private readonly List<Axis> lists;
     private readonly List<(string Key, double Least, Place Place)> shared = [];
     private readonly Dictionary<string, double> costs = [];
-    private readonly Place measurePlace;
+    private readonly AlternativeReader variants;
     private readonly double worth;
     private readonly bool needsEventList;
 
@@ -28,10 +32,9 @@ internal sealed class DesignProblem
         Maximises = table.Has("maximize");
         if (Maximises == table.Has("minimize"))
             table.Error("maximize", "or minimize must name the measure, and not both: maximize = \"throughput\".");
-        (Measure, measurePlace) = (
-            table.Text(Maximises ? "maximize" : "minimize") ?? "throughput",
-            table.PlaceOf(Maximises ? "maximize" : "minimize")
-        );
+        string key = Maximises ? "maximize" : "minimize";
+        Measure = table.Text(key) ?? Measures.Throughput.Name;
+        variants = new AlternativeReader(job, "optimize", [Measure], table.PlaceOf(key));
         lists = Axis.ReadAll(table, "choose");
         Space = new DesignSpace(
             [.. lists.Select(list => list.Values.Count)],
@@ -46,7 +49,7 @@ internal sealed class DesignProblem
             );
         }
 
-        if (Keys.GroupBy(key => key).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        if (Keys.GroupBy(name => name).FirstOrDefault(same => same.Count() > 1) is { } twice)
             table.Error("allocate", $"and choose name {Spelling.Excerpt(twice.Key)} more than once. Keep one.");
         worth = table.Number("worth", Allowed.Positive, 1);
         ReadCosts(table);
@@ -56,30 +59,10 @@ internal sealed class DesignProblem
         // The job's own line may be incomplete without a design, and then there is nothing to gain over.
         First = Read(Space.Even, job.Problems, isRecorded: true);
         job.Problems.StopIfAny();
-        Own = new Problems().Try(() => Alternative.Read(job.Variant("optimize", [], isRecorded: false), [Measure], measurePlace));
+        Own = new Problems().Try(() => variants.Read([]));
         if (Own is not null)
-            Alternative.Read(job.Variant("optimize", [], isRecorded: true), [Measure], measurePlace);
-        var random = new Xoshiro(Philox.Draw(job.Basics.Seed, default, Philox.Stream(Purpose.Search)));
-        needsEventList = Own?.NeedsEventList == true;
-        foreach (
-            var (index, design) in Space
-                .Probes()
-                .Index()
-                .TakeWhile(probe => job.Problems.Count < 5 && (job.IsCheck || probe.Index < MostProbes))
-        )
-        {
-            needsEventList |= Read(design, job.Problems)?.NeedsEventList == true && index < MostProbes;
-        }
-
-        for (
-            int check = 0;
-            job.IsCheck && Keys.Length > 1 && check < Math.Min(RandomChecks, 8 * Space.Size) && job.Problems.Count == 0;
-            check++
-        )
-        {
-            Read(Space.Random(ref random), job.Problems);
-        }
-
+            variants.Read([], isRecorded: true);
+        needsEventList = Probe() || Own?.NeedsEventList == true;
         (First, Own) = (First?.OnEventList(needsEventList), Own?.OnEventList(needsEventList));
     }
 
@@ -132,11 +115,8 @@ internal sealed class DesignProblem
     {
         try
         {
-            var alternative =
-                design.Length == 0 && Own is not null
-                    ? Own
-                    : Alternative.Read(job.Variant("optimize", Settings(design)), [Measure], measurePlace).OnEventList(needsEventList);
-            return alternative with { Model = alternative.Model.WithSeed(seed) };
+            var alternative = design.Length == 0 && Own is not null ? Own : variants.Read(Settings(design)).OnEventList(needsEventList);
+            return alternative.WithSeed(seed);
         }
         catch (BadInputException problem)
         {
@@ -147,15 +127,24 @@ internal sealed class DesignProblem
         }
     }
 
+    /// <summary>Reads the designs at the edges of the space and, when checking, some at random. Says whether any needs the event list.</summary>
+    private bool Probe()
+    {
+        bool needed = false;
+        var probes = Space.Probes().Index().TakeWhile(probe => job.Problems.Count < MostProblems && (job.IsCheck || probe.Index < MostProbes));
+        foreach (var (index, design) in probes)
+            needed |= Read(design, job.Problems)?.NeedsEventList == true && index < MostProbes;
+
+        var random = new Xoshiro(Philox.Draw(job.Basics.Seed, default, Philox.Stream(Purpose.Search)));
+        double checks = job.IsCheck && Keys.Length > 1 ? Math.Min(RandomChecks, ChecksForEachDesign * Space.Size) : 0;
+        for (int check = 0; check < checks && job.Problems.Count == 0; check++)
+            Read(Space.Random(ref random), job.Problems);
+        return needed;
+    }
+
     private Alternative? Read(int[] design, Problems problems, bool isRecorded = false) =>
         problems.Try(
-            () =>
-                Alternative.Read(
-                    job.Variant("optimize", Settings(design), isRecorded),
-                    [Measure],
-                    measurePlace,
-                    isRecorded ? problems.Warnings : null
-                ),
+            () => variants.Read(Settings(design), isRecorded, isRecorded ? problems.Warnings : null),
             $" (In the design {Spelling.Excerpt(Reading.Describe(Settings(design)))}.)"
         );
 

@@ -1,15 +1,20 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Optimize;
 
+/// <param name="Quality">The height of the answer on the landscape, as the budget is spent.</param>
+internal sealed record SearchWay(string Name, string Neighbourhood, double Step, IReadOnlyList<Estimate> Quality);
+
 /// <summary>
 /// A sweep over seeds and ways of searching one small space, as in Alrefaei and Andradóttir's Figures 1 to 3. All points'
-/// observations together give the landscape, and an answer's quality is its height on that.
+/// observations together give the landscape, and an answer's quality is its height on that. Any other sweep leaves it empty.
 /// </summary>
-internal static class MethodComparison
+internal sealed record MethodComparison(double[]? Landscape = null, string? Unit = null, IReadOnlyList<SearchWay>? Ways = null) : Conclusion
 {
     private const int MostWays = 24;
     private const string Neighbourhood = "optimize.neighbourhood";
@@ -25,87 +30,50 @@ internal static class MethodComparison
         "optimize.observations",
     ];
 
-    public static JsonObject Conclude(IEnumerable<JsonNode> points)
+    public static MethodComparison Of(IEnumerable<OptimizeResult> points)
     {
         Dictionary<string, (double Sum, double Count)> pooled = [];
         List<(string Panel, string Way, double Step, string[] Trace)> runs = [];
         string unit = "";
         foreach (var point in points)
         {
-            var settings = point["params"]?.AsObject() ?? [];
-            if (
-                point["details"] is not { } data
-                || !settings.ContainsKey("seed")
-                || settings.Any(setting => !SearchKeys.Contains(setting.Key))
-            )
-            {
-                return [];
-            }
-
-            string[] designs = [.. data["designs"].Items().Select(Json.AsText)];
-            foreach (var (design, mean, count) in designs.Zip(data["means"].AsNumbers(), data["counts"].AsNumbers()))
+            var settings = point.Params;
+            if (point.Details is not { } seen || !settings.ContainsKey("seed") || settings.Any(setting => !SearchKeys.Contains(setting.Key)))
+                return new MethodComparison();
+            foreach (var (design, mean, count) in seen.Designs.Zip(seen.Means, seen.Counts))
                 pooled[design] = (pooled.GetValueOrDefault(design).Sum + mean * count, pooled.GetValueOrDefault(design).Count + count);
-            string way = string.Join(
-                ", ",
-                settings.Where(setting => setting.Key is not ("seed" or Neighbourhood)).Select(setting => setting.Value.AsText())
-            );
-            runs.Add(
-                (
-                    settings[Neighbourhood].AsText(),
-                    way,
-                    data["trace_step"].AsNumber(),
-                    [.. data["trace"].AsNumbers().Select(index => designs[(int)index])]
-                )
-            );
-            unit = data["trace_unit"].AsText();
+            var way = settings.Where(setting => setting.Key is not ("seed" or Neighbourhood)).Select(setting => setting.Value.AsText());
+            runs.Add((settings[Neighbourhood].AsText(), string.Join(", ", way), seen.TraceStep, [.. seen.Trace.Select(i => seen.Designs[i])]));
+            unit = seen.TraceUnit;
         }
         double Height(string design) => pooled[design].Sum / pooled[design].Count;
-        return new JsonObject
-        {
-            ["landscape"] = Json.Numbers(
-                pooled.Keys.OrderBy(design => string.Concat(design.Split(' ').Select(value => value.PadLeft(8)))).Select(Height)
-            ),
-            ["unit"] = unit,
-            ["ways"] = Json.List(
-                runs.GroupBy(run => (run.Panel, run.Way))
+        Estimate[] Quality(List<string[]> traces) =>
+            [.. Enumerable.Range(0, traces.Min(t => t.Length)).Select(i => Moments.Of(traces.Select(t => Height(t[i]))).Interval(0.95))];
+        return new MethodComparison(
+            [.. pooled.Keys.OrderBy(design => string.Concat(design.Split(' ').Select(value => value.PadLeft(8)))).Select(Height)],
+            unit,
+            [
+                .. runs.GroupBy(run => (run.Panel, run.Way))
                     .Take(MostWays)
-                    .Select(group => new JsonObject
-                    {
-                        ["name"] = group.Key.Way,
-                        ["neighbourhood"] = group.Key.Panel,
-                        ["step"] = Json.Number(group.First().Step),
-                        ["quality"] = Json.List(
-                            Enumerable
-                                .Range(0, group.Min(run => run.Trace.Length))
-                                .Select(i => Json.Of(Moments.Of(group.Select(run => Height(run.Trace[i]))).Interval(0.95)))
-                        ),
-                    })
-            ),
-        };
+                    .Select(way => new SearchWay(way.Key.Way, way.Key.Panel, way.First().Step, Quality([.. way.Select(run => run.Trace)]))),
+            ]
+        );
     }
 
-    public static void Show(JsonNode conclusion, Page page)
+    public override void Show(Page page)
     {
-        if (conclusion["landscape"].AsNumbers() is not { Length: > 0 } landscape)
+        if (Landscape is not { Length: > 0 } landscape || Ways is null)
             return;
-        var ways = conclusion["ways"].Items();
-        int first = page.Blocks.Count;
+
+        // This is what such a sweep is for, and one row for each seed is not.
+        page.Blocks.Clear();
         page.Heading("The methods compared");
+        static string[] Row(SearchWay way) =>
+            [way.Name, way.Neighbourhood, Figures.Interval(way.Quality[(way.Quality.Count - 1) / 4]), Figures.Interval(way.Quality[^1])];
         page.Table(
             "The true objective of each method's answer, as a mean over the seeds",
             ["method", "neighbourhood", "at a quarter of the budget", "at the end"],
-            ways.Where(way => way["quality"].Items().Count > 0)
-                .Select(way =>
-                    way["quality"].Items() is var quality
-                        ? new[]
-                        {
-                            way["name"].AsText(),
-                            way["neighbourhood"].AsText(),
-                            Figures.Interval(quality[(quality.Count - 1) / 4]),
-                            Figures.Interval(quality[^1]),
-                        }
-                        : []
-                ),
+            Ways.Where(way => way.Quality.Count > 0).Select(Row),
             brief: true
         );
         page.Figure("The landscape, from all observations together.", () =>
@@ -115,23 +83,15 @@ internal static class MethodComparison
                 [Curve.Of("", landscape.Select((_, i) => i + 1.0), landscape, Stroke.LineAndMarks)]
             )
         );
-        foreach (var panel in ways.GroupBy(way => way["neighbourhood"].AsText()))
+        foreach (var panel in Ways.GroupBy(way => way.Neighbourhood))
         {
             page.Figure($"The quality of the first chain's answer{(panel.Key == "" ? "" : $", with neighbourhood = {panel.Key}")}.", () =>
                 Charts.Lines(
-                    new Scale($"Simulated {conclusion["unit"].AsText()}"),
+                    new Scale($"Simulated {Unit}"),
                     new Scale("Objective at the answer"),
-                    [
-                        .. panel.Select(way => new Curve(
-                            way["name"].AsText(),
-                            [.. way["quality"].Items().Select((value, i) => ((i + 1) * way["step"].AsNumber(), value.AsEstimate()))]
-                        )),
-                    ]
+                    [.. panel.Select(way => new Curve(way.Name, [.. way.Quality.Select((value, i) => ((i + 1) * way.Step, value))]))]
                 )
             );
         }
-
-        // This is what such a sweep is for, and one row for each seed is not.
-        page.Blocks.RemoveRange(0, first);
     }
 }

@@ -1,15 +1,17 @@
 using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Search;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Designs;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Runs.Replicating;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Optimize;
 
@@ -24,8 +26,19 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
     private const int MostLeaders = 16,
         MostInLandscape = 200,
         MostConfirming = 500_000;
-    private const byte Chain = 0,
-        Sample = 1;
+
+    /// <summary>The selection takes one leader for so many observations that it may spend.</summary>
+    private const int ObservationsForLeader = 40;
+
+    /// <summary>The default indifference, as a share of the leader's objective.</summary>
+    private const double UsualIndifference = 1e-3;
+
+    /// <summary>The selection's first batch gives its variances. Later ones grow with the sample, so that looks stay few.</summary>
+    private const int FirstSelectionBatch = 32,
+        MostSelectionBatch = 100_000;
+
+    private const double SelectionProgress = 0.9;
+    private const string Selected = "selection";
     private const long SelectionLabel = -2,
         ConfirmationLabel = -3;
 
@@ -33,7 +46,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
         + $"in {Figures.Count(plan.Chains, "chain")}, with a budget of {Figures.Count(budget, "observation")}.";
 
-    public double Size => budget * (problem.First?.Model.Steps ?? 0);
+    public double Size => budget * (problem.First?.Scenario.Steps ?? 0);
 
     private int Confirming => (int)Math.Clamp(budget / 20, 2, MostConfirming);
 
@@ -54,123 +67,128 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         return new OptimizeStudy(new DesignProblem(job, table), plan, budget, indifference, selects, job.Basics);
     }
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
-        var search = new SearchStage(problem.Space, plan);
+        var search = new SearchStage(problem.Space, plan, Request);
         long left = budget - 2L * Confirming;
-        search.Run(session, selects ? left * 3 / 5 : left, chain => [Chain, .. Binary.Pack(chain.Write)]);
+        search.Run(session, selects ? left * 3 / 5 : left);
         left -= search.Observations;
 
-        int count = selects ? (int)Math.Clamp(left / 40, 2, MostLeaders) : 1;
+        int count = selects ? (int)Math.Clamp(left / ObservationsForLeader, 2, MostLeaders) : 1;
         List<int[]> leaders = [.. search.Visits.Leaders(count).Prepend(search.Best).Distinct(DesignSpace.Comparer).Take(count)];
-        double Searched(int[] design) => search.Visits[design].Observations is { Count: > 0 } seen ? seen.Mean : double.NaN;
-        double leading = Searched(search.Visits.Leaders(1)[0]),
-            zone = indifference ?? Math.Max(1e-3 * Math.Abs(leading), 1e-12);
+        double leading = search.Visits[search.Visits.Leaders(1)[0]].Observations.Mean,
+            zone = indifference ?? Math.Max(UsualIndifference * Math.Abs(leading), 1e-12);
         var selection = new Selection(leaders.Count, zone, basics.Confidence);
-        selection.Restore(session.Remember("selection", part => Select(part, selection, leaders, left), 0.6, 0.9).Unpack());
-        int[] winner = leaders[selection.Leader];
+        byte[] selected = session.Remember(Selected, part => Select(part, selection, leaders, left), SearchStage.ProgressShare, SelectionProgress);
+        selection.Restore(selected.Open(Selected));
 
-        double? ownCost = problem.Own is null ? null : problem.OwnCost;
-        double[][] fresh = session.Nest(
-            "confirmation",
-            part => Observe(part, ownCost is null ? [winner] : [winner, []], ConfirmationLabel, new Batch(0, Confirming)),
-            0.9,
-            1
-        );
-        double[] objective = [.. fresh[0].Select(value => problem.Sign * problem.Loss(value, problem.Cost(winner)))];
-        double[] own = ownCost is { } cost ? [.. fresh[1].Select(value => problem.Sign * problem.Loss(value, cost))] : [];
-        JsonObject? Interval(IEnumerable<double> values) => values.Any() ? Json.Of(Moments.Of(values).Interval(basics.Confidence)) : null;
+        var (best, own) = session.Nest("confirmation", part => Confirm(part, leaders[selection.Leader], selection), SelectionProgress, 1);
         bool isDecided = selects && selection.Alive.Count == 1;
-        var (low, high) = problem.Maximises ? (-search.Ruler.High, -search.Ruler.Low) : (search.Ruler.Low, search.Ruler.High);
-        return new JsonObject
+        return new OptimizeResult(
+            best,
+            own,
+            own is null ? null : Setting.Params(problem.OwnSettings()),
+            $"{(problem.Maximises ? "maximize" : "minimize")} {problem.Measure}",
+            problem.HasCosts,
+            RunnersUp(selection, leaders),
+            isDecided,
+            zone,
+            Guarantee(isDecided, leaders.Count, zone),
+            Account(search),
+            new Spending(budget, search.Observations, selection.Samples.Sum(sample => sample.Count), Confirming * (own is null ? 1 : 2)),
+            problem.Space.Size > MostInLandscape ? null : Landscape(search)
+        )
         {
-            ["best"] = new JsonObject
-            {
-                ["params"] = Params(winner),
-                ["value"] = Interval(objective),
-                ["gain"] = Interval(objective.Zip(own, (ours, theirs) => problem.Sign * (theirs - ours))),
-                ["measure"] = Interval(fresh[0]),
-                ["cost"] = Json.Number(problem.Cost(winner)),
-                ["selection_mean"] = selection.Count == 0 ? null : Json.Number(problem.Sign * selection.Samples[selection.Leader].Mean),
-                ["observations"] = selection.Count,
-            },
-            ["own_line"] = Interval(own),
-            ["own_params"] = own.Length == 0 ? null : Job.Params(problem.OwnSettings()),
-            ["objective"] = $"{(problem.Maximises ? "maximize" : "minimize")} {problem.Measure}",
-            ["has_costs"] = problem.HasCosts,
-            ["runners_up"] = Json.List(
-                Enumerable
-                    .Range(0, leaders.Count)
-                    .Where(i => i != selection.Leader)
-                    .OrderByDescending(i => selection.Samples[i].Count)
-                    .ThenBy(i => selection.Samples[i].Mean)
-                    .Select(i => new JsonObject
-                    {
-                        ["params"] = Params(leaders[i]),
-                        ["selection_mean"] = Json.Number(problem.Sign * selection.Samples[i].Mean),
-                        ["observations"] = selection.Samples[i].Count,
-                        ["eliminated"] = !selection.Alive.Contains(i),
-                    })
-            ),
-            ["selection_finished"] = isDecided,
-            ["indifference"] = Json.Number(zone),
-            ["guarantee"] = Guarantee(isDecided, leaders.Count, zone),
-            ["search"] = new JsonObject
-            {
-                ["method"] = SearchPlan.MethodNames[(int)plan.Method],
-                ["params"] = Params(search.Best),
-                ["designs"] = Json.Number(problem.Space.Size),
-                ["designs_seen"] = search.Visits.Observed.Count(),
-                ["ruler"] = plan.Method == Method.Random ? null : Json.Numbers([low, high]),
-                ["tests"] = plan.Tests,
-            },
-            ["observations"] = new JsonObject
-            {
-                ["budget"] = budget,
-                ["search"] = search.Observations,
-                ["selection"] = selection.Samples.Sum(sample => sample.Count),
-                ["confirmation"] = fresh.Sum(values => values.Length),
-            },
-            ["details"] = problem.Space.Size > MostInLandscape ? null : Landscape(search),
-            ["warnings"] = Json.Texts(Warnings(search, selects && !isDecided ? selection.Alive.Count : 0, own.Length == 0)),
+            Warnings = [.. Warnings(search, selects && !isDecided ? selection.Alive.Count : 0, own is null)],
         };
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context) =>
-        request.ReadByte() == Chain
+    public byte[] Work(RecordReader request, Session session, Context context) =>
+        request.Flag("is_chain")
             ? ChainWork.Read(request).Run(problem, basics.Seed, session, context.Width)
-            : Observations.Work(problem.At(request.ReadArray<int>(), request.ReadUInt64()), request, session, context.Width);
+            : Observations.Work(problem.At(request.Ints("design"), (ulong)request.Long("seed")), request, session, context.Width);
 
-    private JsonObject Params(int[] design) => Job.Params(problem.Settings(design));
+    private static byte[] Request(ChainWork chain) =>
+        Requests.Of(writer =>
+        {
+            writer.Put("is_chain", true);
+            chain.Write(writer);
+        });
+
+    private JsonObject Params(int[] design) => Setting.Params(problem.Settings(design));
 
     /// <summary>The measure of each design, on common random numbers.</summary>
-    private double[][] Observe(Session session, List<int[]> designs, long label, Batch range) =>
+    private double[][] Observe(Session session, List<int[]> designs, long label, Batch range)
+    {
+        Action<RecordWriter> Describe(int[] design) =>
+            writer =>
+            {
+                writer.Put("is_chain", false);
+                writer.Put("design", design);
+                writer.Put("seed", (long)Philox.Derive(basics.Seed, label));
+            };
+        int size = problem.First is { } typical ? Batch.SizeFor(typical.Scenario, range.Count) : 1;
+        var batches = new Batches(range.First, range.First + range.Count, size);
+        return [.. Observations.Collect(session, designs.ConvertAll(Describe), 1, batches).Select(measures => measures[0])];
+    }
+
+    /// <summary>The winner's objective and the own line's, from a sample that chose nothing.</summary>
+    private (BestDesign Best, Estimate? Own) Confirm(Session session, int[] winner, Selection selection)
+    {
+        double? ownCost = problem.Own is null ? null : problem.OwnCost;
+        double[][] fresh = Observe(session, ownCost is null ? [winner] : [winner, []], ConfirmationLabel, new Batch(0, Confirming));
+        double[] Objective(double[] values, double cost) => [.. values.Select(value => problem.Sign * problem.Loss(value, cost))];
+        double[] objective = Objective(fresh[0], problem.Cost(winner));
+        double[]? own = ownCost is { } cost ? Objective(fresh[1], cost) : null;
+        Estimate Interval(IEnumerable<double> values) => Moments.Of(values).Interval(basics.Confidence);
+        var best = new BestDesign(
+            Params(winner),
+            Interval(objective),
+            own is null ? null : Interval(objective.Zip(own, (ours, theirs) => problem.Sign * (theirs - ours))),
+            Interval(fresh[0]),
+            problem.Cost(winner),
+            selection.Count == 0 ? double.NaN : problem.Sign * selection.Samples[selection.Leader].Mean,
+            selection.Count
+        );
+        return (best, own is null ? null : Interval(own));
+    }
+
+    private List<RunnerUp> RunnersUp(Selection selection, List<int[]> leaders) =>
         [
-            .. Observations
-                .Collect(
-                    session,
-                    designs.Count,
-                    1,
-                    range,
-                    problem.First is { } typical ? Replications.BatchSize(typical.Model, range.Count) : 1,
-                    (writer, index) =>
-                    {
-                        writer.Write(Sample);
-                        writer.WriteArray<int>(designs[index]);
-                        writer.Write(Philox.Derive(basics.Seed, label));
-                    }
-                )
-                .Select(measures => measures[0]),
+            .. selection
+                .Samples.Index()
+                .Where(rival => rival.Index != selection.Leader)
+                .OrderByDescending(rival => rival.Item.Count)
+                .ThenBy(rival => rival.Item.Mean)
+                .Select(rival => new RunnerUp(
+                    Params(leaders[rival.Index]),
+                    problem.Sign * rival.Item.Mean,
+                    rival.Item.Count,
+                    Eliminated: !selection.Alive.Contains(rival.Index)
+                )),
         ];
+
+    private SearchAccount Account(SearchStage search) =>
+        new(
+            SearchPlan.MethodNames[(int)plan.Method],
+            Params(search.Best),
+            problem.Space.Size,
+            search.Visits.Observed.Count(),
+            plan.Method == Method.Random ? null
+                : problem.Maximises ? [-search.Ruler.High, -search.Ruler.Low]
+                : [search.Ruler.Low, search.Ruler.High],
+            plan.Tests
+        );
 
     private byte[] Select(Session session, Selection selection, List<int[]> leaders, long allowance)
     {
-        using var kept = session.Keep("selection", selection.Write, selection.Restore);
+        using var kept = session.Keep(Selected, selection.Write, selection.Restore);
         while (selection.Alive.Count > 1)
         {
             long spent = selection.Samples.Sum(sample => sample.Count),
                 affordable = (allowance - spent) / selection.Alive.Count;
-            int count = (int)Math.Min(affordable, selection.Count == 0 ? 32 : Math.Min(100_000, 16 * (1 + selection.Count / 64)));
+            long wanted = selection.Count == 0 ? FirstSelectionBatch : Math.Min(MostSelectionBatch, 16 * (1 + selection.Count / 64));
+            int count = (int)Math.Min(affordable, wanted);
             if (count == 0)
                 break;
             List<int[]> alive = [.. selection.Alive.Select(i => leaders[i])];
@@ -183,7 +201,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
             ]);
             session.Pulse();
         }
-        return Binary.Pack(selection.Write);
+        return Packet.Of(Selected, selection.Write);
     }
 
     private string Guarantee(bool isDecided, int leaders, double zone)
@@ -201,27 +219,18 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
                 + $"a closer rival may have been chosen in its place. That takes an observation to be roughly normal.{beyond}";
     }
 
-    /// <summary>For a small space: what the search saw of each design, and the first chain's answers as positions in that list.</summary>
-    private JsonObject Landscape(SearchStage search)
+    private Landscape Landscape(SearchStage search)
     {
         var designs = search.Visits.All.Keys.Order(Comparer<int[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b))).ToList();
-        return new JsonObject
-        {
-            ["designs"] = Json.Texts(designs.Select(design => string.Join(' ', design))),
-            ["means"] = Json.Numbers(designs.Select(design => problem.Sign * search.Visits[design].Observations.Mean)),
-            ["counts"] = Json.Numbers(designs.Select(design => (double)search.Visits[design].Observations.Count)),
-            ["trace"] = Json.Numbers(
-                search.Trace.Select(design => (double)designs.FindIndex(other => DesignSpace.Comparer.Equals(design, other)))
-            ),
-            ["trace_step"] = Json.Number(
-                search.Observations
-                    / (double)plan.Chains
-                    / plan.Waves
-                    / ChainWork.TracePoints
-                    * (problem.First?.Model.Plan is { InJobs: true, Length: { } jobs } ? jobs : 1)
-            ),
-            ["trace_unit"] = problem.First?.Model.Plan.InJobs == true ? "jobs" : "observations",
-        };
+        double? jobs = problem.First?.Scenario.Plan is { InJobs: true } run ? run.Length : null;
+        return new Landscape(
+            [.. designs.Select(design => string.Join(' ', design))],
+            [.. designs.Select(design => problem.Sign * search.Visits[design].Observations.Mean)],
+            [.. designs.Select(design => search.Visits[design].Observations.Count)],
+            [.. search.Trace.Select(design => designs.FindIndex(other => DesignSpace.Comparer.Equals(design, other)))],
+            search.Observations / (double)plan.Chains / plan.Waves / ChainWork.TracePoints * (jobs ?? 1),
+            jobs is null ? "observations" : "jobs"
+        );
     }
 
     private IEnumerable<string> Warnings(SearchStage search, int undecided, bool lacksOwnLine)

@@ -5,9 +5,11 @@ using TimeSegSim.Simulation.Records;
 namespace TimeSegSim.Studies.Kinds.Optimize;
 
 /// <summary>The search: a pilot of random designs where one is needed, then independent chains whose observations are pooled.</summary>
-internal sealed class SearchStage(DesignSpace space, SearchPlan plan)
+/// <param name="request">Wraps a chain as a request.</param>
+internal sealed class SearchStage(DesignSpace space, SearchPlan plan, Func<ChainWork, byte[]> request)
 {
-    private const double ProgressShare = 0.6;
+    /// <summary>Of the progress bar, as of the budget.</summary>
+    public const double ProgressShare = 0.6;
 
     public Visits Visits { get; } = new();
 
@@ -22,12 +24,11 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan)
 
     public int[] Best => Visits.Best(plan.Method, design => plan.Adjacent ? space.Degree(design) : 1);
 
-    /// <param name="request">Wraps a chain as a request.</param>
-    public void Run(Session session, long budget, Func<ChainWork, byte[]> request)
+    public void Run(Session session, long budget)
     {
         long pilot = plan.NeedsPilot ? Math.Clamp(budget / 16, 8, 1024) : 0;
         if (pilot > 0)
-            RunWave(session, "pilot", 0, 0, [new ChainWork(-1, Method.Random, false, default, pilot, [])], request, countsVisits: false);
+            RunPilot(session, pilot);
         for (int wave = 0; wave < plan.Waves; wave++)
         {
             Ruler =
@@ -55,15 +56,9 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan)
                     share * (i + 1) / plan.Chains - share * i / plan.Chains,
                     starts[i % starts.Count]
                 ));
-            RunWave(
-                session,
-                $"wave {wave}",
-                ProgressShare * wave / plan.Waves,
-                ProgressShare * (wave + 1) / plan.Waves,
-                [.. chains.Where(chain => chain.Budget > 0)],
-                request,
-                countsVisits: true
-            );
+            var progress = (ProgressShare * wave / plan.Waves, ProgressShare * (wave + 1) / plan.Waves);
+            var answers = RunWave(session, $"wave {wave}", [.. chains.Where(chain => chain.Budget > 0)], progress);
+            (Trace, OffRuler) = (answers.Count > 0 ? answers[0].Trace : Trace, OffRuler + answers.Sum(answer => answer.OffRuler));
         }
     }
 
@@ -82,41 +77,28 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan)
         return new Ruler(leader - 2 * reach, leader + reach, plan.Tests);
     }
 
-    private void RunWave(
-        Session session,
-        string name,
-        double from,
-        double to,
-        List<ChainWork> chains,
-        Func<ChainWork, byte[]> request,
-        bool countsVisits
-    )
+    /// <summary>The pilot's observations count, but not its visits.</summary>
+    private void RunPilot(Session session, long budget)
     {
-        var answers = session
-            .Remember(
-                name,
-                part =>
-                {
-                    List<byte[]> done = [];
-                    void Write(BinaryWriter writer) => writer.WriteList(done, answer => writer.WriteArray<byte>(answer));
-                    using var kept = part.Keep("done", Write, reader => done = reader.ReadList(Binary.ReadArray<byte>));
-                    part.Map("chains", done.Count, chains.Count, index => request(chains[(int)index]), (_, answer) => done.Add(answer));
-                    return Binary.Pack(Write);
-                },
-                from,
-                to
-            )
-            .Unpack()
-            .ReadList(Binary.ReadArray<byte>);
-        foreach (var (index, reader) in answers.Select(Binary.Unpack).Index())
-        {
-            var trace = reader.ReadList(Binary.ReadArray<int>);
-            long off = reader.ReadInt64();
-            Visits.Add(reader);
-            if (countsVisits)
-                (Trace, OffRuler) = (index == 0 ? trace : Trace, OffRuler + off);
-        }
-        foreach (int[] design in countsVisits ? [] : Visits.All.Keys.ToList())
+        RunWave(session, "pilot", [new ChainWork(-1, Method.Random, false, default, budget, [])], (0, 0));
+        foreach (int[] design in Visits.All.Keys.ToList())
             Visits[design] = new Tally(Visits[design].Observations, 0, 0, 0);
+    }
+
+    /// <summary>Runs the chains and pools their visits.</summary>
+    private List<(List<int[]> Trace, long OffRuler)> RunWave(Session session, string name, List<ChainWork> chains, (double From, double To) progress)
+    {
+        const string Done = "done";
+        static List<byte[]> Read(RecordReader reader) => reader.List("answers", answer => answer.Nested("answer"));
+        byte[] Compute(Session part)
+        {
+            List<byte[]> done = [];
+            void Write(RecordWriter writer) => writer.List("answers", done, answer => writer.Put("answer", answer));
+            using var kept = part.Keep(Done, Write, reader => done = Read(reader));
+            part.Map("chains", done.Count, chains.Count, index => request(chains[(int)index]), (_, answer) => done.Add(answer));
+            return Packet.Of(Done, Write);
+        }
+
+        return Read(session.Remember(name, Compute, progress.From, progress.To).Open(Done)).ConvertAll(answer => ChainWork.Pool(answer, Visits));
     }
 }

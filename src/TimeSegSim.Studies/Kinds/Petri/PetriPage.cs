@@ -1,95 +1,67 @@
-using System.Text.Json.Nodes;
+using System.Numerics;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Output.Nets;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Pages;
 
 namespace TimeSegSim.Studies.Kinds.Petri;
 
 internal static class PetriPage
 {
-    private const int MostColumns = 24;
+    private const int MostColumns = 24,
+        MostComponents = 6;
 
-    public static void Show(JsonNode point, Page page)
+    public static void Show(PetriResult result, Page page)
     {
-        var (resources, transitions) = (point["resources"].Items(), point["transitions"].Items());
-        page.Answer = point["steady_state"].AsText() switch
+        page.Answer = result.SteadyState switch
         {
-            "none" => "The net has no steady state.",
-            "not determined" => "The net's steady flows are not determined.",
-            _ when resources.MaxBy(resource => resource["utilization"].AsNumber()) is { } busiest =>
-                $"The net has a steady state, in which its busiest resource, {busiest["name"].AsText()}, "
-                    + $"has a utilisation of {Figures.Number(busiest["utilization"], 6)}.",
+            PetriResult.None => "The net has no steady state.",
+            PetriResult.NotDetermined => "The net's steady flows are not determined.",
+            _ when result.Resources.MaxBy(resource => resource.Utilization) is { } busiest =>
+                $"The net has a steady state, in which its busiest resource, {busiest.Name}, "
+                    + $"has a utilisation of {Figures.Number(busiest.Utilization, 6)}.",
             _ => "The net has a steady state. It conserves no tokens, so it has no resource to be used up.",
         };
-        if (point["details"] is { } net)
+        if (result.Details is { } net)
             page.Figure(NetDrawing.Key, () => NetDrawing.Svg(net));
         page.Table(
             "Resources: the sets of tokens that the net conserves",
             ["resource", "tokens", "utilisation", "of which"],
-            resources.Select(resource =>
-                new[]
-                {
-                    resource["name"].AsText(),
-                    Figures.Count(resource["tokens"]),
-                    Figures.Number(resource["utilization"], 6),
-                    string.Join(
-                        ", ",
-                        resource["components"].Items().Take(6).Select(part => $"{part["name"].AsText()} {Figures.Number(part["share"], 4)}")
-                    ),
-                }
-            ),
+            result.Resources.Select(Row),
             brief: true
         );
         page.Table(
             "Steady flows",
             ["transition", "firings in a unit of time"],
-            transitions.Where(t => t["flow"] is not null).Select(t => new[] { t["name"].AsText(), Figures.Number(t["flow"], 6) }),
+            result.Transitions.Where(t => double.IsFinite(t.Flow)).Select(t => new[] { t.Name, Figures.Number(t.Flow, 6) }),
             brief: true
         );
         page.Heading("Structure");
-        foreach (
-            var (key, caption) in new[]
-            {
-                ("place_invariants", "Place invariants: sums of tokens that never change"),
-                ("transition_invariants", "Transition invariants: firings that bring the marking back"),
-            }
-        )
-        {
-            page.Table(
-                caption,
-                ["invariant"],
-                point[key]
-                    .Items()
-                    .Select(invariant =>
-                        new[]
-                        {
-                            string.Join(
-                                " + ",
-                                invariant
-                                    .AsObject()
-                                    .Select(term => term.Value.AsText() == "1" ? term.Key : $"{term.Value.AsText()} {term.Key}")
-                            ),
-                        }
-                    ),
-                brief: true
-            );
-        }
-
-        if (transitions.Count > MostColumns)
+        ShowInvariants("Place invariants: sums of tokens that never change", result.PlaceInvariants, page);
+        ShowInvariants("Transition invariants: firings that bring the marking back", result.TransitionInvariants, page);
+        if (result.Transitions.Count > MostColumns)
         {
             page.Say("The incidence matrix is in result.json.");
+            return;
         }
-        else
-        {
-            page.Table(
-                "Incidence matrix",
-                ["", .. transitions.Select(t => t["name"].AsText())],
-                point["places"]
-                    .Items()
-                    .Zip(point["incidence"].Items(), (place, row) =>
-                        (string[])[place.AsText(), .. row.AsNumbers().Select(entry => entry == 0 ? "" : $"{entry}")]
-                    )
-            );
-        }
+        page.Table(
+            "Incidence matrix",
+            ["", .. result.Transitions.Select(t => t.Name)],
+            result.Places.Zip(result.Incidence, (place, row) => (string[])[place, .. row.Select(entry => entry == 0 ? "" : $"{entry}")])
+        );
+    }
+
+    private static string[] Row(TokenResource resource) =>
+        [
+            resource.Name,
+            Figures.Count(resource.Tokens),
+            Figures.Number(resource.Utilization, 6),
+            string.Join(", ", resource.Components.Take(MostComponents).Select(part => $"{part.Name} {Figures.Number(part.Share, 4)}")),
+        ];
+
+    private static void ShowInvariants(string caption, IReadOnlyList<Dictionary<string, BigInteger>>? invariants, Page page)
+    {
+        static string Sum(Dictionary<string, BigInteger> weights) =>
+            string.Join(" + ", weights.Select(term => term.Value.IsOne ? term.Key : $"{term.Value} {term.Key}"));
+        page.Table(caption, ["invariant"], (invariants ?? []).Select(invariant => new[] { Sum(invariant) }), brief: true);
     }
 }

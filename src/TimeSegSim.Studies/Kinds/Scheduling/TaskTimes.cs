@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Schedules;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Simulation.Engines;
 using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Models;
@@ -6,7 +7,6 @@ using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
-using TimeSegSim.Studies.Output.Reports;
 
 namespace TimeSegSim.Studies.Kinds.Scheduling;
 

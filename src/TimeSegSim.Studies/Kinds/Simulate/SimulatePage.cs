@@ -1,75 +1,67 @@
-using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Runs.Plans;
 using TimeSegSim.Studies.Output.Lines;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Simulate;
 
 internal static class SimulatePage
 {
-    public static void Show(JsonNode point, Page page)
+    public static void Show(SimulateResult result, Page page)
     {
-        var run = point["run"] ?? new JsonObject();
-        string basis = run["replications"] is { } count ? Figures.Count(count, "replication") : $"{Figures.Count(run["batches"])} batches";
-        LinePage.Show(
-            point,
-            point["throughput"].AsEstimate().HasInterval
-                ? $"{Figures.Level(run["confidence"])} intervals from {basis}"
-                : "single values, with no intervals",
-            page
-        );
-        string each = run["replications"].AsNumber() > 1 ? " in each replication" : "";
-        double warmup = run["warmup"].AsNumber(),
-            measured = run["length"].AsNumber() - warmup;
-        string dropped = warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(warmup)} were warm-up";
-        page.Say(
-            $"The {run["engine"].AsText()} engine ran {Figures.Count(run["length"])} {run["unit"].AsText()}{each}, {dropped}.",
-            brief: true
-        );
-        if (run["replications"] is not null && run["unit"].AsText() != "jobs")
+        var (run, throughput) = (result.Run, result.Values[Measures.Throughput]);
+        string basis = run is ReplicationAccount ? Figures.Count(run.Samples, "replication") : $"{Figures.Count(run.Samples)} batches";
+        string intervals = throughput.HasInterval
+            ? $"{Figures.Level(run.Confidence ?? double.NaN)} intervals from {basis}"
+            : "single values, with no intervals";
+        LinePage.Show(result, result.FlowTimePercentiles ?? [], intervals, page);
+        string each = run is ReplicationAccount { Replications: > 1 } ? " in each replication" : "";
+        string dropped = run.Warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(run.Warmup)} were warm-up";
+        page.Say($"The {run.Engine} engine ran {Figures.Count(run.Length)} {run.Unit}{each}, {dropped}.", brief: true);
+        if (run is ReplicationAccount && run.Unit != RunPlan.JobsUnit && run.Length - run.Warmup is var measured)
         {
             page.Say(
-                $"In the measured {Figures.Count(measured)} {run["unit"].AsText()}, the line puts out "
-                    + $"{Figures.Interval(point["throughput"].AsEstimate().Times(measured))} jobs.",
+                $"In the measured {Figures.Count(measured)} {run.Unit}, the line puts out {Figures.Interval(throughput.Times(measured))} jobs.",
                 brief: true
             );
         }
 
-        if (point["work_check"] is { } check)
+        if (result.WorkCheck is { } check)
         {
             page.Say(
-                "Check: each busy share is within "
-                    + $"{Figures.Percent(Math.Abs(check["largest_relative_difference"].AsNumber()), 3)} of the throughput times the "
-                    + "mean service time."
+                $"Check: each busy share is within {Figures.Percent(Math.Abs(check.LargestRelativeDifference), 3)} of the throughput "
+                    + "times the mean service time."
             );
         }
 
-        if (run["replications"] is null)
-        {
-            SeriesCharts.Show(run, "work in process", page);
-            return;
-        }
-        if (point["replication_percentiles"] is not JsonObject percentiles)
-            return;
+        if (run is BatchAccount batches)
+            SeriesCharts.Show(batches, Measures.Wip.Label, page);
+        else if (run is ReplicationAccount replications && result.ReplicationPercentiles is { } percentiles)
+            ShowSpread(replications, percentiles, page);
+    }
+
+    private static void ShowSpread(ReplicationAccount run, Dictionary<string, Percentile[]> percentiles, Page page)
+    {
         page.Heading("From one replication to the next");
         page.Table(
             "Percentiles of a single replication's result",
             ["measure", "percentile", "value", "low", "high"],
             percentiles.SelectMany(measure =>
-                measure
-                    .Value.Items()
-                    .Select(entry => (string[])[Figures.Words(measure.Key), entry["percent"].AsText(), .. Figures.Ends(entry)])
+                measure.Value.Select(entry => (string[])[Measures.Words(measure.Key), $"{entry.Percent}", .. Figures.Ends(entry.Estimate)])
             )
         );
-        if (run["pilot_replications"] is { } pilot)
+        if (run.PilotReplications is { } pilot)
         {
             page.Say(
-                $"A pilot of {Figures.Count(pilot)} replications was extended to {Figures.Count(run["replications"])}; "
-                    + $"the precision needs {Figures.Count(run["replications_needed"])}.",
+                $"A pilot of {Figures.Count(pilot)} replications was extended to {Figures.Count(run.Replications)}; "
+                    + $"the precision needs {Figures.Count(run.ReplicationsNeeded ?? double.NaN)}.",
                 brief: true
             );
         }
-        else if (run["replications_for_one_percent"] is { } needed)
+        else if (run.ReplicationsForOnePercent is { } needed)
         {
             page.Say($"A half-width of 1% of the mean takes about {Figures.Count(needed)} replications.");
         }

@@ -1,133 +1,102 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Sums;
+using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Jobs;
-using TimeSegSim.Studies.Lines;
+using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Output.Lines;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Simulate;
 
-internal sealed class SimulateStudy(Scenario scenario, Basics basics) : IStudy
+internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : IStudy
 {
+    /// <summary>
+    /// The work check allows so many standard errors, and a little for rounding. It is left out if the work in the line at the
+    /// run's ends could be more than so much of all the work.
+    /// </summary>
+    private const double CheckErrors = 5,
+        CheckRounding = 1e-4,
+        MostEdge = 0.05;
+
+    private const int MostChecksWarned = 3;
+
     public string Plan =>
-        $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Plant.Length, "station")}, "
-        + $"on the {scenario.Engine.Name()} engine.";
+        $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Plant.Length, "station")}, on the {scenario.Engine.Name} engine.";
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
-    public bool UsesOneCore => scenario is { Engine: Engine.EventList, Plan.Replications: null };
+    public bool UsesOneCore => scenario is { Engine: EventListEngine, Plan.Replications: null };
 
-    public static IStudy Read(Reading job) => new SimulateStudy(Scenario.Read(job), job.Basics);
+    public static IStudy Read(Reading job) => new SimulateStudy(ScenarioReader.ReadPlant(job), job.Basics);
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
-        var replicated = scenario.Plan.Replications is null
-            ? null
-            : new ReplicatedRun(scenario, scenario.Plan, scenario.Target, basics.Confidence);
-        var (estimates, account, warnings) = replicated?.Run(session) ?? RunLong(session, context);
-        var measures = scenario.Measures();
-        estimates = [.. estimates.Select(measures.Bounded)];
-        var point = LineResult.Of(scenario.Plant, estimates);
-        if (scenario.Plan.Percentiles.Count > 0)
-        {
-            point["flow_time_percentiles"] = Json.List(
-                scenario.Plan.Percentiles.Select((percent, i) => Json.Percentile(percent, estimates[measures.FirstPercentile + i]))
-            );
-        }
-
-        if (replicated is not null && scenario.Plan.Replications > 1)
-        {
-            double[] percents = [.. scenario.Plan.Percentiles.Union([5, 50, 95]).Order()];
-            point["replication_percentiles"] = Json.Table(
-                Enumerable
-                    .Range(0, ReplicatedRun.KeptMeasures)
-                    .Select(i => (LineMeasures.LineNames[i], (JsonNode?)replicated.Percentiles(i, percents)))
-            );
-        }
-        long missing = replicated?.Missing(LineMeasures.FlowTime) ?? (double.IsNaN(estimates[LineMeasures.FlowTime].Mean) ? 1 : 0);
-        string outcome = replicated is null
-            ? ", so there is no flow time"
-            : $" of {Figures.Count(missing, "replication")}, which the flow time leaves out";
-        if (missing > 0)
+        var run = Runner.Run(scenario, basics, session, context);
+        List<string> warnings = [.. run.Warnings];
+        string outcome =
+            run.Account is BatchAccount
+                ? ", so there is no flow time"
+                : $" of {Figures.Count(run.Unfinished, "replication")}, which the flow time leaves out";
+        if (run.Unfinished > 0)
             warnings.Add($"No job finished in the measured time{outcome}. Make the run longer.");
-        point["work_check"] = WorkCheck(estimates, account["too_short"].IsTrue(), warnings);
-        account.Insert(0, "engine", scenario.Engine.Name());
-        account.Insert(1, "confidence", basics.Confidence);
-        point["run"] = account;
-        point["warnings"] = Json.Texts(warnings);
-        return point;
+        var stations = StationResult.Of(scenario.Plant, run.Values);
+        var bottleneck = Bottleneck.Of(stations);
+        return new SimulateResult(
+            stations,
+            bottleneck.Name,
+            bottleneck.IsClear,
+            bottleneck.Rivals,
+            scenario.Plan.Percentiles.Count > 0 ? run.Values.Percentiles : null,
+            run.Spread.Count > 0 ? run.Spread.ToDictionary(one => one.Measure.Name, one => one.Percentiles) : null,
+            run.Account is BatchAccount { TooShort: true } ? null : CheckWork(run.Values, warnings),
+            run.Account
+        )
+        {
+            Values = { run.Values.Of(Scope.Line) },
+            Warnings = warnings,
+        };
     }
 
-    public byte[] Work(BinaryReader request, Session session, Context context) =>
-        scenario.Plan.Replications is null
-            ? Round.Work(request, Track.Of(scenario, context.Width).Model, context.Width)
-            : ReplicatedRun.Work(scenario, request, session, context.Width);
-
-    private (Estimate[], JsonObject, List<string>) RunLong(Session session, Context context) =>
-        new LongRun(scenario.Plan, scenario.Measures(), scenario.Target, basics)
-        {
-            StartsEmpty = scenario.Plant.StartsEmpty,
-            OpenQueues = scenario
-                .Plant.Stations.Index()
-                .Where(station => station.Item.Limits.Total == Limits.None)
-                .Select(station => (station.Item.Name, LineMeasures.Of(station.Index, SumLayout.Jobs))),
-        }.Run(
-            scenario.Engine == Engine.EventList
-                ? new EventPath(scenario.EventList(context.Width), scenario.Plan.InJobs, scenario.BlockJobs, scenario.Plant.Ticks)
-                : new SegmentedPath(Track.Of(scenario, context.Width), context),
-            session
-        );
+    public byte[] Work(RecordReader request, Session session, Context context) => Runner.Work(scenario, request, session, context.Width);
 
     /// <summary>
     /// Each station's busy share against the throughput times its mean service time. The two differ by the work that
     /// is in the line at the ends of the run, and are allowed that and their intervals.
     /// </summary>
-    private JsonObject? WorkCheck(Estimate[] estimates, bool isTooShort, List<string> warnings)
+    private WorkCheck? CheckWork(MeasuredRun values, List<string> warnings)
     {
-        var (throughput, plan) = (estimates[LineMeasures.Throughput], scenario.Plan);
-        if (!throughput.HasInterval || throughput.Mean == 0 || isTooShort || Engines.Overload(scenario.Plant) is not null)
+        var (throughput, plan, plant) = (values[Measures.Throughput], scenario.Plan, scenario.Plant);
+        if (!throughput.HasInterval || throughput.Mean == 0 || Overload.Of(plant) is not null)
             return null;
         double jobs = plan.Length is not { } length ? plan.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
-        double edge =
-                (3 * estimates[LineMeasures.Wip].Mean + scenario.Plant.Length + scenario.Plant.Stations.Sum(station => station.InitialJobs))
-                / jobs,
-            widen = 5 / Critical.Normal(basics.Confidence);
-        if (edge > 0.05)
+        double edge = (3 * values[Measures.Wip].Mean + plant.Length + plant.Stations.Sum(station => station.InitialJobs)) / jobs,
+            widen = CheckErrors / Critical.Normal(basics.Confidence);
+        if (edge > MostEdge)
             return null;
-        var checks = scenario
-            .Plant.Stations.Select(
-                (station, i) =>
-                {
-                    var busy = estimates[LineMeasures.Of(i, SumLayout.Busy)];
-                    double work = station.Service.Mean / station.Servers,
-                        predicted = throughput.Mean * work;
-                    return (
-                        station.Name,
-                        Gap: predicted == 0 ? 0 : busy.Mean / predicted - 1,
-                        Agrees: Math.Abs(busy.Mean - predicted)
-                            <= widen * (busy.HalfWidth + throughput.HalfWidth * work) + edge * predicted + 1e-4
-                    );
-                }
-            )
-            .ToList();
-        warnings.AddRange(
-            checks
-                .Where(check => !check.Agrees)
-                .Take(3)
-                .Select(check =>
-                    $"The busy share of {check.Name} differs by {check.Gap * 100:0.##}% from the throughput times its mean "
-                    + "service time. The run may be too short to be steady."
-                )
-        );
-        return new JsonObject
+        (string Name, double Gap, bool Agrees) Check(Station station, int i)
         {
-            ["largest_relative_difference"] = Json.Number(checks.MaxBy(check => Math.Abs(check.Gap)).Gap),
-            ["agrees"] = checks.All(check => check.Agrees),
-        };
+            var busy = values[Measures.Busy, i];
+            double work = station.Service.Mean / station.Servers,
+                predicted = throughput.Mean * work,
+                allowed = widen * (busy.HalfWidth + throughput.HalfWidth * work) + edge * predicted + CheckRounding;
+            return (station.Name, predicted == 0 ? 0 : busy.Mean / predicted - 1, Math.Abs(busy.Mean - predicted) <= allowed);
+        }
+
+        var checks = plant.Stations.Select(Check).ToList();
+        foreach (var check in checks.Where(check => !check.Agrees).Take(MostChecksWarned))
+        {
+            warnings.Add(
+                $"The busy share of {check.Name} differs by {check.Gap * 100:0.##}% from the throughput times its mean "
+                    + "service time. The run may be too short to be steady."
+            );
+        }
+        return new WorkCheck(checks.MaxBy(check => Math.Abs(check.Gap)).Gap, checks.All(check => check.Agrees));
     }
 }

@@ -1,15 +1,15 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.MarkovChains;
-using TimeSegSim.Cluster;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Output.Lines;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Solve;
 
@@ -20,6 +20,8 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
 
     /// <summary>A chain this large takes most of a gigabyte, so a sweep's threads take turns at such chains.</summary>
     private const int LargeChain = 500_000;
+
+    private const double MostImbalance = 1e-8;
 
     private static readonly SemaphoreSlim LargeChains = new((int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 1024));
 
@@ -37,15 +39,13 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         if (job.Top.Has("run"))
             job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
         job.Problems.StopIfAny();
-        double states = 0;
-        if (LineChain.Obstacle(plant) is { } reason)
-            job.Top.Error("line", $"cannot be solved as a Markov chain: {reason}. {Instead}");
-        else if ((states = new LineChain(plant).Count()) > LineChain.MostStates)
+        double states = ScenarioReader.Fits(LineChain.Claims, plant, "be solved as a Markov chain", job) ? new LineChain(plant).Count() : 0;
+        if (states > LineChain.MostStates)
             job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
         return new SolveStudy(plant, states);
     }
 
-    public JsonObject Run(Session session, Context context)
+    public PointResult Run(Session session, Context context)
     {
         if (states > LargeChain)
             LargeChains.Wait();
@@ -60,7 +60,7 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         }
     }
 
-    private JsonObject Solve(Session session)
+    private SolveResult Solve(Session session)
     {
         var model = new LineChain(plant);
         var (codes, chain) = model.Build();
@@ -71,29 +71,42 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
             session.Progress(solver.Progress);
             session.Pulse(Pausing.Reluctantly);
         }
-        var (measures, jobs) = model.Measure(codes, solver.Law);
+        var (totals, jobs) = model.Measure(codes, solver.Law);
 
         // Every station must pass the same flow, which checks the law apart from how it was found.
-        double[] flows = model.Throughputs(measures);
+        double[] flows = model.Throughputs(totals);
         double imbalance = (flows.Max() - flows.Min()) / flows[^1];
-        if (!solver.HasConverged || !(imbalance < 1e-8))
+        if (!solver.HasConverged || !(imbalance < MostImbalance))
         {
             throw new RunFailedException(
                 $"the chain of {Figures.Count(codes.Length)} states did not converge, so no number is given. {Instead}"
             );
         }
 
-        double relative = Math.Max(imbalance, solver.Error);
-        var point = LineResult.Of(
-            plant,
-            [.. measures.Select((value, i) => Estimate.Around(value, (i == LineMeasures.FlowTime ? 2 : 1) * relative * value))]
-        );
-        foreach (var (station, law, servers) in point["stations"].Items().Zip(jobs, plant.Stations.Select(station => station.Servers)))
+        var values = Exact(totals, Math.Max(imbalance, solver.Error));
+        StationResult[] stations = [.. StationResult.Of(plant, values).Zip(jobs, WithLaws)];
+        var bottleneck = Bottleneck.Of(stations);
+        return new SolveResult(stations, bottleneck.Name, bottleneck.IsClear, bottleneck.Rivals, codes.Length)
         {
-            station["jobs_distribution"] = Json.Numbers(law);
-            station["buffer_distribution"] = Json.Numbers(law.Skip(servers + 1).Prepend(law.Take(servers + 1).Sum()));
-        }
-        point["states"] = codes.Length;
-        return point;
+            Values = { values.Of(Scope.Line) },
+        };
     }
+
+    /// <summary>A time is a ratio of two of the law's sums, and so has twice their error.</summary>
+    private MeasuredRun Exact(Totals totals, double relativeError)
+    {
+        var list = MeasureList.Of(plant, () => totals, []);
+        Estimate Of((Measure Measure, int Item) one) =>
+            one.Measure.Of(totals, one.Item).Value is var value
+                ? Estimate.Around(value, (one.Measure.Unit == Unit.Time ? 2 : 1) * relativeError * value)
+                : default;
+        return new MeasuredRun(list, [.. list.All.Select(Of)]);
+    }
+
+    private static StationResult WithLaws(StationResult station, double[] jobs) =>
+        station with
+        {
+            JobsDistribution = jobs,
+            BufferDistribution = [jobs.Take(station.Servers + 1).Sum(), .. jobs.Skip(station.Servers + 1)],
+        };
 }

@@ -1,117 +1,94 @@
-using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Scaling;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Speedup;
 
 internal static class SpeedupPage
 {
-    private static readonly string[] Parts = ["useful", "reruns", "lead_ins", "waiting", "start_up"],
-        PartNames = ["useful", "re-runs", "lead-ins", "waiting", "start-up"];
-    private static readonly string[] Columns =
-    [
-        "ranks",
-        "threads",
-        "oversubscribed",
-        "seconds",
-        "fastest",
-        "slowest",
-        "speedup",
-        "efficiency",
-        "karp_flatt",
-        .. Parts,
-    ];
+    private static readonly string[] PartNames = ["useful", "re-runs", "lead-ins", "waiting", "start-up"];
 
-    public static void WriteCsv(JsonNode point, TextWriter csv)
+    public static void WriteCsv(SpeedupResult result, TextWriter csv)
     {
-        csv.WriteLine($"scaling,{string.Join(',', Columns)}");
-        foreach (string scaling in new[] { "strong", "weak" })
+        static string Cells(params double[] values) => string.Join(',', values.Select(value => Json.Number(value).AsText()));
+        csv.WriteLine(
+            "scaling,ranks,threads,oversubscribed,seconds,fastest,slowest,speedup,efficiency,karp_flatt,useful,reruns,lead_ins,waiting,start_up"
+        );
+        foreach (var (scaling, row) in result.Strong.Select(row => ("strong", row)).Concat(result.Weak.Select(row => ("weak", row))))
         {
-            foreach (var row in point[scaling].Items())
-                csv.WriteLine($"{scaling},{string.Join(',', Columns.Select(column => row[column].AsText()))}");
+            string figures = Cells([row.Seconds, row.Fastest, row.Slowest, row.Speedup, row.Efficiency, row.KarpFlatt, .. Parts(row)]);
+            csv.WriteLine($"{scaling},{row.Ranks},{row.Threads},{(row.Oversubscribed ? "true" : "false")},{figures}");
         }
-
-        static string Predicted(JsonNode row, string column) =>
-            column == "threads" ? "1" : (row[column] ?? row[$"predicted_{column}"]).AsText();
-        foreach (var row in point["prediction"].Items())
-            csv.WriteLine($"predicted,{string.Join(',', Columns.Select(column => Predicted(row, column)))}");
+        foreach (var row in result.Prediction)
+            csv.WriteLine($"predicted,{row.Ranks},1,,{Cells(row.PredictedSeconds)},,,{Cells(row.PredictedSpeedup)},,,,,,,");
     }
 
-    public static void Show(JsonNode point, Page page)
+    public static void Show(SpeedupResult result, Page page)
     {
-        static double Workers(JsonNode row) => row["ranks"].AsNumber() * row["threads"].AsNumber();
-        var strong = point["strong"].Items();
-        var best = strong.Where(row => row["speedup"] is not null).MaxBy(row => row["speedup"].AsNumber()) ?? strong[0];
-        double useful = point["predicted_useful_ranks"].AsNumber();
+        var best = result.Strong.Where(row => double.IsFinite(row.Speedup)).MaxBy(row => row.Speedup) ?? result.Strong[0];
+        int useful = result.PredictedUsefulRanks;
         page.Answer =
-            $"The best measured speedup is {Figures.Number(best["speedup"], 3)}, on {best["name"].AsText()} (ranks × threads), "
+            $"The best measured speedup is {Figures.Number(best.Speedup, 3)}, on {best.Name} (ranks × threads), "
             + "and every configuration gave the same result. "
-            + $"The prediction is that this job {(useful >= Prediction.MostRanks ? "still gains at" : "gains less than 5% past")} "
-            + $"{Figures.Count(useful)} {(useful == 1 ? "rank" : "ranks")}.";
-        foreach (
-            var (key, caption) in new[]
-            {
-                ("strong", "Strong scaling: the same job"),
-                ("weak", "Weak scaling: the job lengthened with the workers"),
-            }
-        )
-        {
-            page.Table(
-                $"{caption} (median of {Figures.Count(point["repeats"])}; shares are of all workers' time)",
-                ["ranks × threads", "seconds", "speedup", "efficiency", "Karp–Flatt", .. PartNames[1..]],
-                point[key]
-                    .Items()
-                    .Select(row =>
-                        (string[])
-                            [
-                                row["name"].AsText(),
-                                Figures.Number(row["seconds"], 3),
-                                row["oversubscribed"].IsTrue() ? "oversubscribed" : Figures.Number(row["speedup"], 3),
-                                Figures.Percent(row["efficiency"].AsNumber(), 0),
-                                Figures.Number(row["karp_flatt"], 2),
-                                .. Parts[1..].Select(part => Figures.Percent(row[part].AsNumber())),
-                            ]
-                    ),
-                brief: true
-            );
-        }
-        if (point["vector_lanes"] is { } lanes)
+            + $"The prediction is that this job {(useful >= result.Prediction[^1].Ranks ? "still gains at" : "gains less than 5% past")} "
+            + $"{Figures.Count(useful, "rank")}.";
+        string basis = $"(median of {Figures.Count(result.Repeats)}; shares are of all workers' time)";
+        string[] header = ["ranks × threads", "seconds", "speedup", "efficiency", "Karp–Flatt", .. PartNames[1..]];
+        page.Table($"Strong scaling: the same job {basis}", header, result.Strong.Select(Row), brief: true);
+        page.Table($"Weak scaling: the job lengthened with the workers {basis}", header, result.Weak.Select(Row), brief: true);
+        if (result.VectorLanes is { } lanes)
         {
             page.Say(
-                $"Apart from that, {Figures.Count(lanes["vector_bits"])}-bit vector lanes make one thread "
-                    + $"{Figures.Number(lanes["gain"], 3)} times as fast as one segment, start-up left out.",
+                $"Apart from that, {Figures.Count(lanes.VectorBits)}-bit vector lanes make one thread "
+                    + $"{Figures.Number(lanes.Gain, 3)} times as fast as one segment, start-up left out.",
                 brief: true
             );
         }
+        ShowCharts(result, page);
+        ShowPrediction(result, page);
+    }
 
-        Curve Measured(string name, string key, Func<JsonNode, bool> belongs) =>
-            point[key].Items().Where(belongs).ToList() is var rows
-                ? Curve.Of(name, rows.Select(Workers), rows.Select(row => row["speedup"].AsNumber()), Stroke.LineAndMarks)
-                : new Curve(name, []);
+    private static double[] Parts(ScalingRow row) => [row.Useful, row.Reruns, row.LeadIns, row.Waiting, row.StartUp];
+
+    private static string[] Row(ScalingRow row) =>
+        [
+            row.Name,
+            Figures.Number(row.Seconds, 3),
+            row.Oversubscribed ? "oversubscribed" : Figures.Number(row.Speedup, 3),
+            Figures.Percent(row.Efficiency, 0),
+            Figures.Number(row.KarpFlatt, 2),
+            .. Parts(row)[1..].Select(part => Figures.Percent(part)),
+        ];
+
+    private static void ShowCharts(SpeedupResult result, Page page)
+    {
+        static Curve Measured(string name, IEnumerable<ScalingRow> rows) =>
+            new(name, [.. rows.Select(row => ((double)row.Ranks * row.Threads, Estimate.Point(row.Speedup)))]);
+        var strong = result.Strong;
         page.Figure("Measured speedup.", () =>
             Charts.Lines(
                 new Scale("Cores", IsLog: true),
                 new Scale("Speedup", IsLog: true),
                 [
-                    Measured("threads", "strong", row => row["ranks"].AsNumber() == 1),
-                    Measured("ranks", "strong", row => row["threads"].AsNumber() == 1),
-                    Measured("ranks, weak scaling", "weak", row => row["threads"].AsNumber() == 1),
-                    Curve.Of("ideal", [1, point["cores"].AsNumber()], [1, point["cores"].AsNumber()], Stroke.Dashed),
+                    Measured("threads", strong.Where(row => row.Ranks == 1)),
+                    Measured("ranks", strong.Where(row => row.Threads == 1)),
+                    Measured("ranks, weak scaling", result.Weak.Where(row => row.Threads == 1)),
+                    Curve.Of("ideal", [1, result.Cores], [1, result.Cores], Stroke.Dashed),
                 ]
             )
         );
         page.Figure("Where the workers' time went, in strong scaling.", () =>
-            Charts.Stacks(
-                "Share of all workers' time (%)",
-                "Ranks × threads",
-                [.. strong.Select(row => row["name"].AsText())],
-                PartNames,
-                (row, part) => 100 * strong[row][Parts[part]].AsNumber()
+            Charts.Stacks("Share of all workers' time (%)", "Ranks × threads", [.. strong.Select(row => row.Name)], PartNames, (row, part) =>
+                100 * Parts(strong[row])[part]
             )
         );
+    }
 
-        var predicted = point["prediction"].Items();
+    private static void ShowPrediction(SpeedupResult result, Page page)
+    {
+        var rows = result.Prediction;
         page.Heading("Prediction, not measurement");
         page.Say(
             "This follows from the measured coupling time, start-up and message costs, for ranks of one thread. "
@@ -120,31 +97,16 @@ internal static class SpeedupPage
         page.Table(
             "Predicted, not measured",
             ["ranks", "seconds", "speedup"],
-            predicted
-                .Where((_, i) => i % 2 == 0)
-                .Select(row =>
-                    new[]
-                    {
-                        Figures.Count(row["ranks"]),
-                        Figures.Number(row["predicted_seconds"], 3),
-                        Figures.Number(row["predicted_speedup"], 3),
-                    }
-                ),
+            rows.Where((_, i) => i % 2 == 0)
+                .Select(row => new[] { Figures.Count(row.Ranks), Figures.Number(row.PredictedSeconds, 3), Figures.Number(row.PredictedSpeedup, 3) }),
             brief: true
         );
         page.Figure("Predicted speedup.", () =>
             Charts.Lines(
                 new Scale("Ranks", IsLog: true),
                 new Scale("Predicted speedup", IsLog: true),
-                [
-                    Curve.Of(
-                        "",
-                        predicted.Select(row => row["ranks"].AsNumber()),
-                        predicted.Select(row => row["predicted_speedup"].AsNumber()),
-                        Stroke.Dashed
-                    ),
-                ],
-                (useful, "little gain past here")
+                [Curve.Of("", rows.Select(row => (double)row.Ranks), rows.Select(row => row.PredictedSpeedup), Stroke.Dashed)],
+                (result.PredictedUsefulRanks, "little gain past here")
             )
         );
     }

@@ -1,7 +1,9 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Output.Lines;
 
@@ -11,66 +13,68 @@ internal static class LinePage
     private const int MostDrawn = 70,
         MostCharted = 120;
 
-    public static void Show(JsonNode point, string intervals, Page page)
+    public static IEnumerable<Headline> Headlines(ILineResult line) =>
+        line.Values.In(Scope.Line).Select(one => new Headline(one.Measure.Label, one.Value));
+
+    /// <param name="intervals">What the low and high ends are.</param>
+    public static void Show(ILineResult line, IReadOnlyList<Percentile> percentiles, string intervals, Page page)
     {
-        var stations = point["stations"].Items();
-        string bottleneck = point["bottleneck"].AsText();
-        var rivals = point["bottleneck_rivals"].Items().ConvertAll(Json.AsText);
-        string where =
-            stations.Count == 1 || point["throughput"].AsNumber() == 0 ? ""
-            : point["bottleneck_is_clear"].IsTrue() ? $" Its bottleneck is {bottleneck}."
-            : rivals.Count is 1 or 2 && rivals.Count < stations.Count - 1
-                ? $" Its bottleneck is {string.Join(" or ", rivals.Prepend(bottleneck))}, which are too close to tell apart."
-            : " No one station stands out as its bottleneck.";
-        string stay = double.IsNaN(point["flow_time"].AsNumber())
-            ? "no job finished"
-            : $"a job takes {Figures.Interval(point["flow_time"])} to pass through";
-        page.Answer = $"The line puts out {Figures.Interval(point["throughput"])} jobs per unit of time, and {stay}.{where}";
+        page.Answer = Answer(line);
         page.Table(
             $"The line ({intervals})",
             ["measure", "mean", "low", "high"],
-            LineMeasures
-                .LineNames.Where(key => point[key] is not null)
-                .Select(key => (Figures.Words(key), point[key]))
-                .Concat(
-                    point["flow_time_percentiles"]
-                        .Items()
-                        .Select(entry => ($"flow time, percentile {entry["percent"].AsText()}", (JsonNode?)entry))
-                )
-                .Select(measure => (string[])[measure.Item1, .. Figures.Ends(measure.Item2)]),
+            Headlines(line)
+                .Concat(percentiles.Select(entry => new Headline($"flow time, percentile {entry.Percent}", entry.Estimate)))
+                .Select(row => (string[])[row.Label, .. Figures.Ends(row.Value)]),
             brief: true
         );
-        if (stations.Count <= MostDrawn)
+        if (line.Stations.Count <= MostDrawn)
         {
             page.Figure("The line. A triangle gives a station's waiting places; a box, the share of its time spent working or down.", () =>
-                LineDrawing.Svg(stations, bottleneck, point["bottleneck_is_clear"].IsTrue())
+                LineDrawing.Svg(line)
             );
         }
+        ShowStations(line.Stations, page);
+    }
 
-        string[] states = stations.Any(station => station["down"].AsNumber() > 0)
-            ? ["busy", "down", "blocked", "starved"]
-            : ["busy", "blocked", "starved"];
+    private static string Answer(ILineResult line)
+    {
+        var (throughput, flowTime, rivals) = (line.Values[Measures.Throughput], line.Values[Measures.FlowTime], line.BottleneckRivals);
+        string where =
+            line.Stations.Count == 1 || throughput.Mean == 0 ? ""
+            : line.BottleneckIsClear ? $" Its bottleneck is {line.Bottleneck}."
+            : rivals.Count is 1 or 2 && rivals.Count < line.Stations.Count - 1
+                ? $" Its bottleneck is {string.Join(" or ", rivals.Prepend(line.Bottleneck))}, which are too close to tell apart."
+            : " No one station stands out as its bottleneck.";
+        string stay = double.IsNaN(flowTime.Mean) ? "no job finished" : $"a job takes {Figures.Interval(flowTime)} to pass through";
+        return $"The line puts out {Figures.Interval(throughput)} jobs per unit of time, and {stay}.{where}";
+    }
+
+    private static void ShowStations(IReadOnlyList<StationResult> stations, Page page)
+    {
+        Measure[] measures = [.. stations[0].Values.In(Scope.Station).Select(one => one.Measure)],
+            states = Array.FindAll(measures, measure => measure.Unit == Unit.Share),
+            listed = Array.FindAll(measures, m => m != Measures.Down || stations.Any(station => station.Values[m].Mean > 0));
         page.Table(
             "Stations: shares of server time, and the mean number of jobs there",
-            ["station", .. states, "jobs"],
-            stations.Select(station =>
-                (string[])
-                    [station["name"].AsText(), .. states.Select(state => Figures.Share(station[state])), Figures.Interval(station["jobs"])]
-            ),
+            ["station", .. listed.Select(measure => measure.Label)],
+            stations.Select(station => (string[])[station.Name, .. listed.Select(station.Values.Cell)]),
             brief: true
         );
         var charted = stations.Where((_, i) => i % (1 + (stations.Count - 1) / MostCharted) == 0).ToList();
-        string[] names = [.. charted.Select(station => station["name"].AsText())];
+        string[] names = [.. charted.Select(station => station.Name)];
         page.Figure("Where each station's time goes. Stations before a bottleneck are blocked, and those after it are starved.", () =>
-            Charts.Stacks("Share of server time (%)", "Station", names, LineMeasures.StationNames[..4], (row, state) =>
-                100 * charted[row][LineMeasures.StationNames[state]].AsNumber()
+            Charts.Stacks("Share of server time (%)", "Station", names, [.. states.Select(state => state.Label)], (row, state) =>
+                100 * charted[row].Values[states[state]].Mean
             )
         );
+        double Jobs(int row) => charted[row].Values[Measures.Jobs].Mean;
         page.Figure("Buffer fill: the mean number of jobs at each station, waiting or on a server, and the room left.", () =>
-            Charts.Stacks("Jobs", "Station", names, ["jobs there", "", "", "free places"], (row, part) => part == 0
-                    ? charted[row]["jobs"].AsNumber()
-                : part == 3 && charted[row]["capacity"] is { } places ? places.AsNumber() - charted[row]["jobs"].AsNumber()
-                : 0)
+            Charts.Stacks("Jobs", "Station", names, ["jobs there", "", "", "free places"], (row, part) =>
+                part == 0 ? Jobs(row)
+                : part == 3 && double.IsFinite(charted[row].Capacity) ? charted[row].Capacity - Jobs(row)
+                : 0
+            )
         );
     }
 }

@@ -1,51 +1,69 @@
-using System.Text.Json.Nodes;
-using TimeSegSim.Analysis.Estimation;
+using System.Text.Json.Serialization;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Sums;
-using TimeSegSim.Studies.Text;
+using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Output.Lines;
 
-/// <summary>The result keys that a simulated line and a solved line share.</summary>
-internal static class LineResult
+/// <param name="Capacity">NaN if it is unlimited.</param>
+internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)] string Name, int Servers, double Capacity)
 {
-    private const int MostRivals = 10;
+    [JsonPropertyOrder(KeyOrder.Measures)]
+    public MeasureValues Values { get; } = new();
 
-    /// <param name="estimates">In the order of <see cref="LineMeasures"/>.</param>
-    public static JsonObject Of(Plant plant, IReadOnlyList<Estimate> estimates)
+    /// <summary>Of a solved line, as is <see cref="BufferDistribution"/>.</summary>
+    public double[]? JobsDistribution { get; init; }
+
+    public double[]? BufferDistribution { get; init; }
+
+    public static StationResult[] Of(Plant plant, MeasuredRun run) =>
+        [
+            .. plant.Stations.Select(
+                (station, i) =>
+                    new StationResult(station.Name, station.Servers, station.Limits.Total == Limits.None ? double.NaN : station.Limits.Total)
+                    {
+                        Values = { run.Of(Scope.Station, i) },
+                    }
+            ),
+        ];
+}
+
+/// <summary>What a simulated line and a solved line share.</summary>
+internal interface ILineResult
+{
+    MeasureValues Values { get; }
+
+    IReadOnlyList<StationResult> Stations { get; }
+
+    string Bottleneck { get; }
+
+    bool BottleneckIsClear { get; }
+
+    IReadOnlyList<string> BottleneckRivals { get; }
+}
+
+/// <summary>The station that is least often kept waiting by the others, and those that cannot be told from it.</summary>
+internal sealed record Bottleneck(string Name, IReadOnlyList<string> Rivals)
+{
+    private const int MostRivals = 10,
+        Digits = 9;
+
+    /// <summary>Shares that differ by less differ by rounding.</summary>
+    private const double Rounding = 1e-9;
+
+    public bool IsClear => Rivals.Count == 0;
+
+    public static Bottleneck Of(IReadOnlyList<StationResult> stations)
     {
-        var point = Json.Table(
-            LineMeasures.LineNames.Take(plant.LosesArrivals ? 4 : 3).Select((name, i) => (name, (JsonNode?)Json.Of(estimates[i])))
-        );
-        point["stations"] = Json.List(
-            plant.Stations.Select(
-                (station, i) =>
-                    Json.Table([
-                        ("name", station.Name),
-                        .. LineMeasures.StationNames.Select(
-                            (name, part) => (name, (JsonNode?)Json.Of(estimates[LineMeasures.Of(i, part)]))
-                        ),
-                        ("servers", station.Servers),
-                        ("capacity", station.Limits.Total == Limits.None ? null : station.Limits.Total),
-                    ])
-            )
-        );
-
-        // The bottleneck is the station that is least often kept waiting by the others.
-        var active = plant
-            .Stations.Select(
-                (station, i) =>
-                {
-                    var (busy, down) = (estimates[LineMeasures.Of(i, SumLayout.Busy)], estimates[LineMeasures.Of(i, SumLayout.Down)]);
-                    return (station.Name, Share: busy.Mean + down.Mean, Reach: busy.HasInterval ? busy.HalfWidth + down.HalfWidth : 0);
-                }
-            )
-            .OrderByDescending(station => Math.Round(station.Share, 9))
+        var active = stations
+            .Select(station =>
+            {
+                var (busy, down) = (station.Values[Measures.Busy], station.Values[Measures.Down]);
+                return (station.Name, Share: busy.Mean + down.Mean, Reach: busy.HasInterval ? busy.HalfWidth + down.HalfWidth : 0);
+            })
+            .OrderByDescending(station => Math.Round(station.Share, Digits))
             .ToList();
-        point["bottleneck"] = active[0].Name;
-        var rivals = active.Skip(1).Where(other => !(active[0].Share - other.Share > active[0].Reach + other.Reach + 1e-9)).ToList();
-        point["bottleneck_is_clear"] = rivals.Count == 0;
-        point["bottleneck_rivals"] = Json.Texts(rivals.Take(MostRivals).Select(rival => rival.Name));
-        return point;
+        var rivals = active.Skip(1).Where(other => !(active[0].Share - other.Share > active[0].Reach + other.Reach + Rounding));
+        return new Bottleneck(active[0].Name, [.. rivals.Take(MostRivals).Select(rival => rival.Name)]);
     }
 }

@@ -1,9 +1,12 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.PetriNets;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Nets;
+
+/// <summary>What a picture of a net needs. Places are nodes 0 onwards, and transitions follow.</summary>
+internal sealed record NetPicture(string[] Places, long[] Tokens, string[] Transitions, int[] From, int[] To, long[] Weights);
 
 /// <summary>A net as a picture, and as Graphviz DOT.</summary>
 internal static class NetDrawing
@@ -11,47 +14,22 @@ internal static class NetDrawing
     public const string Key =
         "Circles are places, with their tokens inside and their delays in brackets; bars are transitions, with any input flow in brackets.";
 
-    /// <summary>Places are nodes 0 onwards, and transitions follow.</summary>
-    public static JsonObject Data(PetriNet net) =>
-        new()
-        {
-            ["places"] = Json.Texts(net.Places.Select(Label)),
-            ["tokens"] = Json.Numbers(net.Places.Select(place => (double)place.Tokens)),
-            ["transitions"] = Json.Texts(net.Transitions.Select(Label)),
-            ["from"] = Json.Numbers(net.Arcs.Select(arc => (double)(arc.Produces ? net.Places.Count + arc.Transition : arc.Place))),
-            ["to"] = Json.Numbers(net.Arcs.Select(arc => (double)(arc.Produces ? arc.Place : net.Places.Count + arc.Transition))),
-            ["weights"] = Json.Numbers(net.Arcs.Select(arc => (double)arc.Weight)),
-        };
+    public static NetPicture Picture(PetriNet net) =>
+        new(
+            [.. net.Places.Select(Label)],
+            [.. net.Places.Select(place => place.Tokens)],
+            [.. net.Transitions.Select(Label)],
+            [.. net.Arcs.Select(arc => arc.Produces ? net.Places.Count + arc.Transition : arc.Place)],
+            [.. net.Arcs.Select(arc => arc.Produces ? arc.Place : net.Places.Count + arc.Transition)],
+            [.. net.Arcs.Select(arc => (long)arc.Weight)]
+        );
 
-    /// <summary>Each chain of nodes gets a row, from its input on. Marked places that several chains share go above them all.</summary>
-    public static string Svg(JsonNode data)
+    public static string Svg(NetPicture net)
     {
-        string[] labels = [.. data["places"].Items().Concat(data["transitions"].Items()).Select(Json.AsText)];
-        double[] tokens = data["tokens"].AsNumbers();
-        var arcs = data["from"]
-            .AsNumbers()
-            .Zip(data["to"].AsNumbers(), data["weights"].AsNumbers())
-            .Select(arc => (From: (int)arc.First, To: (int)arc.Second, Weight: arc.Third))
-            .ToList();
-        var inputs = Enumerable.Range(0, labels.Length).Where(node => arcs.TrueForAll(arc => arc.To != node)).ToList();
-        var shared = Enumerable
-            .Range(0, tokens.Length)
-            .Where(place => tokens[place] > 0 && inputs.Count > 0 && !inputs.Contains(place))
-            .ToList();
-        var at = shared.Index().ToDictionary(place => place.Item, place => (X: 300.0 + 130 * place.Index, Y: 0.0));
-        int row = shared.Count > 0 ? 1 : 0;
-        void Lay(int node, int column)
-        {
-            at[node] = (100 * column, 80 * row);
-            var onward = arcs.Where(arc => arc.From == node).Select(arc => arc.To).Where(next => !at.ContainsKey(next)).ToList();
-            if (onward.Count == 0)
-                row++;
-            foreach (int next in onward.Where(next => !at.ContainsKey(next)))
-                Lay(next, column + 1);
-        }
-
-        foreach (int node in inputs.Concat(Enumerable.Range(0, labels.Length)).Where(node => !at.ContainsKey(node)))
-            Lay(node, 0);
+        string[] labels = [.. net.Places, .. net.Transitions];
+        long[] tokens = net.Tokens;
+        var arcs = net.From.Zip(net.To, net.Weights).ToList();
+        var (at, shared) = Lay(net);
         var diagram = new Diagram();
         foreach (var (from, to, weight) in arcs)
             diagram.Arrow(at[from], at[to], shared.Contains(from) || shared.Contains(to) ? 2 : 1, weight == 1 ? "" : $"{weight}");
@@ -91,13 +69,34 @@ internal static class NetDrawing
 
         foreach (var (place, transition, weight, produces) in net.Arcs)
         {
-            dot.WriteLine(
-                "  "
-                    + $"{(produces ? $"t{transition} -> p{place}" : $"p{place} -> t{transition}")}{(weight == 1 ? "" : $" [label=\"{weight}\"]")};"
-            );
+            string ends = produces ? $"t{transition} -> p{place}" : $"p{place} -> t{transition}";
+            dot.WriteLine($"  {ends}{(weight == 1 ? "" : $" [label=\"{weight}\"]")};");
         }
 
         dot.WriteLine("}");
+    }
+
+    /// <summary>Each chain of nodes gets a row, from its input on. Marked places that several chains share go above them all.</summary>
+    private static (Dictionary<int, (double X, double Y)> At, List<int> Shared) Lay(NetPicture net)
+    {
+        var nodes = Enumerable.Range(0, net.Places.Length + net.Transitions.Length).ToList();
+        var inputs = nodes.Except(net.To).ToList();
+        var shared = nodes.Take(net.Places.Length).Where(place => net.Tokens[place] > 0 && inputs.Count > 0).Except(inputs).ToList();
+        var at = shared.Index().ToDictionary(place => place.Item, place => (X: 300.0 + 130 * place.Index, Y: 0.0));
+        int row = shared.Count > 0 ? 1 : 0;
+        void Follow(int node, int column)
+        {
+            at[node] = (100 * column, 80 * row);
+            var onward = net.To.Where((next, arc) => net.From[arc] == node && !at.ContainsKey(next)).ToList();
+            if (onward.Count == 0)
+                row++;
+            foreach (int next in onward.Where(next => !at.ContainsKey(next)))
+                Follow(next, column + 1);
+        }
+
+        foreach (int node in inputs.Concat(nodes).Where(node => !at.ContainsKey(node)))
+            Follow(node, 0);
+        return (at, shared);
     }
 
     private static string Label(NetPlace place) => place.Delay > 0 ? $"{place.Name} ({Figures.Number(place.Delay, 3)})" : place.Name;

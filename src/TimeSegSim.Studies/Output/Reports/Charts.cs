@@ -4,6 +4,7 @@ using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Wording;
 
 namespace TimeSegSim.Studies.Output.Reports;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text;
+using TimeSegSim.Analysis.Wording;
 
 namespace TimeSegSim.Studies.Output.Reports;
 

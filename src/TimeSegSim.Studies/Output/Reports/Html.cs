@@ -1,4 +1,6 @@
 using System.Net;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Reports;

@@ -1,6 +1,7 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Studies.Running;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Reports;
@@ -12,56 +13,48 @@ internal sealed class SweepPage
         MostPositions = 100,
         MostRows = 40,
         MostKeys = 4,
+        MostMeasures = 8,
         MostWarnings = 3;
     private readonly List<string> keys = [];
     private readonly List<(string[] Params, Estimate[] Values)> rows = [];
     private readonly List<string> measures = [];
+    private readonly OrderedDictionary<string, (string First, int Points)> warnings = [];
 
-    public static void Show(Kind kind, IEnumerable<JsonNode> points, Page page) => new SweepPage().Draw(kind, points, page);
+    /// <summary>A million points share a few values of each key.</summary>
+    private readonly Dictionary<string, string> texts = [];
 
-    private static IEnumerable<(string Name, JsonNode? Value)> Headlines(Kind kind, JsonNode point) =>
-        kind
-            .Headlines.SelectMany(key =>
-                key.Split('.') switch
-                {
-                    [var list, var field] when point[list] is JsonArray items => items
-                        .Take(MostCurves)
-                        .Select(item => ($"{item?["name"].AsText()} {field}".Trim(), field == "" ? item : item?[field])),
-                    [var table, var field] => [($"{table} {field}", point[table]?[field])],
-                    _ => [(key, point[key])],
-                }
-            )
-            .Where(headline => headline.Item2 is not null);
-
-    private void Draw(Kind kind, IEnumerable<JsonNode> points, Page page)
+    public static void Show(IEnumerable<PointResult> points, Page page)
     {
-        OrderedDictionary<string, (string First, int Points)> warnings = [];
-        Dictionary<string, string> shared = [];
+        var sweep = new SweepPage();
         foreach (var point in points)
-        {
-            var settings = point["params"]?.AsObject() ?? [];
-            if (rows.Count == 0)
-                keys.AddRange(settings.Select(setting => setting.Key));
-            var found = Headlines(kind, point)
-                .DistinctBy(headline => headline.Name)
-                .ToDictionary(headline => headline.Name, headline => headline.Value.AsEstimate());
-            measures.AddRange(found.Keys.Except(measures).Take(8 - measures.Count).ToList());
-            rows.Add(
-                (
-                    [.. settings.Select(setting => setting.Value.AsText()).Select(text => shared.TryAdd(text, text) ? text : shared[text])],
-                    [.. measures.Select(name => found.GetValueOrDefault(name, Estimate.Point(double.NaN)))]
-                )
-            );
-            if (point["warnings"].Items() is not [var first, ..])
-                continue;
+            sweep.Add(point);
+        sweep.Draw(page);
+    }
 
-            // Warnings that differ only in their numbers are given once.
-            string wording = string.Concat(first.AsText().Where(char.IsLetter).Take(60));
-            warnings[wording] = warnings.TryGetValue(wording, out var seen)
-                ? (seen.First, seen.Points + 1)
-                : ($"At {settings.AsText()}: {first.AsText()}", 1);
-        }
+    private void Add(PointResult point)
+    {
+        if (rows.Count == 0)
+            keys.AddRange(point.Params.Select(setting => setting.Key));
+        var found = point.Headlines().DistinctBy(headline => headline.Label).ToDictionary(one => one.Label, one => one.Value);
+        measures.AddRange(found.Keys.Except(measures).Take(MostMeasures - measures.Count).ToList());
+        rows.Add(
+            (
+                [.. point.Params.Select(setting => setting.Value.AsText()).Select(text => texts.TryAdd(text, text) ? text : texts[text])],
+                [.. measures.Select(label => found.GetValueOrDefault(label, Estimate.Point(double.NaN)))]
+            )
+        );
+        if (point.Warnings is not [var first, ..])
+            return;
 
+        // Warnings that differ only in their numbers are given once.
+        string wording = string.Concat(first.Where(char.IsLetter).Take(60));
+        warnings[wording] = warnings.TryGetValue(wording, out var seen)
+            ? (seen.First, seen.Points + 1)
+            : ($"At {point.Params.AsText()}: {first}", 1);
+    }
+
+    private void Draw(Page page)
+    {
         foreach (var (first, count) in warnings.Values.Take(MostWarnings))
             page.Warnings.Add(count == 1 ? first : $"{first} result.json has the like for {Figures.Count(count - 1, "more point")}.");
         if (warnings.Count > MostWarnings)
@@ -77,10 +70,10 @@ internal sealed class SweepPage
         page.Answer =
             known.Count == 0
                 ? $"The sweep has {rows.Count:N0} points."
-                : $"Over {rows.Count:N0} points, the {Figures.Words(measures[0])} ranges from {At(known[0])} to {At(known[^1])}.";
+                : $"Over {rows.Count:N0} points, the {measures[0]} ranges from {At(known[0])} to {At(known[^1])}.";
         page.Table(
             rows.Count <= MostRows ? "Every point" : $"The first {MostRows} of {rows.Count:N0} points; summary.csv has them all",
-            [.. keys, .. measures.Select(Figures.Words)],
+            [.. keys, .. measures],
             rows.Take(MostRows)
                 .Select((row, i) => (string[])[.. row.Params, .. measures.Select((_, measure) => Figures.Interval(Value(i, measure)))]),
             brief: true
@@ -125,8 +118,8 @@ internal sealed class SweepPage
                 )),
         ];
         string thinned = groups.Count > MostCurves || levels.Count > MostPositions ? " Evenly spaced points of the sweep are shown." : "";
-        page.Figure($"The {Figures.Words(measures[measure])}, with intervals.{thinned}", () =>
-            Charts.Lines(new Scale(keys[key], Categories: isNumeric ? null : shown), new Scale(Figures.Words(measures[measure])), curves)
+        page.Figure($"The {measures[measure]}, with intervals.{thinned}", () =>
+            Charts.Lines(new Scale(keys[key], Categories: isNumeric ? null : shown), new Scale(measures[measure]), curves)
         );
     }
 }

@@ -20,21 +20,21 @@ internal sealed class ResultFile
     public ResultFile(string path)
     {
         this.path = path;
-        Header = Json.Parse(ResultScanner.Pieces(path).FirstOrDefault() ?? throw new InvalidDataException("it has no points")).AsObject();
-        if (Header["format"].AsNumber() is not (>= 1 and <= Format) and var format)
+        var header = Json.Parse(ResultScanner.Pieces(path).FirstOrDefault() ?? []) as JsonObject ?? [];
+        if (header["format"].AsDouble() is not (>= 1 and <= Format) and var format)
         {
             throw format > Format
                 ? new BadInputException(new Place(path), $"this has format {format}, from a newer TimeSegSim. Open it with that version.")
                 : new InvalidDataException("it has no format number");
         }
+        (KindName, Conclusion) = (header["kind"].AsText(), header["conclusion"] is { } found ? Json.Bytes(found) : null);
     }
 
-    /// <summary>Everything before the points.</summary>
-    public JsonObject Header { get; }
+    public string KindName { get; }
 
-    public string KindName => Header["kind"].AsText();
+    public byte[]? Conclusion { get; }
 
-    public static void Write(string path, string kind, JsonObject job, JsonObject? conclusion, int count, IEnumerable<byte[]> points) =>
+    public static void Write(string path, string kind, JsonObject job, byte[]? conclusion, int count, IEnumerable<byte[]> points) =>
         AtomicFile.Write(path, file =>
         {
             JsonObject header = new()
@@ -44,7 +44,7 @@ internal sealed class ResultFile
                 ["job"] = job.DeepClone(),
             };
             if (conclusion is not null)
-                header["conclusion"] = conclusion;
+                header["conclusion"] = Json.Parse(conclusion);
             file.Write(Json.Bytes(header, indented: true).AsSpan(..^3));
             file.Write(",\n  \"points\": ["u8);
             foreach (var (index, point) in points.Index())

@@ -1,9 +1,5 @@
-using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies.Input.Faults;
-using TimeSegSim.Studies.Output.Reports;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Results;
 
@@ -14,7 +10,8 @@ internal sealed class ResultFolder : IDisposable
         Run = "run.json",
         Summary = "summary.csv",
         Report = "report.html",
-        Log = "run.log";
+        Log = "run.log",
+        Earlier = "earlier";
     private static readonly string[] Usual =
     [
         Result,
@@ -26,11 +23,12 @@ internal sealed class ResultFolder : IDisposable
         CheckpointStore.JournalName,
     ];
     private readonly IDisposable held;
+    private readonly string[] extraFiles;
 
     /// <param name="extraFiles">What will be written besides the usual files.</param>
     public ResultFolder(string path, string identity, bool fresh, IEnumerable<string> extraFiles)
     {
-        Path = path;
+        (Path, this.extraFiles) = (path, [.. extraFiles]);
         var place = new Place(path);
         try
         {
@@ -45,7 +43,7 @@ internal sealed class ResultFolder : IDisposable
         }
         try
         {
-            Status = Claim(Status.Read(path), identity, fresh, [.. Usual, .. extraFiles]);
+            Status = Claim(Status.Read(path), identity, fresh, [.. Usual, .. this.extraFiles]);
             Status.Write(path);
         }
         catch
@@ -66,49 +64,43 @@ internal sealed class ResultFolder : IDisposable
 
     public void Update(Func<Status, Status> change) => (Status = change(Status)).Write(Path);
 
-    /// <summary>Another build's results must not be taken for this one's while it runs.</summary>
-    public void RemoveResults()
-    {
-        foreach (string name in new[] { Result, Run, Summary, Report })
-            File.Delete(this[name]);
-    }
-
     /// <summary>Where results go without --out.</summary>
     public static string DefaultPath(string name, string identity) => System.IO.Path.Combine("results", $"{name}-{identity[..8]}");
 
-    /// <summary>Writes the summary and the report from result.json and run.json, and marks the job done.</summary>
-    public Page Finish()
+    /// <summary>
+    /// Marks the start of the computing. Results that it might not give again are first moved to a subfolder, whole, and then
+    /// this says where they are.
+    /// </summary>
+    /// <param name="isRepeatable">Whether this build always gives the same results.</param>
+    public string? Begin(bool isRepeatable = true)
     {
-        var result = new ResultFile(this[Result]);
-        AtomicFile.Write(this[Summary], file => new SummaryCsv(file).Write(result.Points()), durable: false);
-        var page = Running.Report.Of(Path);
-        Running.Report.Write(page, Path);
-        Update(status => status with { State = State.Done, Progress = 1, Message = null, Seal = Seal() });
-        return page;
+        bool isOurs = Status.Seal is null ? Status.Build == Build.Identity : IsFinished;
+        string? kept = File.Exists(this[Result]) && !(isOurs && isRepeatable) ? SetAside() : null;
+        Update(status => status with { State = State.Running, Message = null, Seal = null, Build = Build.Identity });
+        return kept is null ? null : $"The results that were here are kept in {kept}, and the job is run again.";
     }
 
-    /// <summary>For a command whose whole result is one point.</summary>
-    public Page Finish(string kind, string name, JsonObject job, JsonObject point)
-    {
-        point.Insert(0, "params", new JsonObject());
-        ResultFile.Write(this[Result], kind, job, null, 1, [Json.Bytes(point)]);
-        AtomicFile.Write(this[Run], file => file.Write(
-                Json.Bytes(
-                    new JsonObject
-                    {
-                        ["format"] = ResultFile.Format,
-                        ["name"] = name,
-                        ["version"] = Build.Version,
-                    },
-                    indented: true
-                )
-            ));
-        return Finish();
-    }
+    /// <summary>Says that result.json and run.json are whole, so that nothing after this can cost the work.</summary>
+    public void SealResult() => Update(status => status with { Seal = Seal() });
 
     public void Dispose() => held.Dispose();
 
     private string Seal() => $"{Build.Identity}-{ResultFile.Hash(this[Result])}";
+
+    /// <summary>result.json goes last, so a move that was cut short is taken up again into the same subfolder.</summary>
+    private string SetAside()
+    {
+        static string In(string folder, string name) => System.IO.Path.Combine(folder, name);
+        string kept = Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => this[$"{Earlier}-{number}"])
+            .First(folder => !System.IO.Path.Exists(folder) || (Status.Read(folder) is not null && !File.Exists(In(folder, Result))));
+        Directory.CreateDirectory(kept);
+        (Status with { State = State.Done, SlurmJob = null }).Write(kept);
+        foreach (string name in new[] { Summary, Report, Log }.Concat(extraFiles).Append(Run).Append(Result).Where(n => File.Exists(this[n])))
+            File.Move(this[name], In(kept, name), overwrite: true);
+        return kept;
+    }
 
     private Status Claim(Status? found, string identity, bool fresh, string[] wanted)
     {

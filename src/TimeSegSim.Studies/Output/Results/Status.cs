@@ -16,6 +16,7 @@ internal enum State
 
 /// <summary>status.json: whose folder this is, how far the job is, and which files here are ours.</summary>
 /// <param name="Seal">For a finished job, the hash of the program's build and the result.</param>
+/// <param name="Build">The build that last began to compute here.</param>
 internal sealed record Status(
     string Identity,
     State State,
@@ -23,7 +24,8 @@ internal sealed record Status(
     IReadOnlyList<string> Files,
     string? SlurmJob = null,
     string? Message = null,
-    string? Seal = null
+    string? Seal = null,
+    string? Build = null
 )
 {
     public const string FileName = "status.json";
@@ -38,11 +40,12 @@ internal sealed record Status(
                 ? new Status(
                     identity.AsText(),
                     state,
-                    status["progress"].AsNumber(),
+                    status["progress"].AsDouble(),
                     [.. status["files"].Items().Select(Json.AsText)],
                     status["slurm_job"]?.AsText(),
                     status["message"]?.AsText(),
-                    status["seal"]?.AsText()
+                    status["seal"]?.AsText(),
+                    status["build"]?.AsText()
                 )
                 : null;
         }
@@ -67,6 +70,7 @@ internal sealed record Status(
                             ["slurm_job"] = SlurmJob,
                             ["message"] = Message,
                             ["seal"] = Seal,
+                            ["build"] = Build,
                             ["files"] = Json.Texts(Files),
                         },
                         indented: true

@@ -1,0 +1,126 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Sums;
+
+namespace TimeSegSim.Analysis.Measuring;
+
+/// <summary>Turns one replication's sums into the value of each measure.</summary>
+internal delegate void Evaluator(Int128[] sums, Span<double> values);
+
+/// <summary>Things that have the same measures: the whole, or the stations, or the part types.</summary>
+/// <param name="Key">What comes before a measure's name in the key of the thing of a given number, such as <c>stations.mill.</c></param>
+internal sealed record MeasureGroup(Measure[] Measures, int Count, Func<int, string> Key)
+{
+    public int Size => Measures.Length * Count;
+}
+
+/// <summary>One model's measures, numbered: the whole's, then each station's, then each part type's, then percentiles of flow time.</summary>
+internal sealed class MeasureList
+{
+    private static readonly Measure[] OfLines = Measures.Of(Scope.Line),
+        OfStations = Measures.Of(Scope.Station),
+        OfShops = Measures.Of(Scope.Shop),
+        OfResources = Measures.Of(Scope.Resource),
+        OfParts = Measures.Of(Scope.Part);
+
+    private readonly MeasureGroup[] groups;
+    private readonly Func<Totals> newTotals;
+    private readonly Plant? plant;
+
+    private MeasureList(MeasureGroup[] groups, Func<Totals> newTotals, Plant? plant, IReadOnlyList<double> percents) =>
+        (this.groups, this.newTotals, this.plant, Percents, Ratios) = (groups, newTotals, plant, percents, groups.Sum(group => group.Size));
+
+    public IReadOnlyList<double> Percents { get; }
+
+    /// <summary>The measures before the percentiles.</summary>
+    public int Ratios { get; }
+
+    public int Count => Ratios + Percents.Count;
+
+    /// <summary>Each ratio in turn, with the number of its station or part.</summary>
+    public IEnumerable<(Measure Measure, int Item)> All =>
+        groups.SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item))));
+
+    public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents) =>
+        new([new(OfLines, 1, _ => ""), new(OfStations, plant.Length, i => $"stations.{plant.Stations[i].Name}.")], newTotals, plant, percents);
+
+    public static MeasureList Of(Shop shop, IReadOnlyList<double> predicted)
+    {
+        string ResourceKey(int i) => $"{(shop.Resources[i].Segment is null ? "stations" : "vehicles")}.{shop.Resources[i].Name}.";
+        MeasureGroup[] groups =
+        [
+            new(OfShops, 1, _ => ""),
+            new(OfResources, shop.Resources.Count, ResourceKey),
+            new(OfParts, shop.Parts.Count, i => $"parts.{shop.Parts[i].Name}."),
+        ];
+        return new MeasureList(groups, () => new ShopTotals(shop, predicted), null, []);
+    }
+
+    public Totals NewTotals() => newTotals();
+
+    public int IndexOf(Measure measure, int item = 0)
+    {
+        int first = 0;
+        foreach (var group in groups)
+        {
+            if (Array.FindIndex(group.Measures, own => ReferenceEquals(own, measure)) is >= 0 and var place)
+                return first + item * group.Measures.Length + place;
+            first += group.Size;
+        }
+        throw new ArgumentException($"This model has no {measure.Name}.", nameof(measure));
+    }
+
+    /// <summary>Every number has a measure, so that alternatives number theirs alike; but not every line has every one.</summary>
+    public bool Has(Measure measure) => measure.Needs is null || (plant is not null && measure.Needs.FindIn(plant) is not null);
+
+    /// <summary>In the order of their numbers. A measure that the model does not have is null.</summary>
+    public IEnumerable<string?> Keys() =>
+        groups
+            .SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(i => group.Measures.Select(m => Has(m) ? group.Key(i) + m.Name : null)))
+            .Concat(Percents.Select(percent => $"flow_time_p{percent}"));
+
+    /// <summary>A line's station may also go by number from 1, as in dotted keys, or by index from 0, as in results.</summary>
+    public int? Find(string key)
+    {
+        if (Keys().Index().FirstOrDefault(known => known.Item == key) is { Item: not null } named)
+            return named.Index;
+        var (number, name) = key.Split('.') switch
+        {
+            ["stations", var digits, var last] => (Number(digits) - 1, last),
+            [var first, var last] when first.StartsWith("stations[", StringComparison.Ordinal) && first.EndsWith(']') => (Number(first[9..^1]), last),
+            _ => (null, ""),
+        };
+        return number >= 0 && number < plant?.Length && OfStations.FirstOrDefault(measure => measure.Name == name && Has(measure)) is { } found
+            ? IndexOf(found, number.Value)
+            : null;
+    }
+
+    /// <summary>For one thread.</summary>
+    public Evaluator NewEvaluator()
+    {
+        var (totals, ratios) = (newTotals(), All.ToArray());
+        var flowTimes = FlowTimesOf(totals);
+        return (sums, values) =>
+        {
+            totals.Load(sums);
+            for (int i = 0; i < ratios.Length; i++)
+                values[i] = ratios[i].Measure.Of(totals, ratios[i].Item).Value;
+            for (int i = 0; i < Percents.Count; i++)
+                values[Ratios + i] = flowTimes.Quantile(sums, Percents[i] / 100).Mean;
+        };
+    }
+
+    public FlowTimes FlowTimesOf(Totals totals) => new(SumLayout.Of(plant?.Length ?? 0), totals.Tick);
+
+    /// <summary>Keeps intervals to what their measures can be.</summary>
+    public MeasuredRun Bounded(IEnumerable<Estimate> estimates) =>
+        new(
+            this,
+            [.. All.Select(one => one.Measure).Concat(Percents.Select(_ => Measures.FlowTime)).Zip(estimates, (m, value) => m.Bounded(value))]
+        );
+
+    /// <summary>Those that the model has of the whole, of a station or of a part.</summary>
+    public Measure[] In(Scope scope) => Array.FindAll(groups.First(group => group.Measures.All(m => m.Scope.HasFlag(scope))).Measures, Has);
+
+    private static int? Number(string digits) => digits.All(char.IsAsciiDigit) && int.TryParse(digits, out int number) ? number : null;
+}

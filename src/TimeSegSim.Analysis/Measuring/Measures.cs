@@ -1,0 +1,141 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Sums;
+
+namespace TimeSegSim.Analysis.Measuring;
+
+/// <summary>What a measure is taken of.</summary>
+[Flags]
+internal enum Scope
+{
+    Line = 1,
+    Shop = 2,
+
+    /// <summary>Each station of a line.</summary>
+    Station = 4,
+
+    /// <summary>Each station or vehicle of a shop.</summary>
+    Resource = 8,
+
+    Part = 16,
+}
+
+internal enum Unit
+{
+    /// <summary>From 0 to 1.</summary>
+    Share,
+    Jobs,
+    Time,
+
+    /// <summary>Jobs in a unit of time.</summary>
+    Rate,
+
+    /// <summary>A signed share of something else.</summary>
+    Relative,
+}
+
+/// <param name="Name">Its key in results, and in a job's <c>measure</c>.</param>
+/// <param name="Of">The two sums whose ratio it is, for the station or part of a given number.</param>
+internal sealed record Measure(string Name, Scope Scope, Unit Unit, Func<Totals, int, Ratio> Of)
+{
+    /// <summary>For people.</summary>
+    public string Label { get; init; } = Name.Replace('_', ' ');
+
+    /// <summary>Whether a comparison takes more of it to be better, unless it is told otherwise.</summary>
+    public bool IsGain { get; init; }
+
+    /// <summary>A line has this measure only if it uses this.</summary>
+    public Feature? Needs { get; init; }
+
+    /// <summary>Keeps an interval to what the measure can be.</summary>
+    public Estimate Bounded(Estimate estimate) =>
+        Unit == Unit.Relative ? estimate : estimate.Within(0, Unit == Unit.Share ? 1 : double.MaxValue);
+}
+
+/// <summary>Every measure, in the order of results. Result keys, CSV rows, tables and the <c>measure</c> key come from here.</summary>
+internal static class Measures
+{
+    private const Scope Whole = Scope.Line | Scope.Shop;
+    private static readonly List<Measure> Known = [];
+
+    public static Measure Throughput { get; } =
+        Add(new("throughput", Whole, Unit.Rate, (sums, _) => new(sums[SumLayout.Departures], sums.Time)) { IsGain = true });
+
+    public static Measure FlowTime { get; } = Add(new("flow_time", Whole, Unit.Time, (sums, _) => new(sums.Flow, sums[SumLayout.Departures])));
+
+    public static Measure Wip { get; } = Add(new("wip", Whole, Unit.Jobs, (sums, _) => sums.Wip) { Label = "work in process" });
+
+    public static Measure Lost { get; } =
+        Add(
+            new("lost", Scope.Line, Unit.Share, (sums, _) => new(sums[SumLayout.Lost], sums[SumLayout.Arrivals]))
+            {
+                Label = "share of arrivals lost",
+                Needs = Feature.LostArrivals,
+            }
+        );
+
+    public static Measure Busy { get; } = Add(StationShare("busy", SumLayout.Busy) with { IsGain = true });
+
+    public static Measure ResourceBusy { get; } = Add(ResourceShare("busy", ShopSums.Busy) with { IsGain = true });
+
+    public static Measure Empty { get; } = Add(ResourceShare("empty", ShopSums.Empty));
+
+    public static Measure Down { get; } = Add(StationShare("down", SumLayout.Down));
+
+    public static Measure ResourceDown { get; } = Add(ResourceShare("down", ShopSums.Down));
+
+    public static Measure Blocked { get; } = Add(StationShare("blocked", SumLayout.Blocked));
+
+    public static Measure Starved { get; } = Add(StationShare("starved", SumLayout.Starved));
+
+    public static Measure Jobs { get; } = Add(new("jobs", Scope.Station | Scope.Resource, Unit.Jobs, (sums, i) => sums.Jobs(i)));
+
+    public static Measure Utilization { get; } =
+        Add(new("utilization", Scope.Resource, Unit.Share, (sums, i) => new(Used(sums, i), sums.ServerTime(i))));
+
+    public static Measure RelativeDifference { get; } =
+        Add(
+            new("relative_difference", Scope.Resource, Unit.Relative, (sums, i) =>
+                new(Used(sums, i) - sums.Predicted(i) * sums.ServerTime(i), sums.Predicted(i) * sums.ServerTime(i))
+            )
+        );
+
+    public static Measure PartThroughput { get; } =
+        Add(new("throughput", Scope.Part, Unit.Rate, (sums, i) => new(sums.OfPart(i, ShopSums.Finished), sums.Time)) { IsGain = true });
+
+    public static Measure PartFlowTime { get; } =
+        Add(new("flow_time", Scope.Part, Unit.Time, (sums, i) => new(sums.OfPart(i, ShopSums.Flow) * sums.Tick, sums.OfPart(i, ShopSums.Finished))));
+
+    public static Measure Discarded { get; } =
+        Add(
+            new("discarded", Scope.Part, Unit.Share, (sums, i) =>
+                new(sums.OfPart(i, ShopSums.Discarded), sums.OfPart(i, ShopSums.Discarded) + sums.OfPart(i, ShopSums.Finished))
+            )
+        );
+
+    public static IReadOnlyList<Measure> All => Known;
+
+    public static Measure[] Of(Scope scope) => [.. Known.Where(measure => measure.Scope.HasFlag(scope))];
+
+    /// <summary>A result key, or a job's <c>measure</c>, as words.</summary>
+    public static string Words(string key) =>
+        Known.Find(measure => measure.Name == key)?.Label ?? (key.Contains('.') ? key : key.Replace('_', ' '));
+
+    /// <summary>Of a job's <c>measure</c>, which may name a station or a part first.</summary>
+    public static bool IsGain(string key) => Known.Exists(measure => measure.IsGain && measure.Name == key.Split('.')[^1]);
+
+    private static Measure Add(Measure measure)
+    {
+        Known.Add(measure);
+        return measure;
+    }
+
+    private static Measure StationShare(string name, int sum) =>
+        new(name, Scope.Station, Unit.Share, (sums, i) => new(sums[SumLayout.Of(i) + sum], sums.ServerTime(i)));
+
+    private static Measure ResourceShare(string name, int sum) =>
+        new(name, Scope.Resource, Unit.Share, (sums, i) => new(sums[ShopSums.OfResource(i) + sum], sums.ServerTime(i)));
+
+    private static double Used(Totals sums, int resource) =>
+        ShopSums.OfResource(resource) is var at ? sums[at + ShopSums.Busy] + sums[at + ShopSums.Empty] + sums[at + ShopSums.Down] : 0;
+}

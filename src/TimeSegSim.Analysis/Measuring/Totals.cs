@@ -1,0 +1,121 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Sums;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Analysis.Measuring;
+
+/// <summary>A measure over some stretch of a run, before dividing, so that stretches can be pooled.</summary>
+internal readonly record struct Ratio(double Top, double Bottom)
+{
+    /// <summary>NaN if it does not exist, as a flow time does not without a departure.</summary>
+    public double Value => Bottom > 0 ? Top / Bottom : double.NaN;
+}
+
+/// <summary>The sums of a stretch as real numbers, with what several measures derive from them. It is reused, by one thread.</summary>
+internal abstract class Totals(double[] sums, double tick)
+{
+    /// <summary>The length of one unit of the sums' time.</summary>
+    public double Tick => tick;
+
+    public double Time { get; protected set; }
+
+    /// <summary>The sum of the departed jobs' flow times.</summary>
+    public double Flow { get; protected set; }
+
+    public Ratio Wip { get; protected set; }
+
+    public double this[int column] => sums[column];
+
+    /// <summary>Nearly every sum fits 64 bits, and those convert many times faster.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Real(in Int128 sum)
+    {
+        ref long low = ref Unsafe.As<Int128, long>(ref Unsafe.AsRef(in sum));
+        return Unsafe.Add(ref low, 1) == low >> 63 ? low : (double)sum;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Load(Int128[] exact)
+    {
+        for (int column = 0; column < sums.Length; column++)
+            sums[column] = Real(exact[column]);
+        Time = sums[SumLayout.Time] * tick;
+        Derive();
+    }
+
+    /// <summary>What a station's shares are shares of.</summary>
+    public abstract double ServerTime(int station);
+
+    public abstract Ratio Jobs(int station);
+
+    /// <summary>A shop's predicted utilisation.</summary>
+    public virtual double Predicted(int resource) => double.NaN;
+
+    public virtual double OfPart(int type, int sum) => double.NaN;
+
+    protected virtual void Derive() { }
+}
+
+/// <param name="followsJobs">Potential events do not, so their flow time comes from Little's law.</param>
+internal sealed class LineTotals(Plant plant, double tick, bool followsJobs) : Totals(new double[SumLayout.Of(plant.Length)], tick)
+{
+    private readonly int[] servers = [.. plant.Stations.Select(station => station.Servers)];
+    private readonly double[] serverTimes = new double[plant.Length];
+
+    public override double ServerTime(int station) => serverTimes[station];
+
+    public override Ratio Jobs(int station) => new(this[SumLayout.Of(station) + SumLayout.Jobs] * servers[station], serverTimes[station]);
+
+    [MethodImpl(Jit.Hot)]
+    protected override void Derive()
+    {
+        double wip = 0;
+        for (int i = 0; i < servers.Length; i++)
+        {
+            double serverTime = 0;
+            for (int state = 0; state < SumLayout.Jobs; state++)
+                serverTime += this[SumLayout.Of(i) + state];
+            if ((serverTimes[i] = serverTime) > 0)
+                wip += Jobs(i).Top / serverTime;
+        }
+        (Wip, Flow) = (new Ratio(wip * Time, Time), followsJobs ? this[SumLayout.Flow] * Tick : wip * Time);
+    }
+}
+
+/// <summary>The expected sums of one unit of a line's steady time, with server time and arrivals counted as 1.</summary>
+internal sealed class SteadyTotals : Totals
+{
+    public SteadyTotals(double[] sums, int stations)
+        : base(sums, 1)
+    {
+        (Time, Flow) = (1, Enumerable.Range(0, stations).Sum(i => Jobs(i).Top));
+        Wip = new Ratio(Flow, 1);
+    }
+
+    public override double ServerTime(int station) => 1;
+
+    public override Ratio Jobs(int station) => new(this[SumLayout.Of(station) + SumLayout.Jobs], 1);
+}
+
+internal sealed class ShopTotals(Shop shop, IReadOnlyList<double> predicted)
+    : Totals(new double[new ShopSums(shop.Resources.Count, shop.Parts.Count).Columns], 1 / shop.Ticks.PerUnit)
+{
+    private readonly ShopSums layout = new(shop.Resources.Count, shop.Parts.Count);
+
+    public override double ServerTime(int station) => this[SumLayout.Time] * shop.Resources[station].Servers;
+
+    public override Ratio Jobs(int station) => new(this[ShopSums.OfResource(station) + ShopSums.Jobs], this[SumLayout.Time]);
+
+    public override double Predicted(int resource) => predicted[resource];
+
+    public override double OfPart(int type, int sum) => this[layout.OfPart(type) + sum];
+
+    protected override void Derive()
+    {
+        double jobs = 0;
+        for (int i = 0; i < layout.Resources; i++)
+            jobs += Jobs(i).Top;
+        (Wip, Flow) = (new Ratio(jobs, this[SumLayout.Time]), this[SumLayout.Flow] * Tick);
+    }
+}

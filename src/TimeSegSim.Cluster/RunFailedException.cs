@@ -1,4 +1,0 @@
-namespace TimeSegSim.Cluster;
-
-/// <summary>A failure whose message tells the user all there is to know, so it is shown without a stack trace.</summary>
-internal sealed class RunFailedException(string message) : Exception(message);

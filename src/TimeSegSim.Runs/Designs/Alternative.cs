@@ -1,0 +1,60 @@
+using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Replicating;
+using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Runs.Designs;
+
+/// <summary>One design among several that are compared: a variant of the job's plant or shop, and the measures wanted of it.</summary>
+/// <param name="Measures">By their numbers in the scenario's list.</param>
+internal sealed record Alternative(IScenario Scenario, int[] Measures)
+{
+    public const int UsualReplications = 30;
+
+    public bool NeedsEventList => Scenario is PlantScenario { Engine: EventListEngine };
+
+    /// <summary>Events or completions in all its replications.</summary>
+    public double Size => Scenario.Steps * Replications;
+
+    public long Replications => Scenario.Plan.Replications ?? 1;
+
+    /// <summary>Random numbers are common only within one engine, so if any alternative needs the event list, all take it.</summary>
+    public static List<Alternative> OnOneEngine(IReadOnlyList<Alternative> all)
+    {
+        bool needed = all.Any(one => one.NeedsEventList);
+        return [.. all.Select(one => one.OnEventList(needed))];
+    }
+
+    public Alternative OnEventList(bool needed) =>
+        needed && Scenario is PlantScenario { IsForced: false, Plan.IsStationary: false } plant
+            ? this with
+            {
+                Scenario = plant with { Engine = EngineChoice.EventList },
+            }
+            : this;
+
+    /// <summary>Alternatives with one seed have common random numbers.</summary>
+    public Alternative WithSeed(ulong seed) => this with { Scenario = Scenario.WithSeed(seed) };
+
+    /// <summary>On this thread: the first measure of each replication, then the second, and so on.</summary>
+    public double[] Observe(Batch batch, Session session, VectorWidth width)
+    {
+        using var replications = new Replications(Scenario, batch, width);
+        var values = replications.Run(session);
+        double[] observed = new double[Measures.Length * batch.Count];
+        for (int i = 0, stride = values.Length / batch.Count; i < observed.Length; i++)
+        {
+            int measure = Measures[i / batch.Count];
+            if (!double.IsFinite(observed[i] = values[i % batch.Count * stride + measure]))
+            {
+                throw new RunFailedException(
+                    $"a replication has no {Scenario.MeasureList.Keys().ElementAt(measure)}, "
+                        + "because nothing finished in its measured time. Make the run longer."
+                );
+            }
+        }
+        return observed;
+    }
+}

@@ -1,0 +1,45 @@
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Runs.Paths;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Runs.Scenarios;
+
+/// <summary>A model, a run length and a seed: a plant or a shop. A replication's values depend on the seed and its number alone.</summary>
+internal interface IScenario
+{
+    RunPlan Plan { get; }
+
+    MeasureList MeasureList { get; }
+
+    /// <summary>The measure that a precision applies to.</summary>
+    Measure Target { get; }
+
+    /// <summary>Null where there is no choice of engine.</summary>
+    string? EngineName { get; }
+
+    /// <summary>Events or completions in one replication, roughly.</summary>
+    double Steps { get; }
+
+    /// <summary>A rough time for one replication, from the job alone. It sizes work items.</summary>
+    double Seconds { get; }
+
+    int GroupSize { get; }
+
+    /// <summary>Whether the start can bias a long run only downwards.</summary>
+    bool StartsEmpty { get; }
+
+    /// <summary>The stations with unlimited queues, by number and name. Only the run can show that one grows for ever.</summary>
+    IEnumerable<(int Number, string Name)> OpenQueues { get; }
+
+    IReplicator Replicator(VectorWidth width);
+
+    /// <summary>Null if a long run cannot be cut in time.</summary>
+    Track? Track(VectorWidth width);
+
+    /// <summary>The long run where it cannot.</summary>
+    EventPath EventPath(VectorWidth width);
+
+    IScenario WithSeed(ulong seed);
+}

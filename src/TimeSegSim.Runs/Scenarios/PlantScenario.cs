@@ -1,0 +1,60 @@
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Runs.Paths;
+using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Engines.EventList;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Runs.Scenarios;
+
+/// <summary>A plant, how to run it, and the engine that will.</summary>
+/// <param name="IsForced">Whether the job named the engine.</param>
+internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, bool IsForced, ulong Seed) : IScenario
+{
+    /// <summary>What a replication costs besides its steps. Like the engines' own figures, these size work items.</summary>
+    private const double StartSeconds = 1e-6,
+        HistogramSeconds = 2e-5,
+        StartStepsAtStation = 30;
+
+    public MeasureList MeasureList
+    {
+        get
+        {
+            var tick = new Lazy<double>(() => Engine.Tick(Spec));
+            return MeasureList.Of(Plant, () => new LineTotals(Plant, tick.Value, Engine.FollowsJobs), Plan.Percentiles);
+        }
+    }
+
+    public Measure Target => Plant.Arrivals is null ? Measures.Throughput : Measures.FlowTime;
+
+    public string EngineName => Engine.Name;
+
+    public double Steps => Engine.Steps(Spec);
+
+    public double Seconds =>
+        StartSeconds + (Steps + StartStepsAtStation * Plant.Length) * Engine.StepSeconds + (Plan.Percentiles.Count > 0 ? HistogramSeconds : 0);
+
+    public int GroupSize => Engine.GroupSize;
+
+    public bool StartsEmpty => Plant.StartsEmpty;
+
+    public IEnumerable<(int Number, string Name)> OpenQueues =>
+        Plant.Stations.Index().Where(station => station.Item.Limits.Total == Limits.None).Select(station => (station.Index, station.Item.Name));
+
+    private RunSpec Spec =>
+        new(Plant, Seed, Plan.Window, Plan.Jobs(Plant.Capacity), Plan.BlockJobs(Plant.Capacity))
+        {
+            IsReplicated = Plan.Replications is not null,
+            IsStationary = Plan.IsStationary,
+            HasHistogram = Plan.Percentiles.Count > 0,
+        };
+
+    public IReplicator Replicator(VectorWidth width) => Engine.Replicator(Spec, width);
+
+    public Track? Track(VectorWidth width) => Engine.Track(Spec, width);
+
+    public EventPath EventPath(VectorWidth width) => new(EventListEngine.Simulation(Spec, width), Plan.InJobs, Spec.BlockJobs);
+
+    public IScenario WithSeed(ulong seed) => this with { Seed = seed };
+}

@@ -1,0 +1,47 @@
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Engines.EventList;
+
+/// <summary>A plant event by event, on one core. It is the engine for whatever the others cannot take, and the check on them.</summary>
+internal sealed class EventListEngine : IEngine
+{
+    private const double CompletionNanoseconds = 16;
+
+    public string Name => "event-list";
+
+    public IReadOnlyList<Feature> Supports { get; } =
+    [
+        Feature.ParallelServers,
+        Feature.InitialSituation,
+        Feature.ErlangService,
+        Feature.GeneralService,
+        Feature.GeneralParallelServers,
+        Feature.Failures,
+        Feature.GeneralRepairs,
+        Feature.Arrivals,
+        Feature.GeneralArrivals,
+        Feature.LostArrivals,
+        Feature.Communication,
+        Feature.Kanban,
+        Feature.GeneralBlocking,
+        Feature.UnlimitedBuffers,
+        Feature.LongBuffers,
+        Feature.Percentiles,
+    ];
+
+    public bool FollowsJobs => true;
+
+    public int GroupSize => 1;
+
+    public double StepSeconds => 25e-9;
+
+    public static EventSimulation Simulation(RunSpec run, VectorWidth width) =>
+        new LineFlow(run.Plant, run.HasHistogram, TimeStream.Seeded(run.Seed, run.Plant.Ticks, width));
+
+    public double Cost(Plant plant) => plant.Length * CompletionNanoseconds;
+
+    public IReplicator Replicator(RunSpec run, VectorWidth width) => new EventListReplicator(Simulation(run, width), run.Window);
+
+    public Track? Track(RunSpec run, VectorWidth width) => null;
+}

@@ -1,0 +1,79 @@
+namespace TimeSegSim.Simulation.Models;
+
+/// <summary>A feature that a job uses, and the first station that has it.</summary>
+internal sealed record Need(Feature Feature, string? Station = null)
+{
+    public override string ToString() => Station is null ? Feature.Name : $"{Feature.Name} at {Station}";
+}
+
+/// <summary>
+/// Something that a plant or its run may use, beyond a never-starved row of exponential single servers with finite buffers.
+/// An engine must claim a feature before it is given a job that uses it.
+/// </summary>
+internal sealed class Feature
+{
+    /// <summary>Every lane of the recursion holds a copy of so many times.</summary>
+    public const int MostShortPlaces = 100_000;
+
+    private static readonly List<Feature> Known = [];
+    private readonly Func<Plant, Need?> find;
+
+    private Feature(string name, Func<Feature, Plant, Need?> find)
+    {
+        (Name, this.find) = (name, plant => find(this, plant));
+        Known.Add(this);
+    }
+
+    public static Feature ParallelServers { get; } = At("parallel servers", station => station.Servers > 1);
+
+    public static Feature InitialSituation { get; } =
+        At("the initial situation", station => station.InitialJobs > 0 || station.InitialDowntime > 0);
+
+    public static Feature ErlangService { get; } = At("Erlang service", station => station.Service.Phases > 1);
+
+    public static Feature GeneralService { get; } =
+        At("service that is neither exponential nor Erlang", station => station.Service.Phases is null);
+
+    public static Feature GeneralParallelServers { get; } =
+        At("parallel servers that are not exponential", station => station is { Servers: > 1, Service.Phases: not 1 });
+
+    public static Feature Failures { get; } = At("failures", station => station.Failure is not null);
+
+    public static Feature GeneralRepairs { get; } =
+        At("repairs that are not exponential", station => station.Failure is { Repair.Phases: not 1 });
+
+    public static Feature Arrivals { get; } = In("arrivals", plant => plant.Arrivals is not null);
+
+    public static Feature GeneralArrivals { get; } = In("arrivals that are not Poisson", plant => plant.Arrivals is { Phases: not 1 });
+
+    public static Feature LostArrivals { get; } = In("lost arrivals (a buffer at the first station)", plant => plant.LosesArrivals);
+
+    public static Feature Communication { get; } = In("communication blocking", plant => plant.Blocking == Blocking.Communication);
+
+    public static Feature Kanban { get; } = In("kanban blocking", plant => plant.Blocking == Blocking.Kanban);
+
+    public static Feature GeneralBlocking { get; } = In("general blocking", plant => plant.Blocking == Blocking.General);
+
+    public static Feature UnlimitedBuffers { get; } = At("the unlimited buffer", station => station.Limits.Total == Limits.None);
+
+    public static Feature LongBuffers { get; } =
+        In($"buffers of more than {MostShortPlaces:N0} places in all", plant => plant.Memory > MostShortPlaces);
+
+    public static Feature Percentiles { get; } = OfRun("percentiles of flow time");
+
+    public static Feature StationaryStart { get; } = OfRun("a stationary start");
+
+    public static IReadOnlyList<Feature> All => Known;
+
+    public string Name { get; }
+
+    /// <summary>Null if the plant does not use it.</summary>
+    public Need? FindIn(Plant plant) => find(plant);
+
+    private static Feature At(string name, Func<Station, bool> has) =>
+        new(name, (feature, plant) => plant.Stations.FirstOrDefault(has) is { } station ? new Need(feature, station.Name) : null);
+
+    private static Feature In(string name, Func<Plant, bool> has) => new(name, (feature, plant) => has(plant) ? new Need(feature) : null);
+
+    private static Feature OfRun(string name) => In(name, _ => false);
+}

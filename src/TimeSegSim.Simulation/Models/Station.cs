@@ -1,0 +1,21 @@
+using TimeSegSim.Simulation.Randomness;
+
+namespace TimeSegSim.Simulation.Models;
+
+internal sealed record Station(string Name, Distribution Service, Limits Limits, int Servers = 1, Failure? Failure = null)
+{
+    /// <summary>Jobs at the station at time 0.</summary>
+    public int InitialJobs { get; init; }
+
+    /// <summary>How long the station's first server is down from time 0.</summary>
+    public double InitialDowntime { get; init; }
+
+    /// <summary>Waiting places, under manufacturing or communication blocking.</summary>
+    public int Buffer => Limits.Total == Limits.None ? Limits.None : Limits.Total - Servers;
+
+    /// <summary>The mean time that a job takes, repairs included.</summary>
+    public double MeanWork => Service.Mean * (1 + (Failure is null ? 0 : Failure.Repair.Mean / Failure.Mtbf));
+
+    /// <summary>Jobs in a unit of time, were the station never starved or blocked.</summary>
+    public double Capacity => Math.Min(Servers, Limits.Finished == 0 ? Limits.Raw : Math.Min(Limits.Raw, Limits.Finished)) / MeanWork;
+}

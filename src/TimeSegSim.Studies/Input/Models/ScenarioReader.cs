@@ -1,0 +1,106 @@
+using TimeSegSim.Analysis.PetriNets;
+using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Toml;
+
+namespace TimeSegSim.Studies.Input.Models;
+
+/// <summary>Reads a model with its <c>[run]</c>, and refuses what no engine can take or what has no steady state.</summary>
+internal static class ScenarioReader
+{
+    private static readonly string[] EngineNames = ["auto", .. EngineChoice.All.Select(engine => engine.Name)];
+
+    /// <param name="replications">For kinds that always replicate, the default number. They also keep random numbers common.</param>
+    public static PlantScenario ReadPlant(Reading job, long? replications = null)
+    {
+        var plant = PlantReader.Read(job);
+        var run = job.Top.Sub("run");
+
+        // A run from a given situation asks what happens next, not what happens in the long run.
+        bool isWhatIf = !plant.StartsEmpty && !run.Has("warmup") && !run.Has("precision") && !run.Has("half_width");
+        var plan = RunPlanReader.Read(run, replications ?? (isWhatIf ? 1 : null));
+        var asked = EngineChoice.All.ElementAtOrDefault(run.Choice("engine", EngineNames) - 1);
+        if (job.Problems.Count > 0)
+            return new PlantScenario(plant, plan, EngineChoice.EventList, false, job.Basics.Seed);
+
+        var engine = asked ?? EngineChoice.Fastest(plant, plan, isCompared: replications is not null) ?? EngineChoice.EventList;
+        CheckFit(engine, EngineChoice.Needs(plant, plan), run, job.Top);
+        if (engine.FollowsJobs)
+            Resolution.Check(plant, job.Top);
+        if (plan.Replications is null && Overload.Of(plant) is var (queue, slowest, load))
+        {
+            job.Top.Error(
+                "line",
+                $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, "
+                    + $"so the queue before {queue.Name} grows for ever. "
+                    + "Make it faster or limit that buffer; or study a fixed period, with run.replications."
+            );
+        }
+        var scenario = new PlantScenario(plant, plan, engine, asked is not null, job.Basics.Seed);
+        RunPlanReader.CheckSize(scenario, run);
+        return scenario;
+    }
+
+    /// <param name="replications">For kinds that always replicate, the default number.</param>
+    public static ShopScenario ReadShop(Reading job, long? replications = null)
+    {
+        var shop = new ShopReader(job).Read();
+        var run = job.Top.Sub("run");
+        var plan = RunPlanReader.Read(run, replications);
+        run.Choice("engine", "auto", EngineChoice.EventList.Name);
+        if (plan.IsStationary || plan.Percentiles.Count > 0)
+            run.Error(plan.IsStationary ? "start" : "percentiles", "is only for lines. Remove it.");
+        job.Problems.StopIfAny();
+
+        Resolution.Check(shop, job.Top);
+        var forecasts = Decomposition.Predict(shop);
+        foreach (var (resource, forecast) in shop.Resources.Zip(forecasts).Where(pair => !(pair.Second.Utilization < 1 - 1e-9)))
+        {
+            string repeats =
+                forecast.Share(Use.LostWork) > forecast.Share(Use.Work)
+                    ? " Most of it is interrupted work; if a repeat takes a fresh time, set redraw = true."
+                    : "";
+            job.Top.Error(
+                "network",
+                $"has no steady state: {resource.Name} has a predicted load of {forecast.Utilization:G4}, and it must be below 1. "
+                    + $"Lower the arrival rates or its times.{repeats}"
+            );
+        }
+        var scenario = new ShopScenario(shop, forecasts, plan, job.Basics.Seed);
+        RunPlanReader.CheckSize(scenario, run);
+        return scenario;
+    }
+
+    /// <summary>Refuses a plant that a method other than simulation does not claim, and says whether it fits.</summary>
+    /// <param name="cannot">What cannot then be done, such as "be scheduled".</param>
+    public static bool Fits(ISupports method, Plant plant, string cannot, Reading job)
+    {
+        if (method.Obstacle(plant.Features) is not { } need)
+            return true;
+        job.Top.Error(
+            "line",
+            $"cannot {cannot} with {need}. {EngineChoice.WhoCan(plant.Features)} Use kind = \"simulate\", with a length under [run]."
+        );
+        return false;
+    }
+
+    private static void CheckFit(IEngine engine, List<Need> needs, Fields run, Fields top)
+    {
+        switch (engine.Obstacle(needs))
+        {
+            case { } need when need.Feature == Feature.StationaryStart:
+                string obstacle = EngineChoice.PotentialEvents.Obstacle(needs)?.ToString() ?? "another engine named";
+                run.Error("start", $"can be \"stationary\" only with potential events, which cannot have {obstacle}. Use a warm-up instead.");
+                break;
+            case { } need when run.Table["engine"] is not (null or TextNode { Value: "auto" }):
+                string cure = $"{EngineChoice.WhoCan(needs)} Leave the engine out, and one that fits is chosen.";
+                run.Error("engine", $"\"{engine.Name}\" cannot simulate {need}. {cure}");
+                break;
+            case { } need:
+                top.Error("line", $"cannot be simulated with {need}. {EngineChoice.WhoCan(needs)}");
+                break;
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Text;
+
+namespace TimeSegSim.Studies.Input.Stations;
+
+/// <summary>The JSON Schema of job files: the written one, with a station's keys filled in from their table.</summary>
+internal static class JobSchema
+{
+    public const string FileName = "job.schema.json";
+
+    public static string Text()
+    {
+        var schema = Json.Parse(Encoding.UTF8.GetBytes(Embedded.Text(FileName)));
+        schema["definitions"]?["station"] = Table(StationKeys.All);
+        foreach (var key in StationKeys.LineDefaults)
+        {
+            schema["definitions"]?[key.Name] = Of(key);
+            schema["properties"]?["line"]?["properties"]?[key.Name] = new JsonObject { ["$ref"] = $"#/definitions/{key.Name}" };
+        }
+        return Encoding.UTF8.GetString(Json.Bytes(schema, indented: true));
+    }
+
+    private static JsonObject Of(StationKey key)
+    {
+        var schema = key.Type switch
+        {
+            KeyType.Text => new JsonObject { ["type"] = "string" },
+            KeyType.Number => Number(key.Allowed, key.Allowed.Whole ? "integer" : "number"),
+            KeyType.Places => Either(Number(Allowed.NotNegative with { Most = double.PositiveInfinity }, "number"), "inf"),
+            KeyType.Law => new JsonObject { ["$ref"] = "#/definitions/time" },
+            _ => key.MayBeFalse ? Either(Table(key.Parts), false) : Table(key.Parts),
+        };
+        schema["description"] = key.Unit == Unit.Time ? $"{key.Help} In the job's unit of time." : key.Help;
+        if (key.Default is { } value)
+            schema["default"] = Json.Number(value);
+        return schema;
+    }
+
+    private static JsonObject Number(Allowed allowed, string type)
+    {
+        JsonObject schema = new() { ["type"] = type, ["minimum"] = Json.Number(allowed.Least) };
+        if (double.IsFinite(allowed.Most))
+            schema["maximum"] = Json.Number(allowed.Most);
+        return schema;
+    }
+
+    private static JsonObject Either(JsonObject schema, JsonNode constant) =>
+        new() { ["anyOf"] = new JsonArray(schema, new JsonObject { ["const"] = constant }) };
+
+    private static JsonObject Table(IEnumerable<StationKey> keys) =>
+        new()
+        {
+            ["type"] = "object",
+            ["additionalProperties"] = false,
+            ["properties"] = Json.Table(keys.Select(key => (key.Name, (JsonNode?)Of(key)))),
+        };
+}

@@ -1,0 +1,121 @@
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+
+namespace TimeSegSim.Studies.Input.Stations;
+
+/// <summary>
+/// Every key of a station. The reader, dotted keys, a stations table's columns, the schema and the resolved job come from here.
+/// Keys are read in this order, which a job's hash follows, so a new one goes last.
+/// </summary>
+internal static class StationKeys
+{
+    public const int MostPlaces = 1_000_000;
+    private static readonly List<StationKey> Known = [];
+
+    public static StationKey Name { get; } =
+        Add(new("name", KeyType.Text, "The station's name.") { HasLineDefault = false, Synonyms = ["station", "machine", "process", "operation"] });
+
+    public static StationKey Service { get; } =
+        Add(
+            new("service", KeyType.Law, "The service time.")
+            {
+                Unit = Unit.Time,
+                Parts = DistributionReader.Parameters,
+                Read = (at, key, station) => station with { Service = at.Service(key) },
+            }
+        );
+
+    public static StationKey Servers { get; } =
+        Add(
+            new("servers", KeyType.Number, "Identical parallel servers.")
+            {
+                Allowed = Allowed.Count(1, 1000),
+                Default = 1,
+                AlwaysResolved = true,
+                Synonyms = ["machines", "parallel"],
+                Read = (at, key, station) => station with { Servers = (int)at.Number(key) },
+            }
+        );
+
+    public static StationKey Mtbf { get; } = Time("mtbf", "Mean working time between failures.") with { Synonyms = ["failure"] };
+
+    public static StationKey Mttr { get; } = Time("mttr", "Mean of an exponential repair.") with { Synonyms = ["repair"] };
+
+    public static StationKey Repair { get; } = new("repair", KeyType.Law, "Any repair time.") { Unit = Unit.Time, IsColumn = false };
+
+    public static StationKey Failure { get; } =
+        Add(
+            new("failure", KeyType.Table, "Breakdowns, or false for none.")
+            {
+                MayBeFalse = true,
+                Parts = [Mtbf, Mttr, Repair],
+                Read = (at, key, station) => station with { Failure = FailureReader.Read(at, key, station.Service) },
+            }
+        );
+
+    public static StationKey Buffer { get; } =
+        Add(
+            new("buffer", KeyType.Places, "Waiting places in front of the station; inf is allowed.")
+            {
+                Allowed = Allowed.Count(0, MostPlaces) with { Words = $"a whole number of places from 0 to {MostPlaces:N0}, or inf" },
+                Synonyms = ["queue", "slots", "places"],
+                Read = (at, _, station) => station with { Limits = new LimitsReader(at).Read(station.Servers) },
+            }
+        );
+
+    public static StationKey Cards { get; } = Add(Count("cards", 1, "Kanban cards."));
+
+    public static StationKey Raw { get; } = Count("raw", 1, "Most unfinished jobs.");
+
+    public static StationKey Finished { get; } = Count("finished", 0, "Most finished jobs; 0 blocks before service.");
+
+    public static StationKey Total { get; } = Count("total", 1, "Most jobs.");
+
+    public static StationKey Limits { get; } = Add(new("limits", KeyType.Table, "General blocking.") { Parts = [Raw, Finished, Total] });
+
+    public static StationKey InitialJobs { get; } = Count("jobs", 0, "Jobs there at time 0.");
+
+    public static StationKey InitialDown { get; } = Time("down", "Down for so long from time 0.") with { Allowed = Allowed.NotNegative };
+
+    public static StationKey Initial { get; } =
+        Add(
+            new("initial", KeyType.Table, "The situation at time 0.")
+            {
+                HasLineDefault = false,
+                IsColumn = false,
+                Parts = [InitialJobs, InitialDown],
+                Read = (at, key, station) => at.Own.Has(key.Name) ? WithInitial(station, at.Own.Sub(key.Name)) : station,
+            }
+        );
+
+    public static IReadOnlyList<StationKey> All => Known;
+
+    /// <summary>In the order of the resolved job, where a line's buffer has always come first.</summary>
+    public static IEnumerable<StationKey> LineDefaults => Known.Where(key => key.HasLineDefault).OrderBy(key => key.Name != Buffer.Name);
+
+    /// <summary>Each column of a stations table, and the key that it is a part of, if any.</summary>
+    public static IEnumerable<(StationKey Column, StationKey? Home)> Columns =>
+        Known
+            .Where(key => key.IsColumn)
+            .SelectMany(key => key.Parts.Length == 0 ? [(key, null)] : key.Parts.Where(part => part.IsColumn).Select(part => (part, (StationKey?)key)));
+
+    private static StationKey Add(StationKey key)
+    {
+        Known.Add(key);
+        return key;
+    }
+
+    private static StationKey Time(string name, string help) => new(name, KeyType.Number, help) { Allowed = Allowed.Positive, Unit = Unit.Time };
+
+    private static StationKey Count(string name, int least, string help) =>
+        new(name, KeyType.Number, help) { Allowed = Allowed.Count(least, MostPlaces) };
+
+    private static Station WithInitial(Station station, Fields initial) =>
+        station with
+        {
+            InitialJobs = initial.Count(InitialJobs.Name, 0, Math.Min(station.Limits.Raw, MostPlaces), 0),
+            InitialDowntime = initial.Number(InitialDown.Name, InitialDown.Allowed, 0),
+        };
+}

@@ -1,0 +1,59 @@
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Studies.Input.Toml;
+
+namespace TimeSegSim.Studies.Input.Stations;
+
+/// <summary>What all stations of a line share while they are read.</summary>
+/// <param name="Defaults">The line's table again, read under its own names, so that a mistake in a default is reported once.</param>
+/// <param name="NeedsService">A schedule may take its times from a file instead.</param>
+internal sealed record LineReading(Fields Table, Fields Defaults, JobFiles Files, Blocking Blocking, bool NeedsService)
+{
+    public bool HasArrivals => Table.Has("arrivals");
+
+    /// <summary>If not, a station that takes a default would only repeat its mistake.</summary>
+    public bool DefaultsAreSound { get; init; }
+}
+
+/// <summary>One station being read. Its keys fall back on the line's.</summary>
+internal sealed record StationReading(LineReading Line, Fields Own, int Index)
+{
+    /// <summary>Stands in for a service that is missing or wrong, so that reading goes on.</summary>
+    private static readonly Distribution SomeTime = Distribution.Fixed(1);
+
+    public Station Read(string name)
+    {
+        var station = new Station(name, SomeTime, default);
+        foreach (var key in StationKeys.All)
+            station = key.Read?.Invoke(this, key, station) ?? station;
+        return station;
+    }
+
+    /// <summary>The table that gives the station a key: its own, or the line's defaults.</summary>
+    public Fields Source(StationKey key) => Own.Has(key.Name) || !key.HasLineDefault ? Own : Line.Defaults;
+
+    /// <summary>The line's value of a key.</summary>
+    public Node? DefaultOf(StationKey key) => Line.Table.Table[key.Name];
+
+    public double Number(StationKey key)
+    {
+        double value = key.Number(Source(key)) ?? key.Default ?? 0;
+        if (key.IsSilent(Own.Table[key.Name]) && key.IsSilent(DefaultOf(key)))
+            Own.Resolved?.Remove(key.Name);
+        return value;
+    }
+
+    public Distribution Service(StationKey key)
+    {
+        if (Line.NeedsService && !Own.Has(key.Name) && DefaultOf(key) is null)
+            Line.Table.Error(key.Name, $"is missing. Give it for the line, or for every station: service = {DistributionReader.Example}.");
+        bool isWorthReading = Line.DefaultsAreSound || Own.Has(key.Name);
+        return (isWorthReading ? DistributionReader.Read(Source(key), key.Name, Line.Files, DefaultOf(key)) : null) ?? SomeTime;
+    }
+
+    /// <summary>A key that is a table, over the line's.</summary>
+    public Fields Table(StationKey key) =>
+        Source(key) is var owner && owner[key.Name] is TableNode own
+            ? DistributionReader.Merged(owner, key.Name, own, DefaultOf(key))
+            : owner.Sub(key.Name);
+}

@@ -1,0 +1,139 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Experiments;
+using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
+
+namespace TimeSegSim.Studies.Kinds.Experiment;
+
+/// <summary>From a design's responses to its result: effects, the ANOVA table and the metamodels.</summary>
+/// <param name="places">Where the metamodels are asked to predict.</param>
+internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> factors, IReadOnlyList<double[]> places, double confidence)
+{
+    private const int MostInteractionsWithCells = 100;
+
+    /// <summary>A factor's levels if all are numbers, so that a metamodel can go between them.</summary>
+    public static double[]? Numbers(Axis factor) =>
+        factor.Values.All(level => level is NumberNode number && double.IsFinite(number.Value))
+            ? [.. factor.Values.Cast<NumberNode>().Select(level => level.Value)]
+            : null;
+
+    public Setting[] Settings(int[] point) => [.. factors.Select((factor, i) => factor.At(point[i]))];
+
+    /// <param name="responses">For each measure: by design point, then by replication.</param>
+    public ExperimentResult Of(string designName, IReadOnlyList<(string Name, double[][] Values)> responses)
+    {
+        double[]?[] numbers = [.. factors.Select(Numbers)];
+        var model = new Metamodel(design, numbers);
+        List<string> warnings = [];
+        if (
+            places.Any(place => place.Where((value, f) => numbers[f] is { } levels && (value < levels.Min() || value > levels.Max())).Any())
+        )
+        {
+            warnings.Add("A prediction lies outside the factors' levels, where the metamodel has seen nothing.");
+        }
+
+        if (responses[0].Values[0].Length == 1)
+        {
+            warnings.Add(
+                "With one replication, the interactions that are left out serve as the error, if there are any, "
+                    + "and the variance has no model. Set run.replications to 3 or more."
+            );
+        }
+
+        return new ExperimentResult(
+            designName,
+            responses[0].Values[0].Length,
+            confidence,
+            [.. factors.Select(factor => new FactorResult(factor.Key, Json.List(factor.Values.Select(level => level.ToJson()))))],
+            [.. responses.Select(response => Response(response.Name, response.Values, model, numbers))]
+        )
+        {
+            Warnings = warnings,
+        };
+    }
+
+    private string Name(int[] term) => string.Join(" × ", term.Select(factor => factors[factor].Key));
+
+    private string Level(int factor, int level) => factors[factor].Values[level].ToJson().AsText();
+
+    private string Name(Basis[] column) =>
+        column.Length == 0
+            ? "constant"
+            : string.Join(
+                " × ",
+                column.Select(basis =>
+                    factors[basis.Factor].Key
+                    + (
+                        basis.Category is { } level ? $" = {Level(basis.Factor, level)}"
+                        : basis.Power == 2 ? "²"
+                        : ""
+                    )
+                )
+            );
+
+    private ResponseResult Response(string name, double[][] values, Metamodel model, double[]?[] numbers)
+    {
+        var anova = new Anova(design, values, confidence);
+        Moments[] moments = [.. values.Select(Moments.Of)];
+        var mean = model.FitTo(anova.Means);
+        var variance = moments.All(point => point.Variance > 0) ? model.FitTo([.. moments.Select(point => Math.Log(point.Variance))]) : null;
+        ModelResult Summary(Fit fit, Func<int, Estimate> coefficient) =>
+            new(fit.RSquared, fit.AdjustedRSquared, [.. model.Columns.Select((column, i) => NamedEstimate.Of(Name(column), coefficient(i)))]);
+        DesignPoint Point(int[] levels, int i) =>
+            new(
+                Setting.Params(Settings(levels)),
+                moments[i].Interval(confidence),
+                moments[i].Sd,
+                mean.Residuals[i],
+                variance?.Residuals[i] ?? double.NaN
+            );
+        PredictedPoint Predicted(double[] place) =>
+            new(
+                Json.Table(factors.Select((axis, f) => (axis.Key, numbers[f] is null ? axis.Values[(int)place[f]].ToJson() : Json.Number(place[f])))),
+                anova.Combine(model.PredictionWeights(place)),
+                Math.Exp((variance?.Predict(place) ?? double.NaN) / 2)
+            );
+        return new ResponseResult(
+            name,
+            anova.MeanOf(Enumerable.Range(0, values.Length)),
+            [.. design.Terms.Select((term, index) => Effect(term, index, anova))],
+            Table(anova),
+            Summary(mean, i => anova.Combine(model.CoefficientWeights(i))),
+            variance is null ? null : Summary(variance, i => Estimate.Point(variance.Coefficients[i])),
+            [.. design.Points.Select(Point)],
+            [.. places.Select(Predicted)]
+        );
+    }
+
+    private EffectResult Effect(Term term, int index, Anova anova)
+    {
+        NamedEstimate Cell(IEnumerable<int> points) =>
+            NamedEstimate.Of(string.Join(" × ", term.Factors.Select(f => Level(f, design.Points[points.First()][f]))), anova.MeanOf(points));
+        var (mean, low, high) = anova.Effect(term.Factors);
+        bool hasCells = term.Factors.Length == 1 || (term.Factors.Length == 2 && index < factors.Count + MostInteractionsWithCells);
+        return new EffectResult(
+            Name(term.Factors),
+            mean,
+            low,
+            high,
+            [.. term.Factors.Select(factor => factors[factor].Key)],
+            [.. term.Aliases.Select(Name)],
+            hasCells ? [.. anova.Cells(term.Factors).Select(Cell)] : null
+        );
+    }
+
+    private List<AnovaRow> Table(Anova anova) =>
+        [
+            .. design
+                .Terms.Select((term, i) => (Name: Name(term.Factors), Source: anova.Terms[i]))
+                .Concat<(string Name, Source Source)>([
+                    ("other interactions", anova.LackOfFit),
+                    ("replications (blocks)", anova.Blocks),
+                    ("error", anova.Error),
+                ])
+                .Where(row => row.Source.Freedom > 0)
+                .Select(row => new AnovaRow(row.Name, row.Source.Squares, row.Source.Freedom, row.Source.MeanSquare, row.Source.F, row.Source.P)),
+        ];
+}

@@ -1,0 +1,57 @@
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
+using static System.Text.Json.Serialization.JsonIgnoreCondition;
+
+namespace TimeSegSim.Studies.Kinds.Optimize;
+
+/// <summary>The winner. Its estimates come from the fresh sample.</summary>
+internal sealed record BestDesign(
+    JsonObject Params,
+    Estimate Value,
+    [property: JsonIgnore(Condition = Never)] Estimate? Gain,
+    Estimate Measure,
+    double Cost,
+    double SelectionMean,
+    long Observations
+);
+
+internal sealed record RunnerUp(JsonObject Params, double SelectionMean, long Observations, bool Eliminated);
+
+/// <param name="Params">The method's own answer.</param>
+internal sealed record SearchAccount(
+    string Method,
+    JsonObject Params,
+    double Designs,
+    int DesignsSeen,
+    [property: JsonIgnore(Condition = Never)] double[]? Ruler,
+    int Tests
+);
+
+internal sealed record Spending(long Budget, long Search, long Selection, long Confirmation);
+
+/// <summary>For a small space: what the search saw of each design, and the first chain's answers as positions in that list.</summary>
+internal sealed record Landscape(string[] Designs, double[] Means, long[] Counts, int[] Trace, double TraceStep, string TraceUnit);
+
+internal sealed record OptimizeResult(
+    BestDesign Best,
+    [property: JsonIgnore(Condition = Never)] Estimate? OwnLine,
+    [property: JsonIgnore(Condition = Never)] JsonObject? OwnParams,
+    string Objective,
+    bool HasCosts,
+    IReadOnlyList<RunnerUp> RunnersUp,
+    bool SelectionFinished,
+    double Indifference,
+    string Guarantee,
+    SearchAccount Search,
+    Spending Observations,
+    [property: JsonIgnore(Condition = Never)] Landscape? Details
+) : PointResult
+{
+    public override void Show(Page page) => OptimizePage.Show(this, page);
+
+    public override IEnumerable<Headline> Headlines() =>
+        Best.Gain is { } gain ? [new("best value", Best.Value), new("best gain", gain)] : [new("best value", Best.Value)];
+}

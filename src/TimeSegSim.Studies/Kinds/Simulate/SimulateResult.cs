@@ -1,0 +1,31 @@
+using System.Text.Json.Serialization;
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Studies.Output.Lines;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
+using static System.Text.Json.Serialization.JsonIgnoreCondition;
+
+namespace TimeSegSim.Studies.Kinds.Simulate;
+
+/// <summary>Each busy share against the throughput times the mean service time.</summary>
+internal sealed record WorkCheck(double LargestRelativeDifference, bool Agrees);
+
+/// <param name="ReplicationPercentiles">By the name of the measure.</param>
+internal sealed record SimulateResult(
+    IReadOnlyList<StationResult> Stations,
+    string Bottleneck,
+    bool BottleneckIsClear,
+    IReadOnlyList<string> BottleneckRivals,
+    IReadOnlyList<Percentile>? FlowTimePercentiles,
+    Dictionary<string, Percentile[]>? ReplicationPercentiles,
+    [property: JsonIgnore(Condition = Never)] WorkCheck? WorkCheck,
+    IAccount Run
+) : PointResult, ILineResult
+{
+    [JsonPropertyOrder(KeyOrder.Measures)]
+    public MeasureValues Values { get; } = new();
+
+    public override void Show(Page page) => SimulatePage.Show(this, page);
+
+    public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);
+}

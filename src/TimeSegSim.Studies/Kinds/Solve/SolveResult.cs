@@ -1,0 +1,22 @@
+using System.Text.Json.Serialization;
+using TimeSegSim.Studies.Output.Lines;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
+
+namespace TimeSegSim.Studies.Kinds.Solve;
+
+internal sealed record SolveResult(
+    IReadOnlyList<StationResult> Stations,
+    string Bottleneck,
+    bool BottleneckIsClear,
+    IReadOnlyList<string> BottleneckRivals,
+    int States
+) : PointResult, ILineResult
+{
+    [JsonPropertyOrder(KeyOrder.Measures)]
+    public MeasureValues Values { get; } = new();
+
+    public override void Show(Page page) => SolvePage.Show(this, page);
+
+    public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);
+}
