@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
@@ -5,7 +6,7 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
 // Manufacturing blocking with no window to clip to, where a long run spends its time. A job's leave time is the next
-// job's "before" and the next station's "arrive", so a run of jobs adds up plain times and takes the differences once.
+// job's "before" and the next station's "arrive", so a row of jobs adds up plain times and takes the differences once.
 internal sealed unsafe partial class LaneRecursion<L, V>
 {
     /// <summary>The recursion and the draws together need the 32 registers of AVX-512.</summary>
@@ -24,11 +25,11 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
                 if (CanDrawAhead && drawAhead && stage->Generator != null)
-                    Telescope<Yes, Yes>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                    Telescope<Yes, Yes>(stage, new Row(from, to, stage->Work + done), plus, ref lowerLeft, ref upperLeft);
                 else if (stage->IsNarrow)
-                    Telescope<Yes, No>(stage, from, to, stage->Work + done, plus, ref lowerLeft, ref upperLeft);
+                    Telescope<Yes, No>(stage, new Row(from, to, stage->Work + done), plus, ref lowerLeft, ref upperLeft);
                 else
-                    Telescope<No, No>(stage, from, to, stage->Work + 2 * done, plus, ref lowerLeft, ref upperLeft);
+                    Telescope<No, No>(stage, new Row(from, to, stage->Work + 2 * done), plus, ref lowerLeft, ref upperLeft);
             }
 
             // No station has summed the first one's arrivals.
@@ -51,22 +52,16 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     /// its own chain of maxima, so drawing the next chunk's work in the same loop costs much less than in one of its own.
     /// </summary>
     [MethodImpl(Jit.Inline)]
-    private static void Telescope<TNarrow, TDraws>(Stage<V>* stage, nint at, nint end, V* work, V plus, ref V lowerLeft, ref V upperLeft)
+    private static void Telescope<TNarrow, TDraws>(Stage<V>* stage, Row row, V plus, ref V lowerLeft, ref V upperLeft)
         where TNarrow : struct, IFlag
         where TDraws : struct, IFlag
     {
-        Reel<V> arrive = stage->Arrive.From(at),
-            room = stage->TotalRoom.From(at),
-            leave = stage->Leave.From(at - History<V>.Offset(1));
+        Reel<V> arrive = stage->Arrive.From(row.At),
+            room = stage->TotalRoom.From(row.At),
+            leave = stage->Leave.From(row.At - History<V>.Offset(1));
         V* sums = stage->Sums;
-        V lower = leave.Lower,
-            lowerStarved = L.Subtract(sums[Stage<V>.Starved], lower),
-            lowerWorked = sums[Stage<V>.Worked];
-        V upper = leave.Upper,
-            upperStarved = L.Subtract(sums[Stage<V>.Starved + 1], upper),
-            upperWorked = sums[Stage<V>.Worked + 1];
-        V lowerJobs = L.Subtract(sums[Stage<V>.Jobs], lowerLeft),
-            upperJobs = L.Subtract(sums[Stage<V>.Jobs + 1], upperLeft);
+        TelescopedServer lower = new(leave.Lower, sums, 0, lowerLeft),
+            upper = new(leave.Upper, sums, 1, upperLeft);
         lowerLeft = upperLeft = default;
         var words = TDraws.IsSet ? FreshWords<L, V>.Open(stage->Generator) : default;
         V k = default,
@@ -75,25 +70,25 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
         while (true)
         {
-            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
-                upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
+            V lowerWork = row.WorkOf<TNarrow>(0),
+                upperWork = row.WorkOf<TNarrow>(1);
 
             // Written out for each half: through a helper, the JIT no longer folds the reels' addresses into the maxima.
-            V start = L.Max(lower, arrive.Lower);
-            lower = L.Max(L.Add(start, lowerWork), room.Lower);
-            Sum(start, lower, lowerWork, plus, ref lowerStarved, ref lowerLeft, ref lowerWorked);
-            start = L.Max(upper, arrive.Upper);
-            upper = L.Max(L.Add(start, upperWork), room.Upper);
-            Sum(start, upper, upperWork, plus, ref upperStarved, ref upperLeft, ref upperWorked);
+            V start = L.Max(lower.Left, arrive.Lower);
+            lower.Left = L.Max(L.Add(start, lowerWork), room.Lower);
+            lower.Sum(start, lowerWork, plus, ref lowerLeft);
+            start = L.Max(upper.Left, arrive.Upper);
+            upper.Left = L.Max(L.Add(start, upperWork), room.Upper);
+            upper.Sum(start, upperWork, plus, ref upperLeft);
             arrive.Advance();
             room.Advance();
             leave.Advance();
-            leave.Lower = lower;
-            leave.Upper = upper;
+            leave.Lower = lower.Left;
+            leave.Upper = upper.Left;
             if (TDraws.IsSet)
-                *work = stage->Exponential.Finish<L, V>(k, r);
-            work += TNarrow.IsSet ? 1 : 2;
-            if ((at += History<V>.Offset(1)) >= end)
+                *row.Work = stage->Exponential.Finish<L, V>(k, r);
+            row.Advance<TNarrow>();
+            if (!row.HasJob)
                 break;
             if (TDraws.IsSet)
                 stage->Exponential.Reduce<L, V>(words.Next(), out k, out r);
@@ -101,19 +96,38 @@ internal sealed unsafe partial class LaneRecursion<L, V>
 
         if (TDraws.IsSet)
             words.Close(stage->Generator);
-        sums[Stage<V>.Starved] = L.Add(L.Subtract(lowerStarved, lowerLeft), lower);
-        sums[Stage<V>.Starved + 1] = L.Add(L.Subtract(upperStarved, upperLeft), upper);
-        sums[Stage<V>.Jobs] = L.Add(lowerJobs, lowerLeft);
-        sums[Stage<V>.Jobs + 1] = L.Add(upperJobs, upperLeft);
-        sums[Stage<V>.Worked] = lowerWorked;
-        sums[Stage<V>.Worked + 1] = upperWorked;
+        lower.Close(sums, 0, lowerLeft);
+        upper.Close(sums, 1, upperLeft);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static void Sum(V start, V left, V work, V plus, ref V starts, ref V leaves, ref V worked)
+    /// <summary>A <see cref="Server"/> whose sums are incomplete until the row's leave times have been added up.</summary>
+    /// <param name="arrivals">The sum of the row's leave times at the station before.</param>
+    [method: MethodImpl(Jit.Inline)]
+    private struct TelescopedServer(V left, V* sums, int half, V arrivals)
     {
-        starts = L.AddSigned(starts, start, plus);
-        leaves = L.AddSigned(leaves, left, plus);
-        worked = L.AddSigned(worked, work, plus);
+        /// <summary>When the last job left.</summary>
+        public V Left = left;
+
+        private V starved = L.Subtract(sums[Stage<V>.Starved + half], left),
+            worked = sums[Stage<V>.Worked + half];
+        private readonly V jobs = L.Subtract(sums[Stage<V>.Jobs + half], arrivals);
+
+        /// <summary>Counts the job that has just <see cref="Left"/>.</summary>
+        [MethodImpl(Jit.Inline)]
+        public void Sum(V start, V work, V plus, ref V leaves)
+        {
+            Debug.Assert(L.LessBits(Left, start) == 0, "A job leaves after it started.");
+            starved = L.AddSigned(starved, start, plus);
+            leaves = L.AddSigned(leaves, Left, plus);
+            worked = L.AddSigned(worked, work, plus);
+        }
+
+        [MethodImpl(Jit.Inline)]
+        public readonly void Close(V* sums, int half, V leaves)
+        {
+            sums[Stage<V>.Starved + half] = L.Add(L.Subtract(starved, leaves), Left);
+            sums[Stage<V>.Jobs + half] = L.Add(jobs, leaves);
+            sums[Stage<V>.Worked + half] = worked;
+        }
     }
 }

@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
@@ -19,10 +21,17 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     where V : unmanaged
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
+
+    /// <summary>Telescoping has a fixed cost for each row of jobs, which a shorter row does not repay.</summary>
+    private const int LeastTelescopedRow = 4;
+
     private readonly Blocking blocking;
     private readonly V* gaps,
         signs;
     private readonly History<V> arrivals;
+
+    /// <summary>Holds minus infinity, for a limit that no job ever waits for.</summary>
+    private readonly History<V> never;
 
     /// <summary>Jobs that a station can serve before it needs a newer time from the next.</summary>
     private readonly int lookahead;
@@ -31,55 +40,25 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     {
         (blocking, Length) = (plant.Blocking, plant.Length);
         int slack = RecursionModel.Lookahead(plant, Chunk);
+
+        // The fewest rows that the slack allows, made about equally long.
         lookahead = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)slack));
+        Debug.Assert(lookahead >= 1 && lookahead <= slack);
         Telescopes =
-            lookahead >= 4 && blocking == Blocking.Manufacturing && plant.Stations.All(station => station.Limits.Total != Limits.None);
+            lookahead >= LeastTelescopedRow
+            && blocking == Blocking.Manufacturing
+            && plant.Stations.All(station => station.Limits.Total != Limits.None);
         Stages = arena.Take<Stage<V>>(Length);
         signs = arena.Take<V>(2);
         signs[0] = L.Double(1);
         signs[1] = L.Double(-1);
         Entry = arena.Take<V>(2);
         Window = arena.Take<V>(4);
-        var never = new History<V>(arena, 1, 1);
+        never = new History<V>(arena, 1, 1);
         never.Slots[0] = never.Slots[1] = L.Double(double.NegativeInfinity);
-        Precedent<V> Back(History<V> history, int lag) => lag == Limits.None ? new(never, 0) : new(history, lag);
-
-        Precedent<V> totalRoom = Back(never, 0),
-            rawRoom = totalRoom;
         for (int i = Length - 1; i >= 0; i--)
-        {
-            // Flow times are read off the first and last stations after a whole chunk.
-            var (station, limits) = (plant.Stations[i], plant.Stations[i].Limits);
-            var (leaveDepth, finishDepth) = (RecursionModel.LeaveDepth(station), RecursionModel.FinishDepth(plant, station));
-            var leave = new History<V>(
-                arena,
-                leaveDepth,
-                i == 0 ? leaveDepth + Chunk
-                    : i == Length - 1 ? Chunk
-                    : lookahead
-            );
-            var finish = new History<V>(arena, finishDepth, i == 0 && finishDepth > 0 ? finishDepth + Chunk : 1);
-            Stages[i] = new Stage<V>
-            {
-                Leave = leave,
-                Finish = finish,
-                RawArrive = Back(never, 0),
-                TotalRoom = totalRoom,
-                RawRoom = rawRoom,
-                FinishedRoom = Back(leave, limits.Finished),
-                BlocksBeforeService = limits.Finished == 0,
-                Work = draws.Work(i),
-                IsNarrow = draws.IsNarrow(i),
-                Generator = draws.ExponentialGenerator(i),
-                Exponential = samplers.Services[i].Exponential ?? default,
-                Sums = arena.Take<V>(Stage<V>.SumCount),
-                Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
-            };
-            if (i < Length - 1)
-                Stages[i + 1].Arrive = Back(leave, 0);
-            (totalRoom, rawRoom) = (Back(leave, limits.Total), Back(finish, limits.Raw < limits.Total ? limits.Raw : Limits.None));
-        }
-        (Stages->Arrive, Stages->RawArrive) = (totalRoom, rawRoom);
+            Stages[i] = NewStage(plant, i, samplers.Services[i], draws, arena);
+        Link(plant);
         if (plant.Arrivals is null)
             return;
         gaps = draws.Gaps;
@@ -88,7 +67,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
 
     public int Length { get; }
 
-    /// <summary>Whether <see cref="RunTelescoped"/> repays its work for each run of jobs.</summary>
+    /// <summary>Whether <see cref="RunTelescoped"/> repays its work for each row of jobs.</summary>
     public bool Telescopes { get; }
 
     public Stage<V>* Stages { get; }
@@ -99,7 +78,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     /// <summary>When the last job entered the line.</summary>
     public V* Entry { get; }
 
-    /// <summary>The start and the end of the measured time.</summary>
+    /// <summary>The start and the end of the measured time, in two vectors each.</summary>
     public V* Window { get; }
 
     /// <param name="clipped">Whether times can lie outside <see cref="Window"/>.</param>
@@ -108,6 +87,8 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     [MethodImpl(Jit.Hot)]
     public void Run(int jobs, bool clipped, bool drawAhead)
     {
+        Debug.Assert(jobs is > 0 and <= Chunk);
+        Debug.Assert(!drawAhead || (CanDrawAhead && Telescopes && !clipped));
         V lower = Entry[0],
             upper = Entry[1];
         for (nint j = 0; gaps != null && j < jobs; j++)
@@ -133,61 +114,47 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     [MethodImpl(Jit.Inline)]
     public V Clip(V time, int half) => L.Min(L.Max(time, Window[half]), Window[2 + half]);
 
-    /// <summary>Serves one job in half the lanes. <paramref name="left"/> is the last job's leave time, and becomes this one's.</summary>
-    [MethodImpl(Jit.Inline)]
-    private static void Serve<TLimits, TBefore, TClip>(
-        Stage<V>* stage,
-        nint at,
-        int half,
-        V arrive,
-        V room,
-        V work,
-        V* workAt,
-        V* window,
-        V plus,
-        V minus,
-        ref V left,
-        ref V starved,
-        ref V jobs,
-        ref V worked
-    )
-        where TLimits : struct, IFlag
-        where TBefore : struct, IFlag
-        where TClip : struct, IFlag
+    private Stage<V> NewStage(Plant plant, int i, TimeSampler service, WorkDraws<L, V> draws, Arena arena)
     {
-        if (TLimits.IsSet)
-            arrive = L.Max(arrive, stage->RawArrive.At(at)[half]);
-        V before = left,
-            present = L.Max(arrive, before),
-            start = TBefore.IsSet ? L.Max(present, room) : present;
-        if (TLimits.IsSet)
+        var station = plant.Stations[i];
+        var (leaveDepth, finishDepth) = (RecursionModel.LeaveDepth(station), RecursionModel.FinishDepth(plant, station));
+
+        // Flow times are read off the first and last stations after a whole chunk.
+        int leavesKept =
+            i == 0 ? leaveDepth + Chunk
+            : i == Length - 1 ? Chunk
+            : lookahead;
+        return new Stage<V>
         {
-            room = L.Max(room, stage->RawRoom.At(at)[half]);
-            start = L.Max(
-                L.Max(arrive, stage->Finish.At(at - History<V>.Offset(1))[half]),
-                stage->BlocksBeforeService ? room : stage->FinishedRoom.At(at)[half]
-            );
-        }
-        V finish = L.Add(start, work),
-            until = left = TBefore.IsSet ? finish : L.Max(finish, room);
-        if (TLimits.IsSet)
-            stage->Finish.At(at)[half] = finish;
-        if (TClip.IsSet)
-        {
-            if (stage->Starts != null)
-                stage->Starts[workAt - stage->Work + half] = start;
-            V from = window[half],
-                to = window[2 + half];
-            work = L.Subtract(L.Min(L.Max(finish, from), to), L.Min(L.Max(start, from), to));
-            arrive = L.Min(L.Max(arrive, from), to);
-            before = L.Min(L.Max(before, from), to);
-            until = L.Min(L.Max(until, from), to);
-            present = L.Max(arrive, before);
-        }
-        starved = L.AddSigned(starved, L.AddSigned(present, before, minus), plus);
-        jobs = L.AddSigned(jobs, L.AddSigned(until, arrive, minus), plus);
-        worked = L.AddSigned(worked, work, plus);
+            Leave = new History<V>(arena, leaveDepth, leavesKept),
+            Finish = new History<V>(arena, finishDepth, i == 0 && finishDepth > 0 ? finishDepth + Chunk : 1),
+            BlocksBeforeService = station.Limits.Finished == 0,
+            Work = draws.Work(i),
+            IsNarrow = draws.IsNarrow(i),
+            Generator = draws.ExponentialGenerator(i),
+            Exponential = service.Exponential ?? default,
+            Sums = arena.Take<V>(Stage<V>.SumCount),
+            Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
+        };
     }
+
+    /// <summary>Points each stage at the times that it waits for. A job comes to the first as soon as there is room.</summary>
+    private void Link(Plant plant)
+    {
+        Precedent<V> totalRoom = Back(never, 0),
+            rawRoom = totalRoom;
+        for (int i = Length - 1; i >= 0; i--)
+        {
+            var stage = Stages + i;
+            var limits = plant.Stations[i].Limits;
+            (stage->TotalRoom, stage->RawRoom, stage->FinishedRoom) = (totalRoom, rawRoom, Back(stage->Leave, limits.Finished));
+            totalRoom = Back(stage->Leave, limits.Total);
+            rawRoom = Back(stage->Finish, limits.Raw < limits.Total ? limits.Raw : Limits.None);
+            (stage->Arrive, stage->RawArrive) = i == 0 ? (totalRoom, rawRoom) : (Back(stage[-1].Leave, 0), Back(never, 0));
+        }
+    }
+
+    private Precedent<V> Back(History<V> history, int lag) => lag == Limits.None ? new(never, 0) : new(history, lag);
 
     [MethodImpl(Jit.Inline)]
     private void RunRule<TClip>(int jobs)
@@ -207,8 +174,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         where TBefore : struct, IFlag
         where TClip : struct, IFlag
     {
-        V plus = signs[0],
-            minus = signs[1];
+        var sign = new Signs(signs[0], signs[1]);
         for (nint done = 0; done < count; done += lookahead)
         {
             nint from = History<V>.Offset(Job + done),
@@ -216,16 +182,16 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             for (Stage<V>* stage = Stages, last = Stages + Length; stage < last; stage++)
             {
                 if (stage->IsNarrow)
-                    RunStation<TLimits, TBefore, TClip, Yes>(stage, from, to, stage->Work + done, plus, minus);
+                    RunStation<TLimits, TBefore, TClip, Yes>(stage, new Row(from, to, stage->Work + done), sign);
                 else
-                    RunStation<TLimits, TBefore, TClip, No>(stage, from, to, stage->Work + 2 * done, plus, minus);
+                    RunStation<TLimits, TBefore, TClip, No>(stage, new Row(from, to, stage->Work + 2 * done), sign);
             }
         }
     }
 
     /// <summary>A station serves as many jobs in a row as its buffers allow, with its sums in registers meanwhile.</summary>
     [MethodImpl(Jit.Inline)]
-    private void RunStation<TLimits, TBefore, TClip, TNarrow>(Stage<V>* stage, nint at, nint end, V* work, V plus, V minus)
+    private void RunStation<TLimits, TBefore, TClip, TNarrow>(Stage<V>* stage, Row row, Signs sign)
         where TLimits : struct, IFlag
         where TBefore : struct, IFlag
         where TClip : struct, IFlag
@@ -235,65 +201,22 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             rooms = stage->TotalRoom;
         History<V> leaving = stage->Leave;
         V* sums = stage->Sums,
-            leave = leaving.At(at - History<V>.Offset(1)),
+            leave = leaving.At(row.At - History<V>.Offset(1)),
             window = Window;
-        V lower = leave[0],
-            lowerStarved = sums[Stage<V>.Starved],
-            lowerJobs = sums[Stage<V>.Jobs],
-            lowerWorked = sums[Stage<V>.Worked];
-        V upper = leave[1],
-            upperStarved = sums[Stage<V>.Starved + 1],
-            upperJobs = sums[Stage<V>.Jobs + 1],
-            upperWorked = sums[Stage<V>.Worked + 1];
+        Server lower = new(leave[0], sums, 0),
+            upper = new(leave[1], sums, 1);
         do
         {
-            V* arrive = arriving.At(at),
-                room = rooms.At(at);
-            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
-                upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
-            Serve<TLimits, TBefore, TClip>(
-                stage,
-                at,
-                0,
-                arrive[0],
-                room[0],
-                lowerWork,
-                work,
-                window,
-                plus,
-                minus,
-                ref lower,
-                ref lowerStarved,
-                ref lowerJobs,
-                ref lowerWorked
-            );
-            Serve<TLimits, TBefore, TClip>(
-                stage,
-                at,
-                1,
-                arrive[1],
-                room[1],
-                upperWork,
-                work,
-                window,
-                plus,
-                minus,
-                ref upper,
-                ref upperStarved,
-                ref upperJobs,
-                ref upperWorked
-            );
-            leave = leaving.At(at);
-            leave[0] = lower;
-            leave[1] = upper;
-            work += TNarrow.IsSet ? 1 : 2;
-            at += History<V>.Offset(1);
-        } while (at < end);
-        sums[Stage<V>.Starved] = lowerStarved;
-        sums[Stage<V>.Starved + 1] = upperStarved;
-        sums[Stage<V>.Jobs] = lowerJobs;
-        sums[Stage<V>.Jobs + 1] = upperJobs;
-        sums[Stage<V>.Worked] = lowerWorked;
-        sums[Stage<V>.Worked + 1] = upperWorked;
+            V* arrive = arriving.At(row.At),
+                room = rooms.At(row.At);
+            lower.Serve<TLimits, TBefore, TClip>(stage, row, 0, new Visit(arrive[0], room[0], row.WorkOf<TNarrow>(0)), window, sign);
+            upper.Serve<TLimits, TBefore, TClip>(stage, row, 1, new Visit(arrive[1], room[1], row.WorkOf<TNarrow>(1)), window, sign);
+            leave = leaving.At(row.At);
+            leave[0] = lower.Left;
+            leave[1] = upper.Left;
+            row.Advance<TNarrow>();
+        } while (row.HasJob);
+        lower.Close(sums, 0);
+        upper.Close(sums, 1);
     }
 }
