@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
@@ -6,39 +7,31 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
 /// <summary>
-/// One station's failures and repairs in a chunk of tasks, which are stored by job and then by path. Few tasks fail, so a
-/// cheap bound picks out those that may, and only they are packed into lanes. Their draws are keyed by the block, the job
-/// and the failure's number, so the packing changes nothing.
+/// One station's failures and repairs in a chunk of tasks. Few tasks fail, so a cheap bound picks out those that may, and
+/// only they are packed into lanes. Their draws are keyed by the block, the job and the failure's number, so the packing
+/// changes nothing.
 /// </summary>
-/// <param name="paths">A power of two.</param>
-/// <param name="blocks">The block that each path is in.</param>
-internal sealed unsafe class Breakdowns<L, V>(
-    FailureSamplers samplers,
-    ulong seed,
-    int station,
-    int paths,
-    BlockKey* blocks,
-    int mostTasks,
-    Arena arena
-)
+internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong seed, int station, TaskLayout layout, Arena arena)
     where L : struct, ILanes<V>
     where V : unmanaged
 {
     /// <summary>Sets the keys of a job's successive failures far from each other, and from any seed that someone would type.</summary>
     private const ulong KeyStep = 0x9E3779B97F4A7C15;
 
-    /// <summary>An exponential time is at least its mean times its word's share of 2^32, less the error of drawing it.</summary>
-    private readonly float leastGap = (float)(0.9999 * samplers.MeanGapTicks / (1L << 32));
+    /// <summary>Allows for the error of drawing a time in floats. Too much room only makes a few more suspects.</summary>
+    private const double DrawingMargin = 0.9999;
 
-    private readonly Suspect* suspects = arena.Take<Suspect>(mostTasks + 1);
-    private readonly ulong* suspected = arena.Take<ulong>(mostTasks / 64 + 1);
+    /// <summary>An exponential time is at least its mean times its word's share of 2^32.</summary>
+    private readonly float leastGap = (float)(DrawingMargin * samplers.MeanGapTicks / (1L << 32));
+
+    private readonly Suspect* suspects = arena.Take<Suspect>(layout.MostTasks + 1);
+    private readonly ulong* suspected = arena.Take<ulong>(layout.MostTasks / 64 + 1);
     private readonly Pack* pack = arena.Take<Pack>(1);
-    private readonly int pathBits = BitOperations.Log2((uint)paths);
     private int suspectCount,
         firstJob;
 
     /// <summary>Each path's running total of repair time.</summary>
-    public double* Down { get; } = arena.Take<double>(paths);
+    public double* Down { get; } = arena.Take<double>(layout.Paths);
 
     private static int Lanes => sizeof(V) / sizeof(uint);
 
@@ -49,6 +42,8 @@ internal sealed unsafe class Breakdowns<L, V>(
     [MethodImpl(Jit.Hot)]
     public void Strike(V* words, double* work, int tasks, int job, bool countsDown)
     {
+        Debug.Assert(tasks > 0 && tasks <= layout.MostTasks && tasks % layout.Paths == 0);
+        Debug.Assert(job + layout.JobOf(tasks) <= RecursionModel.MostBlockJobs, "No two jobs share a counter.");
         firstJob = job;
         Screen(words, work, tasks);
         for (Suspect* first = suspects, end = suspects + suspectCount; first < end; first += Lanes)
@@ -60,7 +55,7 @@ internal sealed unsafe class Breakdowns<L, V>(
                 double repaired = ((double*)&pack->Repaired)[lane];
                 work[first[lane].Task] += repaired;
                 if (countsDown)
-                    Down[first[lane].Task & (paths - 1)] += repaired;
+                    Down[layout.PathOf(first[lane].Task)] += repaired;
             }
         }
     }
@@ -77,14 +72,14 @@ internal sealed unsafe class Breakdowns<L, V>(
             for (int lane = 0; lane < count; lane++)
             {
                 int task = first[lane].Task,
-                    path = task & (paths - 1);
+                    path = layout.PathOf(task);
                 ((double*)&pack->From)[lane] = from[path] - starts[task];
                 ((double*)&pack->To)[lane] = to[path] - starts[task];
             }
 
             Follow<Yes>(first, count);
             for (int lane = 0; lane < count; lane++)
-                Down[first[lane].Task & (paths - 1)] += ((double*)&pack->Counted)[lane];
+                Down[layout.PathOf(first[lane].Task)] += ((double*)&pack->Counted)[lane];
         }
     }
 
@@ -125,6 +120,7 @@ internal sealed unsafe class Breakdowns<L, V>(
         }
 
         suspectCount = (int)(next - suspects);
+        Debug.Assert(suspectCount <= tasks);
         while (next-- > suspects)
             *next = new Suspect(next->Task, ((uint*)words)[next->Task], work[next->Task]);
     }
@@ -155,8 +151,8 @@ internal sealed unsafe class Breakdowns<L, V>(
         for (int lane = 0; lane < count; lane++)
         {
             var (task, word, time) = first[lane];
-            var words = Philox.Counter(blocks[task & (paths - 1)], stream);
-            Philox.Place(counter, lane, words with { B = words.B * RecursionModel.MostBlockJobs + (uint)(firstJob + (task >> pathBits)) });
+            var words = Philox.Counter(layout.Blocks[layout.PathOf(task)], stream);
+            Philox.Place(counter, lane, words with { B = words.B * RecursionModel.MostBlockJobs + (uint)(firstJob + layout.JobOf(task)) });
             ((uint*)&pack->FirstWords)[lane] = word;
             ((double*)service)[lane] = time;
         }

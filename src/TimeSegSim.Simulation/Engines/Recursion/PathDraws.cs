@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
@@ -47,7 +48,7 @@ internal sealed unsafe class PathDraws<L, V>
         {
             if (laws.Failures[i] is not { } failure)
                 continue;
-            breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, 1, block, Chunk, arena);
+            breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, new TaskLayout(Chunk, 1, block), arena);
             streams.Add(Philox.Stream(Purpose.FirstFailure, i));
         }
 
@@ -86,6 +87,7 @@ internal sealed unsafe class PathDraws<L, V>
     [MethodImpl(Jit.Hot)]
     public void Draw(int jobs)
     {
+        Debug.Assert(jobs is > 0 and <= Chunk && jobInBlock + jobs <= model.BlockJobs);
         DrawWords(jobs);
         uint* failureWords = byStream + samplers.Length * Chunk;
         for (int i = 0; i < samplers.Length; i++)

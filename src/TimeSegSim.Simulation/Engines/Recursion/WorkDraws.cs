@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
@@ -36,7 +37,7 @@ internal sealed unsafe class WorkDraws<L, V>
         for (int i = 0; i < samplers.Services.Length; i++)
         {
             var breakdowns = samplers.Failures[i] is { } failure
-                ? new Breakdowns<L, V>(failure, model.Seed, i, Lanes, blocks, Chunk * Lanes, arena)
+                ? new Breakdowns<L, V>(failure, model.Seed, i, new TaskLayout(Chunk, Lanes, blocks), arena)
                 : null;
             sources[i] = new Source(
                 samplers.Services[i],
@@ -76,6 +77,7 @@ internal sealed unsafe class WorkDraws<L, V>
     [MethodImpl(Jit.Hot)]
     public void BeginBlock(ReadOnlySpan<BlockKey> keys)
     {
+        Debug.Assert(keys.Length > 0 && keys.Length <= Lanes);
         for (int lane = 0; lane < keys.Length; lane++)
             Philox.Place(counters, lane, Philox.Counter(blocks[lane] = keys[lane], 0));
         for (int i = 0; i < sources.Length; i++)
@@ -96,6 +98,8 @@ internal sealed unsafe class WorkDraws<L, V>
     [MethodImpl(Jit.Hot)]
     public void Draw(int count, bool countRepairs, bool skipExponential = false)
     {
+        Debug.Assert(count is > 0 and <= Chunk && jobInBlock + count <= model.BlockJobs);
+        Debug.Assert(!skipExponential || jobInBlock > 0, "Nothing draws ahead for a block's first chunk.");
         foreach (var source in sources)
         {
             if (skipExponential & source.IsExponential)
