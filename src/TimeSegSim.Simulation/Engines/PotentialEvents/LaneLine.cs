@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Vectors;
 
@@ -9,13 +10,16 @@ internal sealed unsafe class LaneLine<K, L, V>
     where L : struct, ILanes<V>
     where V : unmanaged
 {
+    /// <summary>Two for each station: its mark, and one less than the most that the level after it can be.</summary>
     private readonly V* constants;
+
     private readonly int gaps;
     private readonly bool blocksAfterService;
 
     public LaneLine(MarkovLine line, Arena arena)
     {
         (gaps, blocksAfterService) = (line.Buffers.Length, line.BlocksAfterService);
+        Debug.Assert(line.Stations > 1 && line.Marks.FitsBytes);
         constants = arena.Take<V>(2 * line.Stations);
         for (int i = 0; i <= gaps; i++)
         {
@@ -42,57 +46,44 @@ internal sealed unsafe class LaneLine<K, L, V>
     public void StepAll<TAfterService>(V* levels, int paths, V mark, V* apart)
         where TAfterService : struct, IFlag
     {
-        V one = K.Of(1),
-            difference = default;
+        Debug.Assert(TAfterService.IsSet == blocksAfterService);
+        V one = K.Of(1);
         V* constant = constants + 2 * gaps,
             first = levels;
         nint last = gaps - 1;
-        Step<TAfterService, No>(levels, levels + last, constant, mark, one, 0, ref difference);
+        Step<TAfterService, No>(new PotentialEvent(mark, levels[last], constant, one), levels, levels + last, constant, one, 0);
         for (int path = 1; path < paths; path++)
         {
             levels += last + 1;
-            difference = default;
-            Step<TAfterService, Yes>(levels, levels + last, constant, mark, one, (nint)first - (nint)levels, ref difference);
+            var potential = new PotentialEvent(mark, levels[last], constant, one);
+            V difference = Step<TAfterService, Yes>(potential, levels, levels + last, constant, one, (nint)first - (nint)levels);
             apart[path] = K.Min(difference, one);
         }
     }
 
     /// <summary>
-    /// One station's part of an event, which goes upstream from the last. It takes what the station after it did, and
-    /// returns the new level between the two.
+    /// Takes an event from the last level, <paramref name="at"/>, to the first. Each is read and written once. It returns the bits
+    /// in which they then differ from the levels that lie <paramref name="reference"/> bytes on, if it compares.
     /// </summary>
     [MethodImpl(Jit.Inline)]
-    private static V Serve<TAfterService>(V* constant, V mark, V before, V one, ref V level, ref V served, ref V blocked)
-        where TAfterService : struct, IFlag
-    {
-        V rest = K.Subtract(level, served);
-        blocked = K.Excess(TAfterService.IsSet ? K.Add(level, blocked) : level, constant[1]);
-        served = K.Excess(L.IfEqualBytes(mark, *constant, K.Min(before, one), default), blocked);
-        level = before;
-        return K.Add(rest, served);
-    }
-
-    /// <summary>The last station is never blocked, and the first is never starved. Each level is read and written once.</summary>
-    [MethodImpl(Jit.Inline)]
-    private static V Step<TAfterService, TCompare>(V* levels, V* at, V* constant, V mark, V one, nint reference, ref V difference)
+    private static V Step<TAfterService, TCompare>(PotentialEvent potential, V* levels, V* at, V* constant, V one, nint reference)
         where TAfterService : struct, IFlag
         where TCompare : struct, IFlag
     {
-        V level = *at,
-            blocked = default,
-            departed = L.IfEqualBytes(mark, *constant, K.Min(level, one), default),
-            served = departed,
+        V difference = default,
             next;
         for (; at > levels; at--)
         {
-            *at = next = Serve<TAfterService>(constant -= 2, mark, at[-1], one, ref level, ref served, ref blocked);
+            *at = next = potential.Serve<TAfterService>(constant -= 2, at[-1], one);
             if (TCompare.IsSet)
                 difference = L.Or(difference, L.Xor(next, *(V*)((byte*)at + reference)));
         }
-        *at = next = Serve<TAfterService>(constant - 2, mark, one, one, ref level, ref served, ref blocked);
+
+        // The first station is never starved.
+        *at = next = potential.Serve<TAfterService>(constant - 2, one, one);
         if (TCompare.IsSet)
             difference = L.Or(difference, L.Xor(next, *(V*)((byte*)at + reference)));
-        return departed;
+        return difference;
     }
 
     /// <summary>
@@ -104,36 +95,63 @@ internal sealed unsafe class LaneLine<K, L, V>
         where TAfterService : struct, IFlag
     {
         V departures = default,
-            one = K.Of(1),
-            unused = default;
+            one = K.Of(1);
         V* last = levels + gaps - 1,
             lastConstant = constants + 2 * gaps,
             end = marks + events;
         for (; last > levels && marks + 1 < end; marks += 2)
         {
             V* constant = lastConstant - 2;
-            V mark = marks[0],
-                level = *last,
-                blocked = default,
-                served = L.IfEqualBytes(mark, *lastConstant, K.Min(level, one), default);
-            departures = K.Add(departures, served);
-            V laterMark = marks[1],
-                laterLevel = Serve<TAfterService>(constant, mark, last[-1], one, ref level, ref served, ref blocked),
-                laterBlocked = default;
-            V laterServed = L.IfEqualBytes(laterMark, *lastConstant, K.Min(laterLevel, one), default),
-                passed;
-            departures = K.Add(departures, laterServed);
+            var earlier = new PotentialEvent(marks[0], *last, lastConstant, one);
+            departures = K.Add(departures, earlier.Served);
+            V passed = earlier.Serve<TAfterService>(constant, last[-1], one);
+            var later = new PotentialEvent(marks[1], passed, lastConstant, one);
+            departures = K.Add(departures, later.Served);
             for (V* at = last; at > levels + 1; at--, constant -= 2)
             {
-                passed = Serve<TAfterService>(constant - 2, mark, at[-2], one, ref level, ref served, ref blocked);
-                *at = Serve<TAfterService>(constant, laterMark, passed, one, ref laterLevel, ref laterServed, ref laterBlocked);
+                passed = earlier.Serve<TAfterService>(constant - 2, at[-2], one);
+                *at = later.Serve<TAfterService>(constant, passed, one);
             }
-            passed = Serve<TAfterService>(constant - 2, mark, one, one, ref level, ref served, ref blocked);
-            levels[1] = Serve<TAfterService>(constant, laterMark, passed, one, ref laterLevel, ref laterServed, ref laterBlocked);
-            levels[0] = Serve<TAfterService>(constant - 2, laterMark, one, one, ref laterLevel, ref laterServed, ref laterBlocked);
+            passed = earlier.Serve<TAfterService>(constant - 2, one, one);
+            levels[1] = later.Serve<TAfterService>(constant, passed, one);
+            levels[0] = later.Serve<TAfterService>(constant - 2, one, one);
         }
         for (; marks < end; marks++)
-            departures = K.Add(departures, Step<TAfterService, No>(levels, last, lastConstant, *marks, one, 0, ref unused));
+        {
+            var potential = new PotentialEvent(*marks, *last, lastConstant, one);
+            departures = K.Add(departures, potential.Served);
+            Step<TAfterService, No>(potential, levels, last, lastConstant, one, 0);
+        }
         return departures;
+    }
+
+    /// <summary>
+    /// An event on its way upstream, with what it did at the station that it last passed. It begins at the last station,
+    /// which is never blocked.
+    /// </summary>
+    [method: MethodImpl(Jit.Inline)]
+    private struct PotentialEvent(V mark, V lastLevel, V* lastConstant, V one)
+    {
+        /// <summary>1 where the station completed a job.</summary>
+        public V Served = L.IfEqualBytes(mark, *lastConstant, K.Min(lastLevel, one), default);
+
+        private readonly V mark = mark;
+        private V level = lastLevel,
+            blocked = default;
+
+        /// <summary>Passes the next station upstream, given the level before it, and returns the new level after it.</summary>
+        [MethodImpl(Jit.Inline)]
+        public V Serve<TAfterService>(V* constant, V before, V one)
+            where TAfterService : struct, IFlag
+        {
+            // A conditional expression within an assignment to a field would make the JIT keep the struct in memory.
+            V rest = K.Subtract(level, Served),
+                held = TAfterService.IsSet ? K.Add(level, blocked) : level;
+            blocked = K.Excess(held, constant[1]);
+            Served = K.Excess(L.IfEqualBytes(mark, *constant, K.Min(before, one), default), blocked);
+            level = before;
+            Debug.Assert(L.IsZero(K.Excess(K.Add(rest, Served), K.Add(constant[1], one))), "A level stays within its limit.");
+            return K.Add(rest, Served);
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
@@ -13,12 +14,16 @@ internal sealed unsafe class MarkLanes<L, V>
     where L : struct, ILanes<V>
     where V : unmanaged
 {
-    /// <summary>Events drawn at a time.</summary>
+    /// <summary>Events drawn at a time. Each has a bit in a 64-bit mask of ties.</summary>
     public const int Chunk = 64;
 
+    /// <summary>As many columns as one <see cref="ILanes{V}.LookUpBytes"/> can choose from.</summary>
+    private const int PartBits = 4,
+        PartColumns = 1 << PartBits;
+
     private readonly MarkTable table;
+    private readonly Part* parts;
     private readonly V* generators,
-        tables,
         random,
         ties;
     private readonly FourWords[] origins = new FourWords[sizeof(V)];
@@ -27,20 +32,21 @@ internal sealed unsafe class MarkLanes<L, V>
 
     public MarkLanes(MarkTable table, Arena arena)
     {
+        Debug.Assert(table.FitsBytes && table.Columns >= PartColumns && BitOperations.IsPow2(table.Columns));
         this.table = table;
         generators = arena.Take<V>(16);
-        tables = arena.Take<V>(3 * table.Columns / 16);
+        parts = arena.Take<Part>(table.Columns / PartColumns);
         random = arena.Take<V>(Chunk);
         ties = arena.Take<V>(Chunk);
         Marks = arena.Take<V>(Chunk);
-        for (int part = 0; part < table.Columns / 16; part++)
+        for (int part = 0; part < table.Columns / PartColumns; part++)
         {
             for (int i = 0; i < sizeof(V); i++)
             {
-                int column = 16 * part + i % 16;
-                ((byte*)(tables + 3 * part))[i] = table.CutHigh[column];
-                ((byte*)(tables + 3 * part + 1))[i] = table.CutLow[column];
-                ((byte*)(tables + 3 * part + 2))[i] = table.Alias[column];
+                int column = PartColumns * part + i % PartColumns;
+                ((byte*)&parts[part].CutHigh)[i] = table.CutHigh[column];
+                ((byte*)&parts[part].CutLow)[i] = table.CutLow[column];
+                ((byte*)&parts[part].Alias)[i] = table.Alias[column];
             }
         }
     }
@@ -50,6 +56,7 @@ internal sealed unsafe class MarkLanes<L, V>
 
     public void Seed(int lane, FourWords origin)
     {
+        Debug.Assert(lane >= 0 && lane < sizeof(V));
         origins[lane] = origin;
         seededAt[lane] = drawn;
         Philox.Place(generators + 4 * (lane % 4), lane / 4, origin);
@@ -59,9 +66,10 @@ internal sealed unsafe class MarkLanes<L, V>
     [MethodImpl(Jit.Hot)]
     public void Draw(int events)
     {
+        Debug.Assert(events is >= 0 and <= Chunk && events % 4 == 0);
         ulong tied = 0;
         for (int group = 0; group < 4; group += 2)
-            tied |= table.Columns == 16 ? Classify<No>(group, events) : Classify<Yes>(group, events);
+            tied |= table.Columns == PartColumns ? Classify<No>(group, events) : Classify<Yes>(group, events);
         if (tied != 0)
             BreakTies(tied);
         Transpose(events);
@@ -77,25 +85,22 @@ internal sealed unsafe class MarkLanes<L, V>
         where TManyColumns : struct, IFlag
     {
         V* state = generators + 4 * group,
-            marks = Marks,
-            parts = tables;
+            marks = Marks;
         var first = FreshWords<L, V>.Open(state);
         var second = FreshWords<L, V>.Open(state + 4);
-        V columns = L.Byte((byte)(table.Columns - 1)),
-            cutHigh = parts[0],
-            cutLow = parts[1],
-            alias = parts[2];
+        V columns = L.Byte((byte)(table.Columns - 1));
+        var firstPart = *parts;
         ulong tied = 0;
         for (nint at = group; at < events; at += 4)
         {
             V low = first.NextBytes(),
                 high = first.NextBytes(),
                 column = L.And(low, columns);
-            marks[at] = Mark<TManyColumns>(low, high, column, cutHigh, cutLow, alias, out V gap);
+            marks[at] = Mark<TManyColumns>(low, high, column, firstPart, out V gap);
             V nextLow = second.NextBytes(),
                 nextHigh = second.NextBytes(),
                 nextColumn = L.And(nextLow, columns);
-            marks[at + 1] = Mark<TManyColumns>(nextLow, nextHigh, nextColumn, cutHigh, cutLow, alias, out V nextGap);
+            marks[at + 1] = Mark<TManyColumns>(nextLow, nextHigh, nextColumn, firstPart, out V nextGap);
             if (L.ZeroBytes(L.MinBytes(gap, nextGap)) == 0)
                 continue;
             random[at] = column;
@@ -109,24 +114,24 @@ internal sealed unsafe class MarkLanes<L, V>
         return tied;
     }
 
-    /// <summary>The cuts and aliases given are those of the first 16 columns. The gap is zero where the draw equals its cut.</summary>
+    /// <summary>The first part is given, so that it stays in registers. The gap is zero where the draw equals its cut.</summary>
     [MethodImpl(Jit.Inline)]
-    private V Mark<TManyColumns>(V low, V high, V column, V firstHigh, V firstLow, V firstAlias, out V gap)
+    private V Mark<TManyColumns>(V low, V high, V column, Part first, out V gap)
         where TManyColumns : struct, IFlag
     {
-        V index = TManyColumns.IsSet ? L.And(low, L.Byte(15)) : column;
-        V cutHigh = L.LookUpBytes(firstHigh, index),
-            cutLow = L.LookUpBytes(firstLow, index),
-            alias = L.LookUpBytes(firstAlias, index);
+        V index = TManyColumns.IsSet ? L.And(low, L.Byte(PartColumns - 1)) : column;
+        V cutHigh = L.LookUpBytes(first.CutHigh, index),
+            cutLow = L.LookUpBytes(first.CutLow, index),
+            alias = L.LookUpBytes(first.Alias, index);
         if (TManyColumns.IsSet)
         {
             V here = index;
-            for (V* part = tables + 3, end = tables + 3 * (table.Columns >> 4); part < end; part += 3)
+            for (Part* part = parts + 1, end = parts + (table.Columns >> PartBits); part < end; part++)
             {
-                here = L.AddBytes(here, L.Byte(16));
-                cutHigh = L.IfEqualBytes(column, here, L.LookUpBytes(part[0], index), cutHigh);
-                cutLow = L.IfEqualBytes(column, here, L.LookUpBytes(part[1], index), cutLow);
-                alias = L.IfEqualBytes(column, here, L.LookUpBytes(part[2], index), alias);
+                here = L.AddBytes(here, L.Byte(PartColumns));
+                cutHigh = L.IfEqualBytes(column, here, L.LookUpBytes(part->CutHigh, index), cutHigh);
+                cutLow = L.IfEqualBytes(column, here, L.LookUpBytes(part->CutLow, index), cutLow);
+                alias = L.IfEqualBytes(column, here, L.LookUpBytes(part->Alias, index), alias);
             }
         }
         gap = L.Or(L.Xor(cutHigh, high), L.Xor(cutLow, low));
@@ -170,5 +175,13 @@ internal sealed unsafe class MarkLanes<L, V>
             marks[2] = L.Select(lowHalf, L.ShiftRight(even01, 16), even23);
             marks[3] = L.Select(lowHalf, L.ShiftRight(odd01, 16), odd23);
         }
+    }
+
+    /// <summary>The cuts and aliases of <see cref="PartColumns"/> columns, repeated across each vector.</summary>
+    private struct Part
+    {
+        public V CutHigh,
+            CutLow,
+            Alias;
     }
 }
