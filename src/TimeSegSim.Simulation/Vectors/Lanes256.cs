@@ -93,8 +93,11 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Jit.Inline)]
     public static V Polynomials(float* rows, uint* offsets, float* x)
     {
-        Vector256<float> first = FourRows(rows, offsets, x), second = FourRows(rows, offsets + 4, x + 4), all = Vector256.Load(x), square = all * all;
-        return Vector256.FusedMultiplyAdd(Avx.Permute2x128(first, second, 0x31), square * square, Avx.Permute2x128(first, second, 0x20)).AsByte();
+        Vector256<float> first = FourRows(rows, offsets, x), second = FourRows(rows, offsets + 4, x + 4);
+        Vector256<float> all = Vector256.Load(x), square = all * all;
+        return Vector256
+            .FusedMultiplyAdd(Avx.Permute2x128(first, second, 0x31), square * square, Avx.Permute2x128(first, second, 0x20))
+            .AsByte();
     }
 
     [MethodImpl(Jit.Inline)]

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Vectors;
@@ -26,6 +27,8 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable
     public CouplingKernel(CouplingTrial trial)
     {
         (this.trial, paths, gaps) = (trial, trial.Starts.Count, trial.Line.Stations - 1);
+        Debug.Assert(trial.Bounding <= paths && trial.Starts.All(start => trial.Line.IsFeasible(start)));
+        Debug.Assert(K.Size > 1 || trial.LevelsFitBytes);
         marks = new MarkLanes<L, V>(trial.Line.Marks, arena);
         line = new LaneLine<K, L, V>(trial.Line, arena);
         levels = arena.Take<V>(paths * gaps);
@@ -86,6 +89,7 @@ internal sealed unsafe class CouplingKernel<K, L, V> : IDisposable
     [MethodImpl(Jit.Hot)]
     private void Fill(int lane, uint replication)
     {
+        Debug.Assert(lane < sizeof(V) && lane % K.Size == 0);
         marks.Seed(lane, trial.MarkOrigin(replication));
         ((byte*)crossed)[lane] = 0;
         for (int path = 0; path < paths; path++)

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Segmentation;
@@ -12,8 +14,11 @@ namespace TimeSegSim.Simulation.Engines.PotentialEvents;
 /// </summary>
 internal sealed unsafe class ScalarEventKernel : IBlockKernel
 {
-    private const int Chunk = 256,
-        Endless = 1 << 30;
+    /// <summary>Events drawn at a time.</summary>
+    private const int Chunk = 256;
+
+    /// <summary>Far more jobs than a block has events, and yet with room above it in an int.</summary>
+    private const int Endless = 1 << 30;
 
     private readonly Arena arena = new();
     private readonly PotentialEventModel model;
@@ -29,6 +34,7 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
 
     public ScalarEventKernel(PotentialEventModel model)
     {
+        Debug.Assert(BitOperations.IsPow2(model.Stride) && model.Stride <= Chunk, "No burst runs past the marks that are drawn.");
         (this.model, stations, sums) = (model, model.Line.Stations, new long[model.Columns]);
         hasLongBuffers = stations <= model.Stride / 2 && model.Line.Buffers.All(buffer => buffer >= 2 * model.Stride);
         marks = arena.Take<ushort>(Chunk);
@@ -45,6 +51,7 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
 
     public void Load(int lane, long[] state)
     {
+        Debug.Assert(lane == 0 && state.Length == stations - 1 && model.Line.IsFeasible(state));
         for (int i = 1; i < stations; i++)
             levels[i] = (int)state[i - 1];
     }
@@ -54,6 +61,7 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         long[] state = new long[stations - 1];
         for (int i = 1; i < stations; i++)
             state[i - 1] = levels[i];
+        Debug.Assert(model.Line.IsFeasible(state));
         return state;
     }
 
@@ -82,6 +90,7 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
             // An event lets at most one job leave, so a burst of this length cannot pass the last departure.
             int burst = (int)Math.Min(Math.Min(stride - (done & (stride - 1)), events - done), lastDeparture - Departures);
             Run(marks + at, burst);
+            Debug.Assert(at + burst <= Chunk && Departures <= lastDeparture);
             bool stops = Departures == lastDeparture;
             done += stops ? burst - 1 : burst;
             if (stops)
@@ -151,6 +160,7 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
             int served = (int)((ulong)((excess - 1) & -(long)before) >> 63);
             level[i] = before - served;
             level[i + 1] = after + served;
+            Debug.Assert(level[i] >= 0 && level[i + 1] <= limit[i + 1] + 1, "A level stays within its limits.");
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Segmentation;
@@ -19,6 +21,9 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
 
     /// <summary>A mark that names no station.</summary>
     private const byte NoEvent = 255;
+
+    /// <summary>Between flushes, a byte counts the samples and half a word sums their levels.</summary>
+    private const int SamplesPerFlush = byte.MaxValue;
 
     private const int BlockedCounter = 0,
         StarvedCounter = 1,
@@ -42,6 +47,8 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
 
     public VectorEventKernel(PotentialEventModel model)
     {
+        Debug.Assert(BitOperations.IsPow2(model.Stride) && model.Stride <= Chunk, "Every chunk begins with a sample.");
+        Debug.Assert(model.Stride < Top / 2 - 1, "A centred byte cannot seem full or empty by the next sample.");
         (this.model, gaps, sums) = (model, model.Line.Buffers.Length, new long[model.Columns]);
         marks = new MarkLanes<L, V>(model.Line.Marks, arena);
         line = new LaneLine<ByteLevels<L, V>, L, V>(model.Line, arena);
@@ -63,6 +70,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
 
     public void Load(int lane, long[] state)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes && state.Length == gaps && model.Line.IsFeasible(state));
         for (int i = 0; i < gaps; i++)
         {
             int offset = Wide.Lane(offsets + 4 * i, lane) = (int)Math.Clamp(state[i] - Top / 2, 0, mostOffset[i]);
@@ -75,6 +83,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
         long[] state = new long[gaps];
         for (int i = 0; i < gaps; i++)
             state[i] = Wide.Lane(offsets + 4 * i, lane) + ((byte*)(levels + i))[lane];
+        Debug.Assert(model.Line.IsFeasible(state));
         return state;
     }
 
@@ -96,6 +105,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
+        Debug.Assert(keys.Length > 0 && keys.Length <= Lanes);
         int fewest = int.MaxValue,
             most = 0,
             stride = model.Stride,
@@ -118,7 +128,7 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
             {
                 Sample(done + at <= fewest ? L.Byte(255) : L.IfEqualBytes(EventsLeft(done + at - 1), default, default, L.Byte(255)));
                 left = L.AddBytes(left, line.Run(levels, marks.Marks + at, Math.Min(stride, count - at)));
-                if (++unflushed < 255)
+                if (++unflushed < SamplesPerFlush)
                     continue;
                 Flush();
                 unflushed = 0;

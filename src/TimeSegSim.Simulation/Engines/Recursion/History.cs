@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Vectors;
@@ -17,6 +18,7 @@ internal readonly unsafe struct History<V>
     /// <param name="room">The times to keep, if they are more than the state needs.</param>
     public History(Arena arena, int depth, int room)
     {
+        Debug.Assert(depth >= 0 && room > 0);
         nint length = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(room, depth));
         (Depth, Mask) = (depth, Offset(length - 1));
         Slots = arena.Take<V>(2 * length);
@@ -39,12 +41,19 @@ internal readonly unsafe struct History<V>
 }
 
 /// <summary>A time that a job waits for: that of the job <c>lag</c> before it, in some history.</summary>
-internal readonly unsafe struct Precedent<V>(History<V> history, int lag)
+internal readonly unsafe struct Precedent<V>
     where V : unmanaged
 {
-    private readonly byte* slots = (byte*)history.Slots;
-    private readonly nint mask = history.Mask,
-        lag = History<V>.Offset(lag);
+    private readonly byte* slots;
+    private readonly nint mask,
+        lag;
+
+    public Precedent(History<V> history, int lag)
+    {
+        Debug.Assert(lag >= 0 && lag <= history.Depth, "The state holds every time that a job waits for.");
+        slots = (byte*)history.Slots;
+        (mask, this.lag) = (history.Mask, History<V>.Offset(lag));
+    }
 
     public V* this[nint job]
     {

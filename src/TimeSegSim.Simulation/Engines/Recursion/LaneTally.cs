@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
@@ -43,6 +44,7 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public void CountDepartures(int jobs)
     {
+        Debug.Assert(jobs is > 0 and <= WorkDraws<L, V>.Chunk, "The histories keep one chunk.");
         if (histograms != null)
         {
             V* always = stackalloc V[]
@@ -109,6 +111,7 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public ReadOnlySpan<long> Sums(int lane)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes && Total(SumLayout.Time, lane) >= 0);
         for (int column = 0; column < layout.Histogram; column++)
             sums[column] = Total(column, lane);
         for (int bucket = 0; histograms != null && bucket < SumLayout.Buckets; bucket++)
@@ -120,6 +123,7 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     public void AddTo(Span<Int128> into, int lane)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes && Total(SumLayout.Time, lane) >= 0);
         for (int column = 0; column < layout.Histogram; column++)
             into[column] += Total(column, lane);
         if (histograms == null)
@@ -135,6 +139,7 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     [MethodImpl(Jit.Hot)]
     private void Count(int jobs, V* window)
     {
+        Debug.Assert(jobs is > 0 and <= WorkDraws<L, V>.Chunk, "The histories keep one chunk.");
         var leave = recursion.Stages[recursion.Length - 1].Leave;
         V* lanes = stackalloc V[2];
         for (int half = 0; half < 2; half++)

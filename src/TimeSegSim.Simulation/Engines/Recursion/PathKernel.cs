@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Segmentation;
@@ -19,6 +21,9 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
         Worked = 2,
         SumCount = 3;
 
+    /// <summary>Doubles hold every whole number below this.</summary>
+    private const long ExactBelow = 1L << 53;
+
     private readonly Arena arena = new();
     private readonly RecursionModel model;
     private readonly PathDraws<L, V> draws;
@@ -30,6 +35,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
 
     public PathKernel(RecursionModel model)
     {
+        Debug.Assert(BitOperations.IsPow2(model.BlockJobs));
         (this.model, sums) = (model, new long[model.Columns]);
         draws = new PathDraws<L, V>(model, arena);
         recursion = new PathRecursion<L, V>(model.Plant, model.BlockJobs, arena);
@@ -46,6 +52,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
 
     public void Load(int lane, long[] state)
     {
+        Debug.Assert(lane == 0 && state.Length == model.Empty.Length);
         recursion.Arrivals[-1] = state[0];
         int at = 1;
         for (var stage = recursion.Stages; stage < recursion.Stages + recursion.Length; stage++)
@@ -55,6 +62,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
             for (int lag = 1; lag <= stage->FinishDepth; lag++)
                 stage->Finish[-lag] = state[at++];
         }
+        Debug.Assert(recursion.Stages[recursion.Length - 1].Leave[-1] == 0, "A state's origin is its last departure.");
     }
 
     public long[] Save(int lane)
@@ -78,6 +86,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
+        Debug.Assert(keys.Length == 1);
         draws.BeginBlock(keys[0]);
         Array.Clear(sums);
         new Span<V>(running, SumCount * recursion.Length).Clear();
@@ -180,7 +189,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
 
         // The lanes hold, on the way, the sum of a chunk's times at each of two stations.
         double earliest = Math.Min(recursion.Arrivals[-1], entrance->Leave[-entrance->LeaveDepth]);
-        return largest + 2 * WorkDraws<L, V>.Chunk * (elapsed - earliest) < 1L << 53;
+        return largest + 2 * WorkDraws<L, V>.Chunk * (elapsed - earliest) < ExactBelow;
     }
 
     /// <summary>A sum that is rounded must be rounded as the lanes do it, or the result would depend on how the run is cut.</summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
@@ -37,6 +38,9 @@ internal sealed unsafe class PathRecursion<L, V>
     private const int MostInRow = 4,
         MostVectorsInRow = 4;
 
+    /// <summary>The doubles in the widest vector. Job 0 is aligned to it on every tape, and no vector runs off a tape's end.</summary>
+    private const int Alignment = 8;
+
     private readonly Blocking blocking;
     private readonly int lookahead;
     private readonly bool hasArrivals,
@@ -48,8 +52,8 @@ internal sealed unsafe class PathRecursion<L, V>
         int vectors = RecursionModel.Lookahead(plant, Math.Min(blockJobs, MostVectorsInRow * Doubles)) / Doubles;
         scans = vectors > 0 && blocking is (Blocking.Manufacturing or Blocking.Communication);
         lookahead = scans ? vectors * Doubles : RecursionModel.Lookahead(plant, MostInRow);
-        int tapeLength = blockJobs + 7 & ~7;
-        double* Tape(int depth) => arena.Take<double>((depth + 7 & ~7) + tapeLength) + (depth + 7 & ~7);
+        int tapeLength = Aligned(blockJobs);
+        double* Tape(int depth) => arena.Take<double>(Aligned(depth) + tapeLength) + Aligned(depth);
         double* never = Tape(0);
         new Span<double>(never, tapeLength).Fill(double.NegativeInfinity);
         double* Back(double* tape, int lag) => lag == Limits.None ? never : tape - lag;
@@ -99,6 +103,7 @@ internal sealed unsafe class PathRecursion<L, V>
     [MethodImpl(Jit.Hot)]
     public void Run(int first, int jobs, double* gaps)
     {
+        Debug.Assert(jobs > 0 && (!scans || (first % Doubles == 0 && jobs % Doubles == 0)), "A scan takes whole vectors.");
         double arrival = Arrivals[first - 1];
         for (int j = 0; hasArrivals && j < jobs; j++)
             Arrivals[first + j] = arrival += gaps[j];
@@ -118,6 +123,7 @@ internal sealed unsafe class PathRecursion<L, V>
     [MethodImpl(Jit.Hot)]
     public void Rewind(int jobs)
     {
+        Debug.Assert(LeaveInOrder(jobs));
         double origin = Stages[Length - 1].Leave[jobs - 1];
         for (var stage = Stages; stage < Stages + Length; stage++)
         {
@@ -127,6 +133,23 @@ internal sealed unsafe class PathRecursion<L, V>
 
         if (hasArrivals)
             Arrivals[-1] = Arrivals[jobs - 1] - origin;
+    }
+
+    private static int Aligned(int doubles) => doubles + Alignment - 1 & -Alignment;
+
+    /// <summary>Whether each job left each station after it came, and after the job before it.</summary>
+    private bool LeaveInOrder(int jobs)
+    {
+        for (var stage = Stages; stage < Stages + Length; stage++)
+        {
+            for (int job = 0; job < jobs; job++)
+            {
+                if (stage->Leave[job] < Math.Max(stage->Arrive[job], stage->Leave[job - 1]))
+                    return false;
+            }
+        }
+
+        return true;
     }
 
     [MethodImpl(Jit.Inline)]

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
@@ -10,6 +11,10 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     where V : unmanaged
 {
     private const int Chunk = WorkDraws<L, V>.Chunk;
+
+    /// <summary>Drawing ahead wastes a chunk at the block's end, which only a longer block than this makes up for.</summary>
+    private const int DrawAheadAboveJobs = 16 * Chunk;
+
     private readonly Arena arena = new();
     private readonly RecursionModel model;
     private readonly WorkDraws<L, V> draws;
@@ -42,6 +47,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     [MethodImpl(Jit.Hot)]
     public void Load(int lane, long[] state)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes && state.Length == model.Empty.Length);
         (From[lane], To[lane]) = (double.NegativeInfinity, double.PositiveInfinity);
         Entry[lane] = model.Plant.Arrivals is null ? double.NegativeInfinity : state[0];
         int at = 1;
@@ -50,11 +56,13 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
             for (int lag = 1; lag <= history.Depth; lag++)
                 ((double*)history[recursion.Job - lag])[lane] = state[at++];
         }
+        Debug.Assert(((double*)LastDeparture)[lane] == 0, "A state's origin is its last departure.");
     }
 
     [MethodImpl(Jit.Hot)]
     public long[] Save(int lane)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes && ((double*)LastDeparture)[lane] == 0);
         long[] state = new long[model.Empty.Length];
         if (model.Plant.Arrivals is not null)
             state[0] = (long)Entry[lane];
@@ -73,9 +81,8 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
     {
-        // Drawing ahead wastes a chunk at the block's end.
         bool hasHistogram = model.Layout.HasHistogram,
-            drawsAhead = LaneRecursion<L, V>.CanDrawAhead && recursion.Telescopes && model.BlockJobs > 16 * Chunk;
+            drawsAhead = LaneRecursion<L, V>.CanDrawAhead && recursion.Telescopes && model.BlockJobs > DrawAheadAboveJobs;
         draws.BeginBlock(keys);
         tally.Open();
         for (int done = 0; done < model.BlockJobs; done += Chunk)
@@ -94,6 +101,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     [MethodImpl(Jit.Hot)]
     public void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks)
     {
+        Debug.Assert(cursors.Length > 0 && cursors.Length <= Lanes);
         bool areEmpty = true;
         foreach (var cursor in cursors)
             areEmpty &= cursor.State == model.Empty;
@@ -101,6 +109,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
             LoadEmpty();
         for (int lane = 0; lane < cursors.Length; lane++)
         {
+            Debug.Assert(!cursors[lane].Done && cursors[lane].Block == cursors[0].Block && cursors[lane].From <= cursors[lane].To);
             if (!areEmpty)
                 Load(lane, cursors[lane].State);
             (From[lane], To[lane]) = (cursors[lane].From, cursors[lane].To);
@@ -164,16 +173,12 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     {
         for (long job = block * model.BlockJobs, end = job + model.BlockJobs; job < end;)
         {
-            int jobs = (int)
-                Math.Min(
-                    Chunk,
-                    Math.Min(
-                        end,
-                        job < warmup ? warmup
-                            : job < last ? last
-                            : end
-                    ) - job
-                );
+            // A chunk stops where the window opens or closes.
+            long edge =
+                job < warmup ? warmup
+                : job < last ? last
+                : end;
+            int jobs = (int)Math.Min(Chunk, Math.Min(end, edge) - job);
             if (job == last)
                 CopyLastDeparture(recursion.Window + 2);
             Run(jobs, clipped: job >= last || (warmup > 0 && job >= warmup && !AllEnteredAfter(From, lanes)));
