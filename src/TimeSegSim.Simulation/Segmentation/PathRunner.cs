@@ -41,6 +41,7 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
         var waiting = new Queue<Walk>(walks.Where(walk => walk.Block < walk.End));
         if (waiting.Count == 0)
             return;
+        Debug.Assert(waiting.All(walk => walk.Sign is 1 or -1 && (walk.Ledger is null || walk.Block >= 0)), "Sums begin at block 0.");
         long began = Stopwatch.GetTimestamp(),
             blocks = waiting.Sum(walk => walk.End - walk.Block);
         var kernel = model.PrefersLanes(waiting.Count) ? many ??= model.CreateKernel(width) : single ??= model.CreateSingleKernel(width);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Simulation.Segmentation;
@@ -11,6 +12,9 @@ internal sealed record Rerun(Stretch Stretch, long[] Start);
 /// </summary>
 internal static class Stitcher
 {
+    /// <summary>The wrong one and the right one.</summary>
+    private const int PathsPerRerun = 2;
+
     /// <summary>Runs a span's segments in this thread's lanes and joins them. The sums go into the ledger.</summary>
     public static Stretch Simulate(SpanOrder order, PathRunner runner, Ledger ledger, ref Effort effort)
     {
@@ -34,7 +38,7 @@ internal static class Stitcher
         );
 
         var walked = runner.Spent;
-        var span = Join([.. segments], Math.Max(1, runner.Lanes / 2), reruns => Mend(reruns, runner, ledger), ref effort);
+        var span = Join([.. segments], Math.Max(1, runner.Lanes / PathsPerRerun), reruns => Mend(reruns, runner, ledger), ref effort);
         effort += new Effort(order.Segments, 0, 0, walked - ledIn, ledIn - before, runner.Spent - walked);
         return span;
     }
@@ -51,6 +55,7 @@ internal static class Stitcher
         ref Effort effort
     )
     {
+        Debug.Assert(freeReruns > 0 && stretches.Zip(stretches.Skip(1)).All(pair => pair.First.End == pair.Second.First));
         Stretch[] original = [.. stretches];
         for (int previousCount = int.MaxValue; ;)
         {
@@ -65,6 +70,7 @@ internal static class Stitcher
             var chosen = wrong.Count <= previousCount / 2 ? wrong : wrong[..Math.Min(freeReruns, wrong.Count)];
             previousCount = wrong.Count;
             var mended = mend([.. chosen.Select(i => new Rerun(stretches[i], stretches[i - 1].Finish))]);
+            Debug.Assert(mended.Count == chosen.Count && SameState.Comparer.Equals(mended[0].Start, stretches[wrong[0] - 1].Finish));
             foreach (var (i, stretch) in chosen.Zip(mended))
                 stretches[i] = stretch;
         }
@@ -89,7 +95,7 @@ internal static class Stitcher
         var open = reruns
             .Select((rerun, index) => (Index: index, Block: rerun.Stretch.First, Wrong: rerun.Stretch.Start, Right: rerun.Start))
             .ToList();
-        for (long done = 0, step = 1; open.Count > 0; done += step, step = 1 + done / 4)
+        for (long done = 0, step = 1; open.Count > 0; done += step, step = Bundle.StepAfter(done))
         {
             var pairs = open.Select(pair =>
                 {
