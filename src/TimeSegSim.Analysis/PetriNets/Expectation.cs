@@ -12,6 +12,18 @@ namespace TimeSegSim.Analysis.PetriNets;
 internal static class Expectation
 {
     private const int Panels = 120;
+
+    /// <summary>
+    /// How far the integral reaches, in standard deviations of the time or of its logarithm. In logarithms, gamma and Weibull
+    /// laws have a long lower tail.
+    /// </summary>
+    private const int Reach = 10,
+        LogReachBelow = 30,
+        LogReachAbove = 8;
+
+    /// <summary>Nodes with no more than this share of the weight are left out.</summary>
+    private const double Negligible = 1e-11;
+
     private static readonly GaussLegendreRule Rule = new(0, 1, 6);
 
     public static double Mean(Distribution law) => law.IsConditioned ? Nodes(law).Sum(node => node.Time * node.Weight) : law.Scale;
@@ -23,38 +35,11 @@ internal static class Expectation
             return [(law.Scale, 1)];
         if (law.Family == Family.Empirical)
             return [.. law.Values.Select(value => (value, 1.0 / law.Values.Count))];
-        double mean = law.Scale,
-            cv = law.Cv,
-            spread = Math.Sqrt(Math.Log(1 + cv * cv));
-        double shape =
-            law.Family != Family.Weibull
-                ? 1 / (cv * cv)
-                : 1
-                    / FindRoots.OfFunction(
-                        x => SpecialFunctions.GammaLn(1 + 2 * x) - 2 * SpecialFunctions.GammaLn(1 + x) - spread * spread,
-                        1e-5,
-                        10,
-                        1e-14,
-                        500
-                    );
-        Func<double, double> density = law.Family switch
-        {
-            Family.Uniform => _ => 1,
-            Family.Triangular => x => Triangular.PDF(law.Min, law.Max, law.Mode, x),
-            Family.Normal => x => Normal.PDF(mean, cv * mean, x),
-            Family.Lognormal => x => LogNormal.PDF(Math.Log(mean) - spread * spread / 2, spread, x),
-            Family.Weibull => x => Math.Exp(Weibull.PDFLn(shape, mean / SpecialFunctions.Gamma(1 + 1 / shape), x)),
-            _ => x => Math.Exp(Gamma.PDFLn(shape, shape / mean, x)),
-        };
+        var density = Density(law);
 
         // Skewed laws are integrated in the logarithm of the time.
         bool inLogs = law.Family < Family.Normal;
-        var (from, to) = inLogs
-            ? (
-                Math.Max(Math.Log(law.Min), Math.Log(Math.Min(mean, law.Max)) - 30 * spread),
-                Math.Min(Math.Log(law.Max), Math.Log(Math.Max(mean, law.Min)) + 8 * spread)
-            )
-            : (Math.Max(law.Min, mean * (1 - 10 * cv)), Math.Min(law.Max, mean * (1 + 10 * cv)));
+        var (from, to) = Range(law, inLogs);
         List<(double Time, double Weight)> nodes =
         [
             .. Enumerable
@@ -70,6 +55,51 @@ internal static class Expectation
         if (inLogs && !law.IsConditioned)
             nodes.Add((0, Math.Max(0, 1 - nodes.Sum(node => node.Weight))));
         double total = nodes.Sum(node => node.Weight);
-        return [.. nodes.Where(node => node.Weight > 1e-11 * total).Select(node => (node.Time, node.Weight / total))];
+        return [.. nodes.Where(node => node.Weight > Negligible * total).Select(node => (node.Time, node.Weight / total))];
+    }
+
+    /// <summary>The standard deviation of a lognormal time's logarithm.</summary>
+    private static double LogSpread(double cv) => Math.Sqrt(Math.Log(1 + cv * cv));
+
+    /// <summary>Solves Γ(1 + 2x) / Γ(1 + x)² = 1 + cv² for x, the inverse of the shape.</summary>
+    private static double WeibullShape(double spread) =>
+        1
+        / FindRoots.OfFunction(
+            x => SpecialFunctions.GammaLn(1 + 2 * x) - 2 * SpecialFunctions.GammaLn(1 + x) - spread * spread,
+            lowerBound: 1e-5,
+            upperBound: 10,
+            accuracy: 1e-14,
+            maxIterations: 500
+        );
+
+    /// <summary>Up to a factor, and before conditioning.</summary>
+    private static Func<double, double> Density(Distribution law)
+    {
+        double mean = law.Scale,
+            cv = law.Cv,
+            spread = LogSpread(cv),
+            shape = law.Family == Family.Weibull ? WeibullShape(spread) : 1 / (cv * cv);
+        return law.Family switch
+        {
+            Family.Uniform => _ => 1,
+            Family.Triangular => x => Triangular.PDF(law.Min, law.Max, law.Mode, x),
+            Family.Normal => x => Normal.PDF(mean, cv * mean, x),
+            Family.Lognormal => x => LogNormal.PDF(Math.Log(mean) - spread * spread / 2, spread, x),
+            Family.Weibull => x => Math.Exp(Weibull.PDFLn(shape, mean / SpecialFunctions.Gamma(1 + 1 / shape), x)),
+            _ => x => Math.Exp(Gamma.PDFLn(shape, shape / mean, x)),
+        };
+    }
+
+    private static (double From, double To) Range(Distribution law, bool inLogs)
+    {
+        double mean = law.Scale,
+            cv = law.Cv,
+            spread = LogSpread(cv);
+        return inLogs
+            ? (
+                Math.Max(Math.Log(law.Min), Math.Log(Math.Min(mean, law.Max)) - LogReachBelow * spread),
+                Math.Min(Math.Log(law.Max), Math.Log(Math.Max(mean, law.Min)) + LogReachAbove * spread)
+            )
+            : (Math.Max(law.Min, mean * (1 - Reach * cv)), Math.Min(law.Max, mean * (1 + Reach * cv)));
     }
 }

@@ -22,7 +22,16 @@ internal sealed record Usage(string Name, double Tokens, IReadOnlyList<(int Plac
 /// </summary>
 internal sealed class SteadyState
 {
+    /// <summary>The relative difference within which two flows, or a load and 1, count as equal.</summary>
     private const double Rounding = 1e-9;
+
+    /// <summary>A sum this much smaller than its term is the rounding left by a cancellation, and must not count as a flow.</summary>
+    private const double Cancelled = 1e-12;
+
+    /// <summary>The most names in a message, and in a resource's name.</summary>
+    private const int MostListed = 6,
+        MostInName = 4;
+
     private readonly PetriNet net;
     private readonly ILookup<int, NetArc> producers;
 
@@ -57,14 +66,15 @@ internal sealed class SteadyState
         return flows;
     }
 
-    private string Names(IEnumerable<int> transitions) => string.Join(", ", transitions.Take(6).Select(t => net.Transitions[t].Name));
+    private string Names(IEnumerable<int> transitions) =>
+        string.Join(", ", transitions.Take(MostListed).Select(t => net.Transitions[t].Name));
 
     private static IEnumerable<int> Support(double[] flows) => Enumerable.Range(0, flows.Length).Where(t => flows[t] != 0);
 
     private static void AddMultiple(double[] to, double factor, double[] of)
     {
         for (int t = 0; factor != 0 && t < to.Length; t++)
-            to[t] = to[t] + factor * of[t] is var sum && Math.Abs(sum) > 1e-12 * Math.Abs(to[t]) ? sum : 0;
+            to[t] = to[t] + factor * of[t] is var sum && Math.Abs(sum) > Cancelled * Math.Abs(to[t]) ? sum : 0;
     }
 
     private Usage UsageOf(Row invariant, double[] flows)
@@ -72,7 +82,7 @@ internal sealed class SteadyState
         double tokens = invariant.Sum(entry => (double)entry.Value * net.Places[entry.Key].Tokens);
         var marked = invariant.Keys.Where(place => net.Places[place].Tokens > 0).DefaultIfEmpty(invariant.Keys.First());
         return new Usage(
-            string.Join(" + ", marked.Take(4).Select(place => net.Places[place].Name)),
+            string.Join(" + ", marked.Take(MostInName).Select(place => net.Places[place].Name)),
             tokens,
             [
                 .. invariant
@@ -94,28 +104,8 @@ internal sealed class SteadyState
     private (Regime, string) Solve(List<double[]> free, List<Row> invariants)
     {
         double[] flows = new double[net.Transitions.Count];
-        foreach (
-            var (t, given) in net
-                .Transitions.Index()
-                .Where(entry => entry.Item.Flow is not null)
-                .Select(entry => (entry.Index, entry.Item.Flow ?? 0))
-        )
-        {
-            if (free.Find(direction => direction[t] != 0) is not { } pivot)
-            {
-                if (Math.Abs(flows[t] - given) <= Rounding * given)
-                    continue;
-                return (
-                    Regime.NoSteadyState,
-                    $"Tokens pile up or run out: to conserve flow, {Names([t])} must fire at {flows[t]:G6}, not at {given:G6}. "
-                        + "Change a flow, or give the tokens a way out."
-                );
-            }
-            free.Remove(pivot);
-            AddMultiple(flows, (given - flows[t]) / pivot[t], pivot);
-            foreach (double[] other in free)
-                AddMultiple(other, -other[t] / pivot[t], pivot);
-        }
+        if (Impose(free, flows) is { } conflict)
+            return (Regime.NoSteadyState, conflict);
         foreach (double[] direction in free)
         {
             if (Drive(direction, free, flows, invariants) is { } missing)
@@ -127,36 +117,55 @@ internal sealed class SteadyState
             return (Regime.NotDetermined, "The flows are too large to hold. Use smaller weights.");
         var usages = invariants.ConvertAll(invariant => UsageOf(invariant, flows));
         (Flows, Resources) = (flows, usages.FindAll(usage => usage.Tokens > 0));
-        if (
-            invariants
-                .Where((invariant, i) => usages[i].Tokens == 0)
-                .FirstOrDefault(invariant => invariant.Keys.Any(place => producers[place].Any(arc => flows[arc.Transition] > 0))) is
-            { } empty
-        )
+        var unmarked = invariants.Where((invariant, i) => usages[i].Tokens == 0);
+        return Obstacle(unmarked, mayBeFull: free.Count > 0) is { } obstacle ? (Regime.NoSteadyState, obstacle) : (Regime.Steady, "");
+    }
+
+    /// <summary>Meets each given flow by using up a free direction. If one contradicts those before it, says so.</summary>
+    private string? Impose(List<double[]> free, double[] flows)
+    {
+        foreach (var (t, transition) in net.Transitions.Index())
         {
-            return (
-                Regime.NoSteadyState,
-                "The net is deadlocked: there is no token in the circuit through "
-                    + $"{string.Join(", ", empty.Keys.Take(6).Select(place => net.Places[place].Name))}. "
-                    + "Give one of these places a token."
-            );
+            if (transition.Flow is not { } given)
+                continue;
+            if (free.Find(direction => direction[t] != 0) is not { } pivot)
+            {
+                if (Math.Abs(flows[t] - given) <= Rounding * given)
+                    continue;
+                return $"Tokens pile up or run out: to conserve flow, {Names([t])} must fire at {flows[t]:G6}, not at {given:G6}. "
+                    + "Change a flow, or give the tokens a way out.";
+            }
+            free.Remove(pivot);
+            AddMultiple(flows, (given - flows[t]) / pivot[t], pivot);
+            foreach (double[] other in free)
+                AddMultiple(other, -other[t] / pivot[t], pivot);
         }
 
-        if (Resources.MaxBy(usage => usage.Utilization) is { } busiest && busiest.Utilization > 1 + (free.Count > 0 ? Rounding : -Rounding))
+        return null;
+    }
+
+    /// <summary>Why the net cannot keep up its <see cref="Flows"/>, or null if it can.</summary>
+    /// <param name="unmarked">The place invariants that hold no token.</param>
+    /// <param name="mayBeFull">Whether a closed part was driven until a resource filled, so that a load of 1 is no overload.</param>
+    private string? Obstacle(IEnumerable<Row> unmarked, bool mayBeFull)
+    {
+        bool IsFed(int place) => producers[place].Any(arc => Flows[arc.Transition] > 0);
+        if (unmarked.FirstOrDefault(invariant => invariant.Keys.Any(IsFed)) is { } empty)
         {
-            return (
-                Regime.NoSteadyState,
-                $"{busiest.Name} has a load of {busiest.Utilization:G6}, so work piles up before it. "
-                    + "Lower a flow or a delay, or add tokens."
-            );
+            return "The net is deadlocked: there is no token in the circuit through "
+                + $"{string.Join(", ", empty.Keys.Take(MostListed).Select(place => net.Places[place].Name))}. "
+                + "Give one of these places a token.";
         }
 
-        return Support(flows).Any()
-            ? (Regime.Steady, "")
-            : (
-                Regime.NoSteadyState,
-                "No flow can be kept up: every firing sequence ends, deadlocks or piles up tokens. Check the arcs and the tokens."
-            );
+        if (Resources.MaxBy(usage => usage.Utilization) is { } busiest && busiest.Utilization > 1 + (mayBeFull ? Rounding : -Rounding))
+        {
+            return $"{busiest.Name} has a load of {busiest.Utilization:G6}, so work piles up before it. "
+                + "Lower a flow or a delay, or add tokens.";
+        }
+
+        return Support(Flows).Any()
+            ? null
+            : "No flow can be kept up: every firing sequence ends, deadlocks or piles up tokens. Check the arcs and the tokens.";
     }
 
     /// <summary>Raises the flows along a direction until some resource is full. If that does not settle them, returns what would.</summary>
