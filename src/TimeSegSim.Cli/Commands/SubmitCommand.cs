@@ -70,16 +70,7 @@ internal static class SubmitCommand
     {
         string path = given.GetRequiredValue(Cluster);
         var problems = new Problems();
-        var settings = Overrides
-            .Where(option => given.GetValue(option) is not null)
-            .Select(option =>
-            {
-                var (place, text) = (new Place(option.Name), given.GetRequiredValue(option));
-                return new Setting(
-                    option.Name[2..].Replace('-', '_'),
-                    !text.StartsWith('0') && int.TryParse(text, out int count) ? new NumberNode(place, count) : new TextNode(place, text)
-                );
-            });
+        var settings = Settings(given);
         var allocation = problems.Try(() =>
             ClusterFile.Read(TextFile.Load(path, TomlFile.MostBytes, new Place("--cluster")), path, settings)
         );
@@ -117,6 +108,19 @@ internal static class SubmitCommand
         );
         return given.GetValue(Wait) ? Follow(submission.Folder, terminal) : Exit.Done;
     }
+
+    /// <summary>The flags that override the cluster file, as its keys.</summary>
+    private static IEnumerable<Setting> Settings(ParseResult given) =>
+        Overrides
+            .Where(option => given.GetValue(option) is not null)
+            .Select(option =>
+            {
+                var (place, text) = (new Place(option.Name), given.GetRequiredValue(option));
+                return new Setting(
+                    option.Name[2..].Replace('-', '_'),
+                    !text.StartsWith('0') && int.TryParse(text, out int count) ? new NumberNode(place, count) : new TextNode(place, text)
+                );
+            });
 
     private static int Follow(string folder, Terminal terminal)
     {

@@ -77,27 +77,7 @@ internal static class MpiLibrary
         string scratch = Path.Combine(cache, "timesegsim", $"{name}-{Guid.NewGuid():n}");
         try
         {
-            Directory.CreateDirectory(scratch);
-            File.WriteAllText(Path.Combine(scratch, "shim.c"), source);
-            var (exit, _, error) = Tool.Run(
-                compiler,
-                "-shared",
-                "-fPIC",
-                "-O2",
-                "-fvisibility=hidden",
-                Path.Combine(scratch, "shim.c"),
-                "-o",
-                Path.Combine(scratch, "shim.so")
-            );
-            if (exit != 0)
-            {
-                throw new RunFailedException(
-                    $"{compiler} could not build the Open MPI shim. Run 'timesegsim doctor' where the compiler works; "
-                        + $"it caches the shim.\n{error}"
-                );
-            }
-
-            File.Move(Path.Combine(scratch, "shim.so"), library, overwrite: true);
+            File.Move(Compile(compiler, source, scratch), library, overwrite: true);
             return library;
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
@@ -111,5 +91,24 @@ internal static class MpiLibrary
             if (Directory.Exists(scratch))
                 Directory.Delete(scratch, recursive: true);
         }
+    }
+
+    /// <summary>Returns the path of the library, which is built in a new folder.</summary>
+    private static string Compile(string compiler, string source, string folder)
+    {
+        string input = Path.Combine(folder, "shim.c"),
+            output = Path.Combine(folder, "shim.so");
+        Directory.CreateDirectory(folder);
+        File.WriteAllText(input, source);
+        var (exit, _, error) = Tool.Run(compiler, "-shared", "-fPIC", "-O2", "-fvisibility=hidden", input, "-o", output);
+        if (exit != 0)
+        {
+            throw new RunFailedException(
+                $"{compiler} could not build the Open MPI shim. Run 'timesegsim doctor' where the compiler works; "
+                    + $"it caches the shim.\n{error}"
+            );
+        }
+
+        return output;
     }
 }

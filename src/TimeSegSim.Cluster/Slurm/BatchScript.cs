@@ -18,6 +18,30 @@ internal static class BatchScript
     public static string Write(Allocation allocation, string name, string folder, IReadOnlyList<string> command, bool requeue)
     {
         var script = new StringBuilder("#!/bin/bash\n# Quoted names are meant as they stand.\n# shellcheck disable=SC1003,SC1112,SC2016\n");
+        AppendDirectives(script, allocation, name, folder, requeue);
+        script.Append("\necho \"Job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)\"\n");
+        if (allocation.Modules.Count > 0)
+        {
+            script.Append("# shellcheck source=/dev/null\ntype module >/dev/null 2>&1 || source /etc/profile\n");
+            script.Append($"module load {string.Join(' ', allocation.Modules.Select(Quote))} || exit 1\n");
+        }
+        string pmi = allocation.Pmi ?? (allocation.Mpi == MpiFamily.OpenMpi ? "pmix" : "pmi2");
+        script.Append(
+            $"[ -n \"${MpiLibrary.Variable}\" ] || export "
+                + $"{MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n"
+        );
+        string program = string.Join(' ', command.Select(Quote));
+        script.Append(requeue ? RunAndRequeue(program, pmi, folder) : $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n");
+        return script.ToString();
+    }
+
+    public static string Quote(string text) =>
+        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
+            ? text
+            : $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+
+    private static void AppendDirectives(StringBuilder script, Allocation allocation, string name, string folder, bool requeue)
+    {
         void Directive(string option, object? value)
         {
             if (value is not null)
@@ -38,52 +62,31 @@ internal static class BatchScript
         script.Append(requeue ? "#SBATCH --requeue\n" : "#SBATCH --no-requeue\n");
         foreach (string directive in allocation.Directives)
             script.Append($"#SBATCH {directive}\n");
-
-        script.Append("\necho \"Job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)\"\n");
-        if (allocation.Modules.Count > 0)
-        {
-            script.Append("# shellcheck source=/dev/null\ntype module >/dev/null 2>&1 || source /etc/profile\n");
-            script.Append($"module load {string.Join(' ', allocation.Modules.Select(Quote))} || exit 1\n");
-        }
-        string pmi = allocation.Pmi ?? (allocation.Mpi == MpiFamily.OpenMpi ? "pmix" : "pmi2");
-        script.Append(
-            $"[ -n \"${MpiLibrary.Variable}\" ] || export "
-                + $"{MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n"
-        );
-        string program = string.Join(' ', command.Select(Quote));
-        return script
-            .Append(
-                !requeue
-                    ? $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n"
-                    : $$"""
-                    outcome={{Quote(Path.Combine(folder, BatchOutcome.FileName))}}
-                    rm -f "$outcome"
-
-                    # The ranks get the signal too, and need this script to live until they have saved a checkpoint.
-                    trap : TERM USR1
-                    srun -K1 --mpi={{pmi}} --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
-                      {{program}}
-                    code=$?
-                    remark=
-                    [ -f "$outcome" ] && read -r code remark <"$outcome"
-
-                    if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
-                      echo "Stopped without progress, so not requeued. Ask for more time." >&2
-                    elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then
-                      # A job that is no longer RUNNING was cancelled, or is being requeued by SLURM itself.
-                      scontrol requeue "$SLURM_JOB_ID"
-                    fi
-                    exit "$code"
-
-                    """
-            )
-            .ToString();
     }
 
-    public static string Quote(string text) =>
-        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
-            ? text
-            : $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+    /// <summary>A run that stopped with a checkpoint exits with 75, and is then queued again.</summary>
+    private static string RunAndRequeue(string program, string pmi, string folder) =>
+        $$"""
+            outcome={{Quote(Path.Combine(folder, BatchOutcome.FileName))}}
+            rm -f "$outcome"
+
+            # The ranks get the signal too, and need this script to live until they have saved a checkpoint.
+            trap : TERM USR1
+            srun -K1 --mpi={{pmi}} --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+              {{program}}
+            code=$?
+            remark=
+            [ -f "$outcome" ] && read -r code remark <"$outcome"
+
+            if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
+              echo "Stopped without progress, so not requeued. Ask for more time." >&2
+            elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then
+              # A job that is no longer RUNNING was cancelled, or is being requeued by SLURM itself.
+              scontrol requeue "$SLURM_JOB_ID"
+            fi
+            exit "$code"
+
+            """;
 
     private static string DirectiveText(string text) => $"\"{text.Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
 }
