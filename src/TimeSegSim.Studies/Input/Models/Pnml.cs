@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml;
 using System.Xml.Linq;
-using TimeSegSim.Analysis.PetriNets;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
@@ -14,177 +13,9 @@ internal static partial class Pnml
     private const int MostDepth = 64,
         MostBytes = 16 << 20;
     private const string Tool = "TimeSegSim";
-    private static readonly XNamespace Grammar = "http://www.pnml.org/version-2009/grammar/pnml";
 
     /// <summary>The net as a job would have written it, so that one reader checks both.</summary>
-    public static TableNode Read(byte[] bytes, string file)
-    {
-        var root = Parse(bytes, file);
-        Place At(XElement element) => new(file, ((IXmlLineInfo)element).LineNumber);
-        var nets = root.DescendantsAndSelf().Where(element => element.Name.LocalName == "net").ToList();
-        if (nets.Count != 1)
-            throw new BadInputException(At(root), $"this has {nets.Count} <net> elements, and must have exactly one.");
-        var all = nets[0]
-            .Descendants()
-            .Where(element => element.Parent?.Name.LocalName is "net" or "page")
-            .ToLookup(element => element.Name.LocalName);
-        if (
-            all["arc"]
-                .FirstOrDefault(arc =>
-                    Child(arc, "type") is { } type && ((string?)type.Attribute("value") ?? Value(type) ?? "normal") != "normal"
-                ) is
-            { } special
-        )
-        {
-            throw new BadInputException(
-                At(special),
-                "inhibitor and other special arcs have no place in the incidence matrix. Use plain arcs."
-            );
-        }
-
-        if (
-            nets[0].Descendants().FirstOrDefault(element => element.Name.LocalName is "hlinitialMarking" or "hlinscription") is { } coloured
-        )
-        {
-            throw new BadInputException(At(coloured), "this is a coloured net. Unfold it to a place/transition net.");
-        }
-
-        // Names need not be unique in PNML, and then the id is added.
-        var nodes = all["place"]
-            .Concat(all["transition"])
-            .Select(element => (Element: element, Id: (string?)element.Attribute("id") ?? "", Name: Value(Child(element, "name"))))
-            .ToList();
-        var uses = nodes.CountBy(node => node.Name ?? node.Id).ToDictionary();
-        Dictionary<string, string> names = [];
-        foreach (var (element, id, name) in nodes)
-        {
-            if (
-                id == ""
-                || !names.TryAdd(
-                    id,
-                    name is null ? id
-                        : uses[name] > 1 ? $"{name} ({id})"
-                        : name
-                )
-            )
-            {
-                throw new BadInputException(At(element), "every place and transition needs an id of its own.");
-            }
-        }
-
-        var references = all["referencePlace"]
-            .Concat(all["referenceTransition"])
-            .ToLookup(element => (string?)element.Attribute("id") ?? "", element => (string?)element.Attribute("ref") ?? "");
-        string Named(XElement element, string attribute)
-        {
-            string id = (string?)element.Attribute(attribute) ?? "";
-            for (int hop = 0; hop < MostDepth && !names.ContainsKey(id) && references.Contains(id); hop++)
-                id = references[id].First();
-            return names.GetValueOrDefault(id)
-                ?? throw new BadInputException(
-                    At(element),
-                    $"the {attribute} '{Spelling.Excerpt(id)}' is not the id of a place or transition."
-                );
-        }
-
-        XElement? Own(XElement element, string name) =>
-            Child(element.Elements().FirstOrDefault(child => (string?)child.Attribute("tool") == Tool), name);
-        Node? Number(XElement? element) =>
-            element is null || Value(element)?.Replace("Default,", "", StringComparison.Ordinal) is not { } text ? null
-            : double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value) ? new NumberNode(At(element), value)
-            : new TextNode(At(element), text);
-        KeyValuePair<string, Node> List(string key, string tag, Func<XElement, (string Key, Node? Value)[]> fields) =>
-            new(
-                key,
-                new ListNode(
-                    At(nets[0]),
-                    [
-                        .. all[tag]
-                            .Select(element => new TableNode(
-                                At(element),
-                                [
-                                    .. fields(element)
-                                        .SelectMany(field =>
-                                            field.Value is null ? [] : new[] { KeyValuePair.Create(field.Key, field.Value) }
-                                        ),
-                                ]
-                            )),
-                    ]
-                )
-            );
-        return new TableNode(
-            At(nets[0]),
-            [
-                List("places", "place", e =>
-                    [
-                        ("name", new TextNode(At(e), Named(e, "id"))),
-                        ("tokens", Number(Child(e, "initialMarking"))),
-                        ("delay", Number(Own(e, "delay"))),
-                    ]
-                ),
-                List("transitions", "transition", e => [("name", new TextNode(At(e), Named(e, "id"))), ("flow", Number(Own(e, "flow")))]),
-                List("arcs", "arc", e =>
-                    [
-                        ("from", new TextNode(At(e), Named(e, "source"))),
-                        ("to", new TextNode(At(e), Named(e, "target"))),
-                        ("weight", Number(Child(e, "inscription"))),
-                    ]
-                ),
-            ]
-        );
-    }
-
-    public static void Write(PetriNet net, TextWriter file)
-    {
-        static XElement Label(string tag, object text) => new(Grammar + tag, new XElement(Grammar + "text", text));
-        static XElement Own(string tag, double value) =>
-            new(Grammar + "toolspecific", new XAttribute("tool", Tool), new XAttribute("version", 1), new XElement(Grammar + tag, value));
-        static XElement Item(string tag, string id, params object?[] content) => new(Grammar + tag, new XAttribute("id", id), content);
-        file.WriteLine("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
-        file.WriteLine(
-            new XElement(
-                Grammar + "pnml",
-                Item(
-                    "net",
-                    "net",
-                    new XAttribute("type", "http://www.pnml.org/version-2009/grammar/ptnet"),
-                    Item(
-                        "page",
-                        "page",
-                        net.Places.Select(
-                            (place, i) =>
-                                Item(
-                                    "place",
-                                    $"p{i}",
-                                    Label("name", place.Name),
-                                    place.Tokens > 0 ? Label("initialMarking", place.Tokens) : null,
-                                    place.Delay > 0 ? Own("delay", place.Delay) : null
-                                )
-                        ),
-                        net.Transitions.Select(
-                            (transition, i) =>
-                                Item(
-                                    "transition",
-                                    $"t{i}",
-                                    Label("name", transition.Name),
-                                    transition.Flow is { } flow ? Own("flow", flow) : null
-                                )
-                        ),
-                        net.Arcs.Select(
-                            (arc, i) =>
-                                Item(
-                                    "arc",
-                                    $"a{i}",
-                                    new XAttribute(arc.Produces ? "target" : "source", $"p{arc.Place}"),
-                                    new XAttribute(arc.Produces ? "source" : "target", $"t{arc.Transition}"),
-                                    arc.Weight > 1 ? Label("inscription", arc.Weight) : null
-                                )
-                        )
-                    )
-                )
-            )
-        );
-    }
+    public static TableNode Read(byte[] bytes, string file) => new NetReader(Parse(bytes, file), file).Read();
 
     private static XElement? Child(XElement? parent, string name) =>
         parent?.Elements().FirstOrDefault(child => child.Name.LocalName == name);
@@ -233,4 +64,122 @@ internal static partial class Pnml
 
     [GeneratedRegex(@"\s+")]
     private static partial Regex Spaces();
+
+    /// <summary>The one net of a document, with its pages flattened.</summary>
+    private sealed class NetReader
+    {
+        private readonly string file;
+        private readonly XElement net;
+        private readonly ILookup<string, XElement> byTag;
+
+        /// <summary>By id: each place's and transition's name, and the id that each reference node stands for.</summary>
+        private readonly Dictionary<string, string> names;
+        private readonly ILookup<string, string> references;
+
+        public NetReader(XElement root, string file)
+        {
+            this.file = file;
+            var nets = root.DescendantsAndSelf().Where(element => element.Name.LocalName == "net").ToList();
+            if (nets.Count != 1)
+                throw new BadInputException(At(root), $"this has {nets.Count} <net> elements, and must have exactly one.");
+            net = nets[0];
+            byTag = net.Descendants()
+                .Where(element => element.Parent?.Name.LocalName is "net" or "page")
+                .ToLookup(element => element.Name.LocalName);
+            RefuseExtensions();
+            names = NamesById();
+            references = byTag["referencePlace"]
+                .Concat(byTag["referenceTransition"])
+                .ToLookup(element => Attribute(element, "id"), element => Attribute(element, "ref"));
+        }
+
+        public TableNode Read() =>
+            new(At(net), [List("places", "place", PlaceOf), List("transitions", "transition", TransitionOf), List("arcs", "arc", ArcOf)]);
+
+        private static string Attribute(XElement element, string name) => (string?)element.Attribute(name) ?? "";
+
+        private static XElement? Own(XElement element, string name) =>
+            Child(element.Elements().FirstOrDefault(child => Attribute(child, "tool") == Tool), name);
+
+        private static bool IsSpecial(XElement arc) =>
+            Child(arc, "type") is { } type && ((string?)type.Attribute("value") ?? Value(type) ?? "normal") != "normal";
+
+        private Place At(XElement element) => new(file, ((IXmlLineInfo)element).LineNumber);
+
+        private void RefuseExtensions()
+        {
+            if (byTag["arc"].FirstOrDefault(IsSpecial) is { } special)
+            {
+                throw new BadInputException(
+                    At(special),
+                    "inhibitor and other special arcs have no place in the incidence matrix. Use plain arcs."
+                );
+            }
+
+            if (net.Descendants().FirstOrDefault(label => label.Name.LocalName is "hlinitialMarking" or "hlinscription") is { } coloured)
+                throw new BadInputException(At(coloured), "this is a coloured net. Unfold it to a place/transition net.");
+        }
+
+        /// <summary>Names need not be unique in PNML, and then the id is added.</summary>
+        private Dictionary<string, string> NamesById()
+        {
+            var nodes = byTag["place"]
+                .Concat(byTag["transition"])
+                .Select(element => (Element: element, Id: Attribute(element, "id"), Name: Value(Child(element, "name"))))
+                .ToList();
+            var uses = nodes.CountBy(node => node.Name ?? node.Id).ToDictionary();
+            Dictionary<string, string> byId = [];
+            foreach (var (element, id, name) in nodes)
+            {
+                string unique =
+                    name is null ? id
+                    : uses[name] > 1 ? $"{name} ({id})"
+                    : name;
+                if (id == "" || !byId.TryAdd(id, unique))
+                    throw new BadInputException(At(element), "every place and transition needs an id of its own.");
+            }
+
+            return byId;
+        }
+
+        private KeyValuePair<string, Node> List(string key, string tag, Func<XElement, TableNode> read) =>
+            new(key, new ListNode(At(net), [.. byTag[tag].Select(read)]));
+
+        private TableNode PlaceOf(XElement place) =>
+            Table(
+                place,
+                ("name", Named(place, "id")),
+                ("tokens", Number(Child(place, "initialMarking"))),
+                ("delay", Number(Own(place, "delay")))
+            );
+
+        private TableNode TransitionOf(XElement transition) =>
+            Table(transition, ("name", Named(transition, "id")), ("flow", Number(Own(transition, "flow"))));
+
+        private TableNode ArcOf(XElement arc) =>
+            Table(arc, ("from", Named(arc, "source")), ("to", Named(arc, "target")), ("weight", Number(Child(arc, "inscription"))));
+
+        /// <summary>Of the fields that have a value.</summary>
+        private TableNode Table(XElement element, params (string Key, Node? Value)[] fields) =>
+            new(
+                At(element),
+                [.. fields.SelectMany(field => field.Value is null ? [] : new[] { KeyValuePair.Create(field.Key, field.Value) })]
+            );
+
+        /// <summary>The name of the node whose id is in the attribute. References are followed only so far, since they may loop.</summary>
+        private TextNode Named(XElement element, string attribute)
+        {
+            string id = Attribute(element, attribute);
+            for (int hop = 0; hop < MostDepth && !names.ContainsKey(id) && references.Contains(id); hop++)
+                id = references[id].First();
+            if (names.TryGetValue(id, out string? name))
+                return new TextNode(At(element), name);
+            throw new BadInputException(At(element), $"the {attribute} '{Spelling.Excerpt(id)}' is not the id of a place or transition.");
+        }
+
+        private Node? Number(XElement? label) =>
+            label is null || Value(label)?.Replace("Default,", "", StringComparison.Ordinal) is not { } text ? null
+            : double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value) ? new NumberNode(At(label), value)
+            : new TextNode(At(label), text);
+    }
 }
