@@ -9,7 +9,11 @@ namespace TimeSegSim.Studies.Input.Tables;
 internal sealed class CsvTable
 {
     public const int MostBytes = 512 << 20;
-    private const int RowsSniffed = 50;
+
+    /// <summary>How much of the start is looked at to find the separator and the header.</summary>
+    private const int RowsSniffed = 50,
+        CharactersSniffed = 1 << 18;
+
     private static readonly string[] Summaries =
     [
         "total",
@@ -37,7 +41,7 @@ internal sealed class CsvTable
         string text = TextFile.Decode(bytes, name);
         char? declared = text is ['s', 'e', 'p', '=', (';' or ',' or '\t' or '|') and var mark, '\n', ..] ? mark : null;
         if (declared is not null)
-            text = text[5..];
+            text = text["sep=;".Length..];
         var wanted = expected.Select(Key).ToHashSet();
         try
         {
@@ -65,25 +69,7 @@ internal sealed class CsvTable
         }
 
         for (int row = 0; row < Rows; row++)
-        {
-            if (grid.Width(header + 1 + row) > Columns.Count)
-            {
-                throw new BadInputException(
-                    PlaceOf(row),
-                    $"this row has {grid.Width(header + 1 + row)} cells, but the header has {Columns.Count}. "
-                        + "With decimal commas, separate cells by semicolons."
-                );
-            }
-
-            if (row >= Rows - Summaries.Length && Summaries.Contains(Key(Cell(row, 0).TrimEnd(':').ToString())))
-            {
-                throw new BadInputException(
-                    PlaceOf(row),
-                    $"the row '{Cell(row, 0)}' looks like a summary of the others, and would be counted as data. "
-                        + "Remove it, or rename it if it is data."
-                );
-            }
-        }
+            CheckRow(row);
     }
 
     public string Name { get; }
@@ -146,7 +132,7 @@ internal sealed class CsvTable
     /// <summary>The one that splits the most rows, header included. A single column is split by none, so its commas are decimal.</summary>
     private static char Separator(string text, HashSet<string> wanted)
     {
-        string start = text[..Math.Min(text.Length, 1 << 18)];
+        string start = text[..Math.Min(text.Length, CharactersSniffed)];
         return "\t;,|"
             .Select(separator =>
             {
@@ -186,5 +172,27 @@ internal sealed class CsvTable
 
         int usual = rows.GroupBy(grid.Width).MaxBy(group => (group.Count(), group.Key))?.Key ?? 1;
         return usual == 1 && words.Count > 0 ? words[^1] : rows.First(row => grid.Width(row) >= usual);
+    }
+
+    /// <summary>Refuses a row that is wider than the header, or a spreadsheet's summary below the data.</summary>
+    private void CheckRow(int row)
+    {
+        if (grid.Width(header + 1 + row) > Columns.Count)
+        {
+            throw new BadInputException(
+                PlaceOf(row),
+                $"this row has {grid.Width(header + 1 + row)} cells, but the header has {Columns.Count}. "
+                    + "With decimal commas, separate cells by semicolons."
+            );
+        }
+
+        if (row >= Rows - Summaries.Length && Summaries.Contains(Key(Cell(row, 0).TrimEnd(':').ToString())))
+        {
+            throw new BadInputException(
+                PlaceOf(row),
+                $"the row '{Cell(row, 0)}' looks like a summary of the others, and would be counted as data. "
+                    + "Remove it, or rename it if it is data."
+            );
+        }
     }
 }

@@ -29,36 +29,8 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         int? Extra(string column) => names.Any(name => CsvTable.Key(name) == column) ? null : table.Find(column);
         int? arrival = Extra("arrival"),
             jobName = NameColumns.Select(Extra).FirstOrDefault(column => column is not null);
-        int[] columns =
-        [
-            .. Enumerable
-                .Range(0, table.Columns.Count)
-                .Where(column => column != arrival && column != jobName && table.Columns[column] != ""),
-        ];
-        string found = Spelling.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
-        if (columns.Length != names.Length)
-        {
-            throw new BadInputException(
-                table.HeaderPlace,
-                $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), "
-                    + $"but the line has {Figures.Count(names.Length, "station")}. Give one column for each; "
-                    + "others may be 'job' and 'arrival'."
-            );
-        }
-
         bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
-        if (areNamed || names.All(name => table.Find(name) is not null))
-        {
-            columns = [.. names.Select(table.Require)];
-        }
-        else if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
-        {
-            throw new BadInputException(
-                table.HeaderPlace,
-                "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times."
-            );
-        }
-
+        int[] columns = TimeColumns(table, names, areNamed, [arrival, jobName]);
         if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks)
         {
             throw new BadInputException(
@@ -72,12 +44,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         for (int task = 0; task < times.Length; task++)
             times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
 
-        // As fine as a double's digits and the longest possible makespan allow.
-        double latest = arrivals.DefaultIfEmpty().Max(),
-            scale = Math.Pow(
-                10,
-                Math.Floor(Math.Log10(Math.Min(1e22, Math.Min(1e15 / Math.Max(times.Max(), latest), 1e18 / (times.Sum() + latest)))))
-            );
+        double scale = TicksPerUnitFor(times, arrivals.DefaultIfEmpty().Max());
         long[] Ticks(double[] values) => [.. values.Select(value => (long)Math.Round(value * scale))];
         return new TaskTimes(
             Ticks(times),
@@ -86,6 +53,48 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             areNamed ? names : [.. columns.Select(column => Spelling.Excerpt(table.Columns[column]))],
             jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []
         );
+    }
+
+    /// <summary>Each station's column, among those that are not <paramref name="others"/>.</summary>
+    private static int[] TimeColumns(CsvTable table, string[] names, bool areNamed, int?[] others)
+    {
+        int[] columns =
+        [
+            .. Enumerable.Range(0, table.Columns.Count).Where(column => !others.Contains(column) && table.Columns[column] != ""),
+        ];
+        string found = Spelling.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
+        if (columns.Length != names.Length)
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                $"the header row has {Figures.Count(columns.Length, "column")} of times ({found}), "
+                    + $"but the line has {Figures.Count(names.Length, "station")}. Give one column for each; "
+                    + "others may be 'job' and 'arrival'."
+            );
+        }
+
+        if (areNamed || names.All(name => table.Find(name) is not null))
+            return [.. names.Select(table.Require)];
+        if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
+        {
+            throw new BadInputException(
+                table.HeaderPlace,
+                "the first row holds numbers, not a header. Put a row of station names, such as m1 and m2, above the times."
+            );
+        }
+
+        return columns;
+    }
+
+    /// <summary>A power of ten, as fine as a double's digits and the longest possible makespan allow.</summary>
+    private static double TicksPerUnitFor(double[] times, double lastArrival)
+    {
+        // The largest power of ten that a double holds exactly, the digits that it always keeps, and what fits a long.
+        const double MostPerUnit = 1e22,
+            MostInTime = 1e15,
+            MostInMakespan = 1e18;
+        double finest = Math.Min(MostInTime / Math.Max(times.Max(), lastArrival), MostInMakespan / (times.Sum() + lastArrival));
+        return Math.Pow(10, Math.Floor(Math.Log10(Math.Min(MostPerUnit, finest))));
     }
 
     /// <summary>The times that the event list would draw for this replication. A time includes its repairs.</summary>

@@ -33,7 +33,28 @@ internal static class Charts
     /// <summary>Okabe and Ito's palette, which colour-blind readers can tell apart.</summary>
     public static readonly string[] Colours = ["#0072B2", "#D55E00", "#E69F00", "#BBBBBB", "#009E73", "#CC79A7", "#56B4E9", "#000000"];
 
-    private const int Width = 860;
+    /// <summary>In pixels. A bar chart has a row's height for each row, and a margin for its axis and legend.</summary>
+    private const int Width = 860,
+        LinesHeight = 340,
+        RowHeight = 22,
+        BarsMargin = 110;
+
+    /// <summary>Labels that fit along an axis. A bar chart with more rows grows no taller.</summary>
+    private const int MostLabelsDown = 40,
+        MostLabelsAcross = 12;
+
+    /// <summary>The marks of a longer curve would hide its line.</summary>
+    private const int MostMarks = 60;
+
+    /// <summary>In rows, which leaves a gap between one bar and the next.</summary>
+    private const double HalfBar = 0.38;
+
+    /// <summary>Values that span no more than this factor get a linear axis, even on a logarithmic scale.</summary>
+    private const double MostLinearSpan = 8;
+
+    /// <summary>Its place in <see cref="Colours"/>.</summary>
+    private const int Grey = 3;
+
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
 
     /// <param name="mark">A labelled vertical line.</param>
@@ -46,33 +67,8 @@ internal static class Charts
         var plot = NewPlot(curves.Count > 1);
         plot.Axes.Add(AxisOf(x, AxisPosition.Bottom, [.. curves.SelectMany(curve => curve.Points.Select(point => point.X))]));
         plot.Axes.Add(AxisOf(y, AxisPosition.Left, [.. curves.SelectMany(curve => curve.Points.Select(point => point.Y.Mean))]));
-        foreach (var (index, (name, points, stroke)) in curves.Index())
-        {
-            // Grey is kept for what is idle.
-            var colour = OxyColor.Parse(Colours[(index < 3 ? index : index + 1) % Colours.Length]);
-            bool hasMarks = stroke == Stroke.Marks || (stroke == Stroke.LineAndMarks && points.Count <= 60);
-            var line = new LineSeries
-            {
-                Title = name,
-                Color = colour,
-                LineStyle =
-                    stroke == Stroke.Marks ? LineStyle.None
-                    : stroke == Stroke.Dashed ? LineStyle.Dash
-                    : LineStyle.Solid,
-                StrokeThickness = 1.6,
-                MarkerType = hasMarks ? Markers[index % Markers.Length] : MarkerType.None,
-                MarkerFill = colour,
-            };
-            line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean)));
-            var intervals = new LineSeries { Color = OxyColor.FromAColor(140, colour), StrokeThickness = 1.5 };
-            intervals.Points.AddRange(
-                points
-                    .Where(point => point.Y.HasInterval)
-                    .SelectMany(point => new DataPoint[] { new(point.X, point.Y.Low), new(point.X, point.Y.High), DataPoint.Undefined })
-            );
-            plot.Series.Add(intervals);
-            plot.Series.Add(line);
-        }
+        foreach (var (index, curve) in curves.Index())
+            AddCurve(plot, curve, index);
         if (mark is var (at, label))
         {
             plot.Annotations.Add(
@@ -87,7 +83,7 @@ internal static class Charts
             );
         }
 
-        return Svg(plot, 340);
+        return Svg(plot, LinesHeight);
     }
 
     /// <summary>Rows of parts laid end to end.</summary>
@@ -136,10 +132,41 @@ internal static class Charts
                 LabelFormatString = null,
             };
             foreach (var bar in kind)
-                series.Items.Add(new RectangleBarItem(bar.From, bar.Row - 0.38, bar.To, bar.Row + 0.38));
+                series.Items.Add(new RectangleBarItem(bar.From, bar.Row - HalfBar, bar.To, bar.Row + HalfBar));
             plot.Series.Add(series);
         }
-        return Svg(plot, 110 + Math.Min(rows.Count, 40) * 22);
+        return Svg(plot, BarsMargin + Math.Min(rows.Count, MostLabelsDown) * RowHeight);
+    }
+
+    /// <summary>Adds a curve over its confidence intervals, in the colour and marker of its place in the legend.</summary>
+    private static void AddCurve(PlotModel plot, Curve curve, int index)
+    {
+        var (name, points, stroke) = curve;
+
+        // Grey is kept for what is idle.
+        var colour = OxyColor.Parse(Colours[(index < Grey ? index : index + 1) % Colours.Length]);
+        bool hasMarks = stroke == Stroke.Marks || (stroke == Stroke.LineAndMarks && points.Count <= MostMarks);
+        var line = new LineSeries
+        {
+            Title = name,
+            Color = colour,
+            LineStyle =
+                stroke == Stroke.Marks ? LineStyle.None
+                : stroke == Stroke.Dashed ? LineStyle.Dash
+                : LineStyle.Solid,
+            StrokeThickness = 1.6,
+            MarkerType = hasMarks ? Markers[index % Markers.Length] : MarkerType.None,
+            MarkerFill = colour,
+        };
+        line.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean)));
+        var intervals = new LineSeries { Color = OxyColor.FromAColor(140, colour), StrokeThickness = 1.5 };
+        intervals.Points.AddRange(
+            points
+                .Where(point => point.Y.HasInterval)
+                .SelectMany(point => new DataPoint[] { new(point.X, point.Y.Low), new(point.X, point.Y.High), DataPoint.Undefined })
+        );
+        plot.Series.Add(intervals);
+        plot.Series.Add(line);
     }
 
     private static PlotModel NewPlot(bool hasLegend)
@@ -169,7 +196,7 @@ internal static class Charts
     private static Axis AxisOf(Scale scale, AxisPosition position, IReadOnlyList<double> values)
     {
         Axis axis =
-            scale.IsLog && values.Count > 0 && values.Min() > 0 && values.Max() > 8 * values.Min()
+            scale.IsLog && values.Count > 0 && values.Min() > 0 && values.Max() > MostLinearSpan * values.Min()
                 ? new LogarithmicAxis()
                 : new LinearAxis();
         (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinimumPadding, axis.MaximumPadding) = (
@@ -190,7 +217,7 @@ internal static class Charts
         (axis.Minimum, axis.Maximum, axis.MajorStep) = (
             -0.5,
             names.Count - 0.5,
-            Math.Ceiling(names.Count / (position == AxisPosition.Left ? 40.0 : 12.0))
+            Math.Ceiling((double)names.Count / (position == AxisPosition.Left ? MostLabelsDown : MostLabelsAcross))
         );
         axis.MinorStep = axis.MajorStep;
         axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? Figures.Shortened(name, 32) : "";
