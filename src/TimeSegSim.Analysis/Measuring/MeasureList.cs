@@ -14,7 +14,9 @@ internal sealed record MeasureGroup(Measure[] Measures, int Count, Func<int, str
     public int Size => Measures.Length * Count;
 }
 
-/// <summary>One model's measures, numbered: the whole's, then each station's, then each part type's, then percentiles of flow time.</summary>
+/// <summary>
+/// One model's measures, numbered: the whole's, then each station's, then each part type's, then percentiles of flow time.
+/// </summary>
 internal sealed class MeasureList
 {
     private static readonly Measure[] OfLines = Measures.Of(Scope.Line),
@@ -42,7 +44,12 @@ internal sealed class MeasureList
         groups.SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item))));
 
     public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents) =>
-        new([new(OfLines, 1, _ => ""), new(OfStations, plant.Length, i => $"stations.{plant.Stations[i].Name}.")], newTotals, plant, percents);
+        new(
+            [new(OfLines, 1, _ => ""), new(OfStations, plant.Length, i => $"stations.{plant.Stations[i].Name}.")],
+            newTotals,
+            plant,
+            percents
+        );
 
     public static MeasureList Of(Shop shop, IReadOnlyList<double> predicted)
     {
@@ -76,7 +83,9 @@ internal sealed class MeasureList
     /// <summary>In the order of their numbers. A measure that the model does not have is null.</summary>
     public IEnumerable<string?> Keys() =>
         groups
-            .SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(i => group.Measures.Select(m => Has(m) ? group.Key(i) + m.Name : null)))
+            .SelectMany(group =>
+                Enumerable.Range(0, group.Count).SelectMany(i => group.Measures.Select(m => Has(m) ? group.Key(i) + m.Name : null))
+            )
             .Concat(Percents.Select(percent => $"flow_time_p{percent}"));
 
     /// <summary>A line's station may also go by number from 1, as in dotted keys, or by index from 0, as in results.</summary>
@@ -87,10 +96,14 @@ internal sealed class MeasureList
         var (number, name) = key.Split('.') switch
         {
             ["stations", var digits, var last] => (Number(digits) - 1, last),
-            [var first, var last] when first.StartsWith("stations[", StringComparison.Ordinal) && first.EndsWith(']') => (Number(first[9..^1]), last),
+            [var first, var last] when first.StartsWith("stations[", StringComparison.Ordinal) && first.EndsWith(']') => (
+                Number(first[9..^1]),
+                last
+            ),
             _ => (null, ""),
         };
-        return number >= 0 && number < plant?.Length && OfStations.FirstOrDefault(measure => measure.Name == name && Has(measure)) is { } found
+        return
+            number >= 0 && number < plant?.Length && OfStations.FirstOrDefault(measure => measure.Name == name && Has(measure)) is { } found
             ? IndexOf(found, number.Value)
             : null;
     }
@@ -116,7 +129,11 @@ internal sealed class MeasureList
     public MeasuredRun Bounded(IEnumerable<Estimate> estimates) =>
         new(
             this,
-            [.. All.Select(one => one.Measure).Concat(Percents.Select(_ => Measures.FlowTime)).Zip(estimates, (m, value) => m.Bounded(value))]
+            [
+                .. All.Select(one => one.Measure)
+                    .Concat(Percents.Select(_ => Measures.FlowTime))
+                    .Zip(estimates, (m, value) => m.Bounded(value)),
+            ]
         );
 
     /// <summary>Those that the model has of the whole, of a station or of a part.</summary>

@@ -5,7 +5,8 @@ namespace TimeSegSim.Analysis.Measuring;
 /// <summary>An estimate of each of a model's measures.</summary>
 internal sealed record MeasuredRun(MeasureList List, Estimate[] Estimates)
 {
-    public IReadOnlyList<Percentile> Percentiles => [.. List.Percents.Select((percent, i) => Percentile.Of(percent, Estimates[List.Ratios + i]))];
+    public IReadOnlyList<Percentile> Percentiles =>
+        [.. List.Percents.Select((percent, i) => Percentile.Of(percent, Estimates[List.Ratios + i]))];
 
     public Estimate this[Measure measure, int item = 0] => Estimates[List.IndexOf(measure, item)];
 

@@ -61,7 +61,8 @@ internal static class Measures
     public static Measure Throughput { get; } =
         Add(new("throughput", Whole, Unit.Rate, (sums, _) => new(sums[SumLayout.Departures], sums.Time)) { IsGain = true });
 
-    public static Measure FlowTime { get; } = Add(new("flow_time", Whole, Unit.Time, (sums, _) => new(sums.Flow, sums[SumLayout.Departures])));
+    public static Measure FlowTime { get; } =
+        Add(new("flow_time", Whole, Unit.Time, (sums, _) => new(sums.Flow, sums[SumLayout.Departures])));
 
     public static Measure Wip { get; } = Add(new("wip", Whole, Unit.Jobs, (sums, _) => sums.Wip) { Label = "work in process" });
 
@@ -104,7 +105,11 @@ internal static class Measures
         Add(new("throughput", Scope.Part, Unit.Rate, (sums, i) => new(sums.OfPart(i, ShopSums.Finished), sums.Time)) { IsGain = true });
 
     public static Measure PartFlowTime { get; } =
-        Add(new("flow_time", Scope.Part, Unit.Time, (sums, i) => new(sums.OfPart(i, ShopSums.Flow) * sums.Tick, sums.OfPart(i, ShopSums.Finished))));
+        Add(
+            new("flow_time", Scope.Part, Unit.Time, (sums, i) =>
+                new(sums.OfPart(i, ShopSums.Flow) * sums.Tick, sums.OfPart(i, ShopSums.Finished))
+            )
+        );
 
     public static Measure Discarded { get; } =
         Add(

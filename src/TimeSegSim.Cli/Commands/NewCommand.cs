@@ -12,7 +12,8 @@ internal static class NewCommand
     private static readonly Argument<string> Kind = new("KIND")
     {
         Description =
-            string.Concat(Catalogue.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n")) + "schema: the JSON Schema of job files, for editors",
+            string.Concat(Catalogue.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n"))
+            + "schema: the JSON Schema of job files, for editors",
     };
 
     private static readonly Argument<string?> FileName = new("FILE")

@@ -18,7 +18,9 @@ internal sealed class Observations
     private long done;
 
     private Observations(int designs, int measures, long replications) =>
-        values = [.. Enumerable.Range(0, designs).Select(_ => Enumerable.Range(0, measures).Select(_ => new double[replications]).ToArray())];
+        values = [
+            .. Enumerable.Range(0, designs).Select(_ => Enumerable.Range(0, measures).Select(_ => new double[replications]).ToArray()),
+        ];
 
     /// <summary>By design, then measure, then replication.</summary>
     /// <param name="designs">Each writes into a request what another rank needs in order to build it.</param>

@@ -100,7 +100,9 @@ internal sealed class Round(Session session, Ledger ledger)
         {
             var reader = answer.Open("round");
             var (spent, threads, rank) = (Effort.Read(reader), reader.Int("threads"), stretches.Count % session.Threads.Count);
-            Shifts.Add(new Shift(rank, began, spent.LeadIn.Seconds / threads, spent.Useful.Seconds / threads, spent.Rerun.Seconds / threads));
+            Shifts.Add(
+                new Shift(rank, began, spent.LeadIn.Seconds / threads, spent.Useful.Seconds / threads, spent.Rerun.Seconds / threads)
+            );
             Effort += spent;
             ledger.Absorb(Ledger.Read(reader));
             stretches.Add(Stretch.Read(reader));

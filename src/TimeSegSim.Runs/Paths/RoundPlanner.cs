@@ -36,12 +36,16 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
     /// <summary>A thread is not worth starting for less work.</summary>
     private const double ThreadSeconds = 1e-3;
 
-    /// <summary>A segment repays a lead-in if it is so many times as long; a thread of its own, or the extremes' many paths, if more.</summary>
+    /// <summary>
+    /// A segment repays a lead-in if it is so many times as long; a thread of its own, or the extremes' many paths, if more.
+    /// </summary>
     private const int LeadInsInSegment = 2,
         LeadInsForThread = 4,
         LeadInsForExtremes = 10;
 
-    /// <summary>A shorter run is over before a pilot could help. One that found no coupling is tried again once the run is so much longer.</summary>
+    /// <summary>
+    /// A shorter run is over before a pilot could help. One that found no coupling is tried again once the run is so much longer.
+    /// </summary>
     private const int FewestPilotedBlocks = 16,
         PilotAgainAfter = 4;
 
@@ -163,7 +167,9 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
         known.PilotSeconds += runner.Spent.Seconds - before;
     }
 
-    /// <summary>Rounds are short enough to stop soon, and long enough that lead-ins and the wait for the slowest worker cost little.</summary>
+    /// <summary>
+    /// Rounds are short enough to stop soon, and long enough that lead-ins and the wait for the slowest worker cost little.
+    /// </summary>
     private long ChooseBlocks(long most, long capacity, IHost host)
     {
         double wish = Math.Max(BriefRound, host.PulseSeconds),

@@ -8,7 +8,9 @@ namespace TimeSegSim.Runs.Replicating;
 /// <summary>Replications <see cref="First"/> onwards, as one work item.</summary>
 internal readonly record struct Batch(long First, int Count)
 {
-    /// <summary>A work item takes about the usual time. It is shorter, down to the least, if that gives enough items to share out.</summary>
+    /// <summary>
+    /// A work item takes about the usual time. It is shorter, down to the least, if that gives enough items to share out.
+    /// </summary>
     private const double UsualSeconds = 0.02,
         LeastSeconds = 0.002,
         EnoughItems = 16,

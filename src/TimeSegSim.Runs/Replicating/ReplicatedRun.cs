@@ -58,7 +58,10 @@ internal sealed class ReplicatedRun
         return new RunResult(measures.Bounded(tally.ByMeasure.Select(moments => moments.Interval(confidence))), Account(), [.. Warnings()])
         {
             Unfinished = done - tally.ByMeasure[measures.IndexOf(Measures.FlowTime)].Count,
-            Spread = plan.Replications > 1 ? [.. measures.All.Take(ReplicationTally.KeptMeasures).Select((one, i) => (one.Measure, Spread(i)))] : [],
+            Spread =
+                plan.Replications > 1
+                    ? [.. measures.All.Take(ReplicationTally.KeptMeasures).Select((one, i) => (one.Measure, Spread(i)))]
+                    : [],
         };
     }
 

@@ -33,14 +33,19 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
     public double Steps => Engine.Steps(Spec);
 
     public double Seconds =>
-        StartSeconds + (Steps + StartStepsAtStation * Plant.Length) * Engine.StepSeconds + (Plan.Percentiles.Count > 0 ? HistogramSeconds : 0);
+        StartSeconds
+        + (Steps + StartStepsAtStation * Plant.Length) * Engine.StepSeconds
+        + (Plan.Percentiles.Count > 0 ? HistogramSeconds : 0);
 
     public int GroupSize => Engine.GroupSize;
 
     public bool StartsEmpty => Plant.StartsEmpty;
 
     public IEnumerable<(int Number, string Name)> OpenQueues =>
-        Plant.Stations.Index().Where(station => station.Item.Limits.Total == Limits.None).Select(station => (station.Index, station.Item.Name));
+        Plant
+            .Stations.Index()
+            .Where(station => station.Item.Limits.Total == Limits.None)
+            .Select(station => (station.Index, station.Item.Name));
 
     private RunSpec Spec =>
         new(Plant, Seed, Plan.Window, Plan.Jobs(Plant.Capacity), Plan.BlockJobs(Plant.Capacity))

@@ -25,7 +25,9 @@ internal readonly record struct Limits(int Raw, int Finished, int Total)
         return new Limits(places, blocking == Blocking.Communication ? 0 : servers, places);
     }
 
-    /// <summary>The same of finishes. With a buffer alone, a job's finish time never decides anything that its leave time does not.</summary>
+    /// <summary>
+    /// The same of finishes. With a buffer alone, a job's finish time never decides anything that its leave time does not.
+    /// </summary>
     public int FinishDepth(Blocking blocking) =>
         blocking is Blocking.Manufacturing or Blocking.Communication ? 0
         : Raw < Total ? Raw

@@ -1,4 +1,3 @@
-using TimeSegSim.Simulation.Models;
 using static TimeSegSim.Simulation.Randomness.PortableMath;
 
 namespace TimeSegSim.Simulation.Randomness;

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Randomness;

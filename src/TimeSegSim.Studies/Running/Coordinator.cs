@@ -6,8 +6,14 @@ using TimeSegSim.Studies.Output.Results;
 namespace TimeSegSim.Studies.Running;
 
 /// <summary>The host of a whole run: it checkpoints on a timer and on a stop, and keeps the status up to date.</summary>
-internal sealed class Coordinator(ResultFolder folder, CheckpointStore store, StopSignal stop, double checkpointSeconds, int ranks, RunLog log)
-    : IHost
+internal sealed class Coordinator(
+    ResultFolder folder,
+    CheckpointStore store,
+    StopSignal stop,
+    double checkpointSeconds,
+    int ranks,
+    RunLog log
+) : IHost
 {
     private const double StatusSeconds = 2;
 

@@ -109,7 +109,9 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
         catch (PausedException paused)
         {
             folder.Update(status => status with { State = State.Stopped, Progress = coordinator.Share });
-            log.Say($"Stopped at {Figures.Percent(coordinator.Share, 0)}, with a checkpoint in {folder.Path}. The same command carries on.");
+            log.Say(
+                $"Stopped at {Figures.Percent(coordinator.Share, 0)}, with a checkpoint in {folder.Path}. The same command carries on."
+            );
             return new RunOutcome(folder.Path, null, paused.Snapshot.AsSpan().SequenceEqual(store.Snapshot));
         }
         foreach (var (rank, (items, seconds)) in coordinator.Done.Index())

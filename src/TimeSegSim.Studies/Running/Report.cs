@@ -48,7 +48,9 @@ internal static class Report
     }
 
     public static void Write(Page page, string folder) =>
-        Drawing(folder, () => AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false));
+        Drawing(folder, () =>
+            AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false)
+        );
 
     /// <summary>Writes the summary and the report from a sealed result, and marks the job done.</summary>
     public static Page Finish(ResultFolder folder)
@@ -65,7 +67,9 @@ internal static class Report
     public static Page Finish(ResultFolder folder, string kind, string name, JsonObject job, PointResult point)
     {
         ResultFile.Write(folder[ResultFolder.Result], kind, job, null, 1, [Stored.Bytes(point)]);
-        AtomicFile.Write(folder[ResultFolder.Run], file => file.Write(Stored.Indented(new RunLabel(ResultFile.Format, name, Build.Version))));
+        AtomicFile.Write(folder[ResultFolder.Run], file =>
+            file.Write(Stored.Indented(new RunLabel(ResultFile.Format, name, Build.Version)))
+        );
         folder.SealResult();
         return Finish(folder);
     }
@@ -84,7 +88,8 @@ internal static class Report
         {
             throw new BadInputException(
                 new Place(path),
-                $"this is damaged ({Spelling.Excerpt(problem.Message)}). Remove it: the report can be drawn from {ResultFolder.Result} alone."
+                $"this is damaged ({Spelling.Excerpt(problem.Message)}). Remove it: the report can be drawn from "
+                    + $"{ResultFolder.Result} alone."
             );
         }
     }
@@ -118,7 +123,8 @@ internal static class Report
         {
             draw();
         }
-        catch (Exception problem) when (problem is not (BadInputException or IOException or UnauthorizedAccessException or OutOfMemoryException))
+        catch (Exception problem)
+            when (problem is not (BadInputException or IOException or UnauthorizedAccessException or OutOfMemoryException))
         {
             string path = Path.Combine(folder, ResultFolder.Result);
             if (Status.Read(folder)?.Seal is { } seal && !seal.EndsWith(ResultFile.Hash(path), StringComparison.Ordinal))

@@ -12,7 +12,8 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
 {
     private const string UnsegmentedAdvice =
         "Paths from different starts did not meet within a small part of the run (long buffers or little variance do that), so it "
-        + "was not cut in time. The result is exact, but more cores cannot speed it up. Use run.replications, which always run in parallel.";
+        + "was not cut in time. The result is exact, but more cores cannot speed it up. Use run.replications, which always run "
+        + "in parallel.";
 
     /// <summary>Timings are given to a tenth of a microsecond, and the timeline to a microsecond.</summary>
     private const int Decimals = 7;
@@ -63,7 +64,13 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
             WastedWork = walked == 0 ? 0 : 1 - effort.Useful.Blocks / walked,
             Advice = cutting.Unsegmented == 0 ? null : UnsegmentedAdvice,
             Timings = TimingsOf(cutting),
-            Timeline = context.Timeline.ConvertAll(s => new Shift(s.Rank, Short(s.Began), Short(s.LeadIn), Short(s.Coupled), Short(s.Rerun))),
+            Timeline = context.Timeline.ConvertAll(s => new Shift(
+                s.Rank,
+                Short(s.Began),
+                Short(s.LeadIn),
+                Short(s.Coupled),
+                Short(s.Rerun)
+            )),
         };
     }
 
@@ -86,7 +93,9 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
         };
     }
 
-    /// <summary>An empty message to every rank, then a burst of them. The first exchange only waits for the ranks to read the job.</summary>
+    /// <summary>
+    /// An empty message to every rank, then a burst of them. The first exchange only waits for the ranks to read the job.
+    /// </summary>
     private void TimeMessages(Session session)
     {
         double Time(int messages)

@@ -18,7 +18,9 @@ using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 
-/// <summary>Typed results to and from JSON. The code for each type is generated, since a trimmed program cannot rely on reflection.</summary>
+/// <summary>
+/// Typed results to and from JSON. The code for each type is generated, since a trimmed program cannot rely on reflection.
+/// </summary>
 internal static partial class Stored
 {
     private static readonly JsonSerializerOptions Options = ResultSpelling.Options(Types.Default);

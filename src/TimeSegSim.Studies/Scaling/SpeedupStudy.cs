@@ -72,7 +72,10 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
 
         var point = Summarise(strong, weak, lanes);
         AtomicFile.WriteText(folder[TableName], csv => SpeedupPage.WriteCsv(point, csv));
-        return new RunOutcome(folder.Path, Report.Finish(folder, Catalogue.Speedup, $"speedup of {job.Job.Files.Name}", job.Resolved, point));
+        return new RunOutcome(
+            folder.Path,
+            Report.Finish(folder, Catalogue.Speedup, $"speedup of {job.Job.Files.Name}", job.Resolved, point)
+        );
     }
 
     private List<Configuration> StrongConfigurations()
@@ -135,7 +138,8 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
         }
 
         double Computing(int i) => Median(lanes[i]).Timings.Computing;
-        PredictedRow Predicted(int count) => new($"{count} ranks", count, prediction.Seconds(count), prediction.Seconds(1) / prediction.Seconds(count));
+        PredictedRow Predicted(int count) =>
+            new($"{count} ranks", count, prediction.Seconds(count), prediction.Seconds(1) / prediction.Seconds(count));
         return new SpeedupResult(
             repeats,
             machine.Cores,

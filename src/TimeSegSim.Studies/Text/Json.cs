@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 
 namespace TimeSegSim.Studies.Text;
 
-/// <summary>JSON that has no type of its own: a job as it was resolved, and the values in it. A number that does not exist is null, never NaN.</summary>
+/// <summary>
+/// JSON that has no type of its own: a job as it was resolved, and the values in it. A number that does not exist is null, never NaN.
+/// </summary>
 internal static class Json
 {
     public static JsonWriterOptions Indented =>

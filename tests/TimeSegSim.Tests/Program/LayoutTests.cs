@@ -27,7 +27,8 @@ internal sealed partial class LayoutTests
     public void NoFoldersUseEachOtherInACircle([Values(3, int.MaxValue)] int depth)
     {
         string Cut(string folder) => string.Join('.', folder.Split('.').Take(depth));
-        var arcs = Uses.SelectMany(user => user.Value.Select(used => (From: Cut(user.Key), To: Cut(used)))).Where(arc => arc.From != arc.To);
+        var arcs = Uses.SelectMany(user => user.Value.Select(used => (From: Cut(user.Key), To: Cut(used))))
+            .Where(arc => arc.From != arc.To);
         Assert.That(arcs, Has.Some.EqualTo((Cut("TimeSegSim.Studies.Running"), Cut("TimeSegSim.Studies.Kinds"))));
         Assert.That(InCircles([.. arcs]), Is.Empty);
     }
@@ -61,7 +62,8 @@ internal sealed partial class LayoutTests
 
     private static bool IsKind(string folder) => folder.StartsWith(Kinds, StringComparison.Ordinal);
 
-    private static IEnumerable<string> Within(string layer) => Uses.Keys.Where(folder => $"{folder}.".StartsWith($"{layer}.", StringComparison.Ordinal));
+    private static IEnumerable<string> Within(string layer) =>
+        Uses.Keys.Where(folder => $"{folder}.".StartsWith($"{layer}.", StringComparison.Ordinal));
 
     private static string Code(string text) => Comment().Replace(text, "");
 
@@ -78,7 +80,9 @@ internal sealed partial class LayoutTests
             || other
                 .SelectMany(text => Declaration().Matches(text))
                 .Select(type => type.Groups["name"].Value)
-                .Any(type => names.Any(name => name.Contains(type, StringComparison.Ordinal) && Resolves(name, folder.Key, $"{other.Key}.{type}")));
+                .Any(type =>
+                    names.Any(name => name.Contains(type, StringComparison.Ordinal) && Resolves(name, folder.Key, $"{other.Key}.{type}"))
+                );
         return [.. Files.Where(other => other.Key != folder.Key && IsNamed(other)).Select(other => other.Key)];
     }
 
@@ -86,7 +90,9 @@ internal sealed partial class LayoutTests
     private static bool Resolves(string name, string folder, string type) =>
         Enumerable
             .Range(0, folder.Split('.').Length + 1)
-            .Any(depth => $"{string.Join('.', folder.Split('.').Take(depth).Append(name))}.".StartsWith($"{type}.", StringComparison.Ordinal));
+            .Any(depth =>
+                $"{string.Join('.', folder.Split('.').Take(depth).Append(name))}.".StartsWith($"{type}.", StringComparison.Ordinal)
+            );
 
     /// <summary>What is left once no arc has a loose end.</summary>
     private static HashSet<(string From, string To)> InCircles(HashSet<(string From, string To)> arcs)

@@ -70,7 +70,10 @@ internal sealed class KeptResultTests
         using (var folder = new ResultFolder(scratch.Folder, InProcess.Check(Job).Identity, fresh: false, []))
             folder.SealResult();
         string message = Assert.Throws<RunFailedException>(() => Draw(scratch))?.Message ?? "";
-        Assert.That(message, Does.Contain("a fault in TimeSegSim").And.Contain("keep them").And.Not.Contain("--fresh").And.Not.Contain("damaged"));
+        Assert.That(
+            message,
+            Does.Contain("a fault in TimeSegSim").And.Contain("keep them").And.Not.Contain("--fresh").And.Not.Contain("damaged")
+        );
     }
 
     private static void Draw(Scratch scratch) => Report.Write(Report.Of(scratch.Folder), scratch.Folder);

@@ -32,7 +32,10 @@ internal sealed class StoredFormatTests
         AssertAgrees(Points("finished"), Points("stopped"));
 
         // A state that was migrated wrongly could still agree in distribution, but not digit for digit.
-        Assert.That(Points("stopped").Items().Select(point => Encoding.UTF8.GetString(ResultJson.Bytes(point))), Is.EqualTo(InProcess.Run(job).Results));
+        Assert.That(
+            Points("stopped").Items().Select(point => Encoding.UTF8.GetString(ResultJson.Bytes(point))),
+            Is.EqualTo(InProcess.Run(job).Results)
+        );
     }
 
     /// <summary>Every key is still there, and every estimate means the same. Seeded digits may have changed.</summary>

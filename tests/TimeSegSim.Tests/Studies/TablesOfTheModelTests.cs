@@ -53,7 +53,13 @@ internal sealed class TablesOfTheModelTests
             .. EngineChoice.All.Select(engine => ((ISupports)engine, $"{Plain}{Run}engine = \"{engine.Name}\"")),
         ];
         if (feature.FindIn(scenario.Plant) is not null)
-            methods.AddRange([(LineChain.Claims, $"kind = \"solve\"\n{Plain}"), (EventGraph.Claims, $"kind = \"schedule\"\n{Plain}[run]\njobs = 9")]);
+        {
+            methods.AddRange([
+                (LineChain.Claims, $"kind = \"solve\"\n{Plain}"),
+                (EventGraph.Claims, $"kind = \"schedule\"\n{Plain}[run]\njobs = 9"),
+            ]);
+        }
+
         foreach (var (method, job) in methods)
         {
             if (method.Obstacle(needs) is not { } obstacle)

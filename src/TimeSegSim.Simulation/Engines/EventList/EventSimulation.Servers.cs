@@ -50,7 +50,9 @@ internal abstract partial class EventSimulation
                 TimeStream Repair() => Stream(failure.Repair, Purpose.Repair, owner(server, kind));
                 if (failure.Clock == FailureClock.Always)
                 {
-                    disturbances.Add(new Disturbance(station.FirstSlot + server, Uptime(Purpose.FirstFailure), Repair(), failure.Aftermath));
+                    disturbances.Add(
+                        new Disturbance(station.FirstSlot + server, Uptime(Purpose.FirstFailure), Repair(), failure.Aftermath)
+                    );
                 }
                 else if (server == 0)
                 {

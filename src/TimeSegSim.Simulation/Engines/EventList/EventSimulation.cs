@@ -190,7 +190,11 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
         Servers[slot] = new Server { Due = (Due)reader.Int("due"), Entered = reader.Long("entered"), WorkLeft = reader.Long("work_left") };
 
     protected void RestoreLevels(Workstation station, RecordReader reader) =>
-        (station.Jobs, station.Engaged, station.Down) = (ReadLevel(reader, "jobs"), ReadLevel(reader, "engaged"), ReadLevel(reader, "down"));
+        (station.Jobs, station.Engaged, station.Down) = (
+            ReadLevel(reader, "jobs"),
+            ReadLevel(reader, "engaged"),
+            ReadLevel(reader, "down")
+        );
 
     protected Level ReadLevel(RecordReader reader, string name) => new(reader.Int(name), Events.Now);
 }

@@ -30,11 +30,17 @@ internal sealed partial class LineFlow : EventSimulation
         : base(plant.Ticks, plant.Stations.Sum(station => station.Servers) + (plant.Arrivals is null ? 0 : 1), source)
     {
         (this.plant, layout) = (plant, new SumLayout(plant.Length, hasHistogram));
-        stations = [.. plant.Stations.Select((own, i) => new LineStation(i, own.Servers, own.Limits, Stream(own.Service, Purpose.Service, i)))];
+        stations =
+        [
+            .. plant.Stations.Select((own, i) => new LineStation(i, own.Servers, own.Limits, Stream(own.Service, Purpose.Service, i))),
+        ];
         bySlot = AddServers(Enumerable.Reverse(stations));
         foreach (var (i, station) in stations.Index())
         {
-            (station.Previous, station.Next) = (stations.ElementAtOrDefault(i - 1) ?? outside, stations.ElementAtOrDefault(i + 1) ?? outside);
+            (station.Previous, station.Next) = (
+                stations.ElementAtOrDefault(i - 1) ?? outside,
+                stations.ElementAtOrDefault(i + 1) ?? outside
+            );
             if (plant.Stations[i].Failure is { } failure)
                 AddFailures(station, [failure], (_, _) => i);
         }

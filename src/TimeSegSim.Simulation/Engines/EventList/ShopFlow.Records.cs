@@ -62,7 +62,9 @@ internal sealed partial class ShopFlow
         });
         Events.Restore(reader);
         var disturbances = Disturbances.SelectMany(one => new[] { one.Uptime, one.Repair });
-        var visits = parts.SelectMany(part => part.Route.Select(v => v.Work).Concat(part.Route.Select(v => v.Again)).Prepend(part.Arrivals));
+        var visits = parts.SelectMany(part =>
+            part.Route.Select(v => v.Work).Concat(part.Route.Select(v => v.Again)).Prepend(part.Arrivals)
+        );
         foreach (var stream in disturbances.Concat(visits))
             stream?.Restore(reader);
         foreach (var (i, pool) in pools.Index())

@@ -52,7 +52,11 @@ internal sealed class PotentialEventReplicator(PotentialEventModel model, bool s
     public void Restore(RecordReader reader)
     {
         reader.Begin("potential_event_replications");
-        (block, states, ledgers) = (reader.Long("block"), reader.List("states", r => r.Longs("state")), reader.List("ledgers", Ledger.Read));
+        (block, states, ledgers) = (
+            reader.Long("block"),
+            reader.List("states", r => r.Longs("state")),
+            reader.List("ledgers", Ledger.Read)
+        );
     }
 
     public void Dispose() => runner.Dispose();

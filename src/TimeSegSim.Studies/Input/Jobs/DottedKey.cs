@@ -12,7 +12,8 @@ namespace TimeSegSim.Studies.Input.Jobs;
 internal sealed record Setting(string Key, Node Value)
 {
     /// <summary>As a result's <c>params</c> shows them.</summary>
-    public static JsonObject Params(IEnumerable<Setting> settings) => Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
+    public static JsonObject Params(IEnumerable<Setting> settings) =>
+        Json.Table(settings.Select(setting => (setting.Key, setting.Value.ToJson())));
 }
 
 internal static class DottedKey

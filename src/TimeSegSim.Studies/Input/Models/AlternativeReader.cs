@@ -25,10 +25,17 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
         List<Alternative> read = [];
         foreach (var (name, settings) in variants)
         {
-            if (job.Problems.Try(() => Read(settings, read.Count == 0, job.Problems.Warnings), name == "" ? "" : $" (In {name}.)") is { } one)
+            if (
+                job.Problems.Try(() => Read(settings, read.Count == 0, job.Problems.Warnings), name == "" ? "" : $" (In {name}.)") is
+                { } one
+            )
+            {
                 read.Add(one);
+            }
             else if (read.Count == 0 || job.Problems.Count > MostProblems)
+            {
                 break;
+            }
         }
         job.Problems.StopIfAny();
         if (read.Any(other => other.Replications != read[0].Replications))

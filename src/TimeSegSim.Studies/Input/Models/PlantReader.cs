@@ -38,7 +38,11 @@ internal sealed class PlantReader
         var tables = StationTables();
         string[] names = Fields.Names(tables, i => $"station {i + 1}");
         var reading = shared with { DefaultsAreSound = CheckDefaults(tables) };
-        var plant = new Plant([.. tables.Select((own, i) => new StationReading(reading, own, i).Read(names[i]))], shared.Blocking, arrivals);
+        var plant = new Plant(
+            [.. tables.Select((own, i) => new StationReading(reading, own, i).Read(names[i]))],
+            shared.Blocking,
+            arrivals
+        );
         if (plant.Stations.Sum(station => station.Servers) >= EventQueue.MostSlots)
             line.Error("stations", $"have more than the limit of {EventQueue.MostSlots - 1:N0} servers in all.");
         if (shared.NeedsService && line.Problems.Count == 0 && arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
@@ -109,7 +113,10 @@ internal sealed class PlantReader
     private void WarnOfCoarseTicks(Plant plant)
     {
         double tick = 1 / plant.Ticks.PerUnit;
-        if (shared.NeedsService && plant.Stations.FirstOrDefault(s => s.Service.Mean > 0 && s.Service.Mean < CoarseTicks * tick) is { } quick)
+        if (
+            shared.NeedsService
+            && plant.Stations.FirstOrDefault(s => s.Service.Mean > 0 && s.Service.Mean < CoarseTicks * tick) is { } quick
+        )
         {
             line.Problems.Warnings.Add(
                 $"{line.Table.Place}: simulated times are rounded to {tick:G3}, which is coarse for the service at {quick.Name}. "

@@ -92,7 +92,10 @@ internal static class ScenarioReader
         {
             case { } need when need.Feature == Feature.StationaryStart:
                 string obstacle = EngineChoice.PotentialEvents.Obstacle(needs)?.ToString() ?? "another engine named";
-                run.Error("start", $"can be \"stationary\" only with potential events, which cannot have {obstacle}. Use a warm-up instead.");
+                run.Error(
+                    "start",
+                    $"can be \"stationary\" only with potential events, which cannot have {obstacle}. Use a warm-up instead."
+                );
                 break;
             case { } need when run.Table["engine"] is not (null or TextNode { Value: "auto" }):
                 string cure = $"{EngineChoice.WhoCan(needs)} Leave the engine out, and one that fits is chosen.";

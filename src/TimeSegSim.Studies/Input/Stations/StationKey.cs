@@ -27,7 +27,9 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
     /// <summary>Null for a plain number.</summary>
     public Unit? Unit { get; init; }
 
-    /// <summary>Of a number. A job that spells it out keeps the hash of one that does not, unless it is <see cref="AlwaysResolved"/>.</summary>
+    /// <summary>
+    /// Of a number. A job that spells it out keeps the hash of one that does not, unless it is <see cref="AlwaysResolved"/>.
+    /// </summary>
     public double? Default { get; init; }
 
     /// <summary>For keys whose defaults have been a part of released jobs' hashes.</summary>

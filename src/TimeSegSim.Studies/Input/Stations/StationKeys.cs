@@ -15,7 +15,13 @@ internal static class StationKeys
     private static readonly List<StationKey> Known = [];
 
     public static StationKey Name { get; } =
-        Add(new("name", KeyType.Text, "The station's name.") { HasLineDefault = false, Synonyms = ["station", "machine", "process", "operation"] });
+        Add(
+            new("name", KeyType.Text, "The station's name.")
+            {
+                HasLineDefault = false,
+                Synonyms = ["station", "machine", "process", "operation"],
+            }
+        );
 
     public static StationKey Service { get; } =
         Add(
@@ -99,7 +105,9 @@ internal static class StationKeys
     public static IEnumerable<(StationKey Column, StationKey? Home)> Columns =>
         Known
             .Where(key => key.IsColumn)
-            .SelectMany(key => key.Parts.Length == 0 ? [(key, null)] : key.Parts.Where(part => part.IsColumn).Select(part => (part, (StationKey?)key)));
+            .SelectMany(key =>
+                key.Parts.Length == 0 ? [(key, null)] : key.Parts.Where(part => part.IsColumn).Select(part => (part, (StationKey?)key))
+            );
 
     private static StationKey Add(StationKey key)
     {
@@ -107,7 +115,8 @@ internal static class StationKeys
         return key;
     }
 
-    private static StationKey Time(string name, string help) => new(name, KeyType.Number, help) { Allowed = Allowed.Positive, Unit = Unit.Time };
+    private static StationKey Time(string name, string help) =>
+        new(name, KeyType.Number, help) { Allowed = Allowed.Positive, Unit = Unit.Time };
 
     private static StationKey Count(string name, int least, string help) =>
         new(name, KeyType.Number, help) { Allowed = Allowed.Count(least, MostPlaces) };

@@ -76,7 +76,11 @@ internal sealed class OutsideData
     {
         int fewest = question.IsSeries ? FewestInSeries : 2;
         if (question.PairedWith is not null && first.Length != second.Length)
-            return $"'{question.Column}' has {first.Length} values and '{question.PairedWith}' has {second.Length}. Pairs need both in every row.";
+        {
+            return $"'{question.Column}' has {first.Length} values and '{question.PairedWith}' has {second.Length}. Pairs need "
+                + "both in every row.";
+        }
+
         if (values.Length < fewest)
         {
             return $"'{question.Name}' has too few values: {values.Length}. An interval needs at least {fewest} "
@@ -95,7 +99,9 @@ internal sealed class OutsideData
         return plain with
         {
             ReplicationsNeeded = question.HalfWidth is { } wanted ? moments.Needed(wanted, question.Confidence) : double.NaN,
-            ReplicationsNeededIfVarianceKnown = question.HalfWidth is { } width ? moments.NeededIfVarianceKnown(width, question.Confidence) : null,
+            ReplicationsNeededIfVarianceKnown = question.HalfWidth is { } width
+                ? moments.NeededIfVarianceKnown(width, question.Confidence)
+                : null,
             Percentiles = [.. new[] { 5, 50, 95 }.Select(percent => Percentile.Of(percent, sorted, question.Confidence))],
             Details = new FirstValues([.. values.Take(MostShown)]),
             Warnings = isCorrelated
@@ -111,7 +117,10 @@ internal sealed class OutsideData
             cut = (int)((long)Warmup.Choose(series.Batched(stretches), startsLow: false) * values.Length / stretches);
         var batching = Batching.Of(series.From(cut));
         var estimate = BatchMeans.Interval(series.From(cut).Batched(batching.Batches), question.Confidence);
-        var run = BatchAccount.Of("values", values.Length, cut, batching) with { Details = SeriesChart.Of(series, 0, values.Length, batching, 1) };
+        var run = BatchAccount.Of("values", values.Length, cut, batching) with
+        {
+            Details = SeriesChart.Of(series, 0, values.Length, batching, 1),
+        };
         string tooShort =
             $"The series is too short for its interval to be trusted: {batching.WhyTooShort}. "
             + $"Use {Figures.RoundUp(run.AdvisedLength)} values or more.";

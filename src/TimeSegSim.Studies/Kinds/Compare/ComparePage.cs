@@ -25,7 +25,13 @@ internal static class ComparePage
             ["alternative", measure, "difference", "low", "high", "verdict", "variance saved"],
             differences.Select(row =>
                 (string[])
-                    [row.Name, Figures.Interval(row.Value), .. Figures.Ends(row.Estimate), row.Verdict, Figures.Percent(row.VarianceSaved, 0)]
+                    [
+                        row.Name,
+                        Figures.Interval(row.Value),
+                        .. Figures.Ends(row.Estimate),
+                        row.Verdict,
+                        Figures.Percent(row.VarianceSaved, 0),
+                    ]
             ),
             brief: true
         );
@@ -48,8 +54,11 @@ internal static class ComparePage
 
     private static string Finding(DifferenceResult row, Estimate own)
     {
-        string more = double.IsFinite(row.MoreReplications) ? $" (about {Figures.Count(row.MoreReplications)} more replications would tell)" : "";
-        return $"{row.Name} is {row.Verdict}{more}, with a difference of {Figures.Interval(row.Estimate)}{Figures.Relative(row.Mean, own.Mean)}";
+        string more = double.IsFinite(row.MoreReplications)
+            ? $" (about {Figures.Count(row.MoreReplications)} more replications would tell)"
+            : "";
+        return $"{row.Name} is {row.Verdict}{more}, with a difference of "
+            + $"{Figures.Interval(row.Estimate)}{Figures.Relative(row.Mean, own.Mean)}";
     }
 
     /// <summary>The intervals hold together, so one that lies wholly beyond the others shows the best alternative.</summary>

@@ -24,7 +24,9 @@ internal sealed record CouplingGrowth(
     public static CouplingGrowth Of(IEnumerable<CouplingResult> points)
     {
         var rows = points
-            .Select(point => (Time: Math.Log(point.CouplingTime.Mean), Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) }))
+            .Select(point =>
+                (Time: Math.Log(point.CouplingTime.Mean), Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) })
+            )
             .Where(row => double.IsFinite(row.Time))
             .ToList();
         bool Varies(int size) => rows.DistinctBy(row => row.Sizes[size]).Skip(1).Any();
@@ -45,7 +47,10 @@ internal sealed record CouplingGrowth(
             freedom = rows.Count - x.ColumnCount;
         Estimate? Exponent(int size) =>
             Array.IndexOf(varied, size) + 1 is > 0 and var i
-                ? Estimate.Around(coefficients[i], Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i, i]))
+                ? Estimate.Around(
+                    coefficients[i],
+                    Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i, i])
+                )
                 : null;
         return new(rows.Count, Math.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), 1 - unexplained / Moments.Of(y).Squares);
     }
@@ -54,7 +59,8 @@ internal sealed record CouplingGrowth(
     {
         if (Constant is null)
             return;
-        static string? Power(string size, Estimate? exponent) => exponent is { } value ? $"{size} to the power {Figures.Interval(value)}" : null;
+        static string? Power(string size, Estimate? exponent) =>
+            exponent is { } value ? $"{size} to the power {Figures.Interval(value)}" : null;
         var powers = new[] { Power("stations", StationsExponent), Power("buffer", BufferExponent) }.OfType<string>();
         page.Heading("Growth");
         page.Say(

@@ -66,7 +66,12 @@ internal static class CouplingPage
             ("a middle path had not met them in time", result.MiddlePathsLate),
             ("the coupling was false: some other path had not met them", result.FalseCouplings),
         ];
-        page.Estimates($"Shares of {Figures.Count(result.Audited)} audited replications", "share", result.Audited > 0 ? audits : [], brief: true);
+        page.Estimates(
+            $"Shares of {Figures.Count(result.Audited)} audited replications",
+            "share",
+            result.Audited > 0 ? audits : [],
+            brief: true
+        );
         if (result.Details is { } charts)
             ShowCharts(charts, page);
     }

@@ -35,7 +35,9 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
         MostExtremes = 200,
         MostEventsDrawn = 200_000;
 
-    /// <summary>A batch is whole vectors of replications: one for so many in the study, unless it would pass so many station steps.</summary>
+    /// <summary>
+    /// A batch is whole vectors of replications: one for so many in the study, unless it would pass so many station steps.
+    /// </summary>
     private const int Lanes = 64,
         MostVectorsInBatch = 128;
     private const double ReplicationsForVector = 1024,

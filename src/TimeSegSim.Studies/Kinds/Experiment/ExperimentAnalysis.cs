@@ -78,9 +78,15 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
         var anova = new Anova(design, values, confidence);
         Moments[] moments = [.. values.Select(Moments.Of)];
         var mean = model.FitTo(anova.Means);
-        var variance = moments.All(point => point.Variance > 0) ? model.FitTo([.. moments.Select(point => Math.Log(point.Variance))]) : null;
+        var variance = moments.All(point => point.Variance > 0)
+            ? model.FitTo([.. moments.Select(point => Math.Log(point.Variance))])
+            : null;
         ModelResult Summary(Fit fit, Func<int, Estimate> coefficient) =>
-            new(fit.RSquared, fit.AdjustedRSquared, [.. model.Columns.Select((column, i) => NamedEstimate.Of(Name(column), coefficient(i)))]);
+            new(
+                fit.RSquared,
+                fit.AdjustedRSquared,
+                [.. model.Columns.Select((column, i) => NamedEstimate.Of(Name(column), coefficient(i)))]
+            );
         DesignPoint Point(int[] levels, int i) =>
             new(
                 Setting.Params(Settings(levels)),
@@ -91,7 +97,11 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
             );
         PredictedPoint Predicted(double[] place) =>
             new(
-                Json.Table(factors.Select((axis, f) => (axis.Key, numbers[f] is null ? axis.Values[(int)place[f]].ToJson() : Json.Number(place[f])))),
+                Json.Table(
+                    factors.Select(
+                        (axis, f) => (axis.Key, numbers[f] is null ? axis.Values[(int)place[f]].ToJson() : Json.Number(place[f]))
+                    )
+                ),
                 anova.Combine(model.PredictionWeights(place)),
                 Math.Exp((variance?.Predict(place) ?? double.NaN) / 2)
             );
@@ -110,7 +120,10 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
     private EffectResult Effect(Term term, int index, Anova anova)
     {
         NamedEstimate Cell(IEnumerable<int> points) =>
-            NamedEstimate.Of(string.Join(" × ", term.Factors.Select(f => Level(f, design.Points[points.First()][f]))), anova.MeanOf(points));
+            NamedEstimate.Of(
+                string.Join(" × ", term.Factors.Select(f => Level(f, design.Points[points.First()][f]))),
+                anova.MeanOf(points)
+            );
         var (mean, low, high) = anova.Effect(term.Factors);
         bool hasCells = term.Factors.Length == 1 || (term.Factors.Length == 2 && index < factors.Count + MostInteractionsWithCells);
         return new EffectResult(
@@ -134,6 +147,13 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
                     ("error", anova.Error),
                 ])
                 .Where(row => row.Source.Freedom > 0)
-                .Select(row => new AnovaRow(row.Name, row.Source.Squares, row.Source.Freedom, row.Source.MeanSquare, row.Source.F, row.Source.P)),
+                .Select(row => new AnovaRow(
+                    row.Name,
+                    row.Source.Squares,
+                    row.Source.Freedom,
+                    row.Source.MeanSquare,
+                    row.Source.F,
+                    row.Source.P
+                )),
         ];
 }

@@ -38,7 +38,8 @@ internal static class ExperimentPage
                 $"Effects on the {measure}, from each factor's first level to its last, "
                 + $"by variation explained ({Figures.Level(result.Confidence)} intervals)";
             ShowEffects(caption, effects, tests, page);
-            IEnumerable<EffectResult> Of(int factors) => effects.Where(effect => effect.Factors.Length == factors && effect.Cells is not null);
+            IEnumerable<EffectResult> Of(int factors) =>
+                effects.Where(effect => effect.Factors.Length == factors && effect.Cells is not null);
             foreach (var effect in Of(1).Take(MostEffectPlots).Concat(Of(2).Take(MostInteractionPlots)))
                 Plot(effect, levels, measure, page);
             page.Table("Analysis of variance", ["source", "sum of squares", "df", "mean square", "F", "p"], response.Anova.Select(Row));
@@ -64,7 +65,8 @@ internal static class ExperimentPage
             caption,
             ["term", "effect", "low", "high", "p", .. IfAliased("aliased with")],
             effects.Select(one =>
-                (string[])[one.Name, .. Figures.Ends(one.Estimate), Figures.Number(tests[one.Name].P, 2), .. IfAliased(Aliases(one.Aliases))]
+                (string[])
+                    [one.Name, .. Figures.Ends(one.Estimate), Figures.Number(tests[one.Name].P, 2), .. IfAliased(Aliases(one.Aliases))]
             ),
             brief: true
         );
@@ -101,7 +103,8 @@ internal static class ExperimentPage
                 + $"{Figures.Number(variance?.RSquared ?? double.NaN, 3)} for the log variance)",
             ["term", "mean", "low", "high", "log variance"],
             mean.Coefficients.Select(
-                (row, i) => (string[])[row.Name, .. Figures.Ends(row.Estimate), Figures.Number(variance?.Coefficients[i].Mean ?? double.NaN, 3)]
+                (row, i) =>
+                    (string[])[row.Name, .. Figures.Ends(row.Estimate), Figures.Number(variance?.Coefficients[i].Mean ?? double.NaN, 3)]
             )
         );
         page.Figure("Residuals of the model of the mean. A pattern means that the model misses something.", () =>

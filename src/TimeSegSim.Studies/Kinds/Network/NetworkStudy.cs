@@ -62,7 +62,11 @@ internal sealed class NetworkStudy(ShopScenario scenario, Basics basics) : IStud
             );
         }
         if (double.IsNaN(values[Measures.FlowTime].Mean))
-            warnings.Add("No part finished in the measured time, so there is no flow time, and the verdicts mean little. Make the run longer.");
+        {
+            warnings.Add(
+                "No part finished in the measured time, so there is no flow time, and the verdicts mean little. Make the run longer."
+            );
+        }
 
         return new NetworkResult(
             [.. resources.Where((_, i) => shop.Resources[i].Segment is null)],

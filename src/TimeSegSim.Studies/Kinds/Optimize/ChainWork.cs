@@ -108,7 +108,10 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
                 var (group, cost) = (alternative.Scenario.GroupSize, problem.Cost(design));
                 double wanted = Math.Min(number * AheadShare, AheadSeconds / alternative.Scenario.Seconds);
                 var batch = new Batch(number, group * (int)Math.Clamp(wanted / group, 1, MostGroupsAhead));
-                ahead[design] = drawn = (number, [.. alternative.Observe(batch, session, width).Select(value => problem.Loss(value, cost))]);
+                ahead[design] = drawn = (
+                    number,
+                    [.. alternative.Observe(batch, session, width).Select(value => problem.Loss(value, cost))]
+                );
             }
             return drawn.Losses[number - drawn.First];
         }

@@ -127,11 +127,16 @@ internal sealed class DesignProblem
         }
     }
 
-    /// <summary>Reads the designs at the edges of the space and, when checking, some at random. Says whether any needs the event list.</summary>
+    /// <summary>
+    /// Reads the designs at the edges of the space and, when checking, some at random. Says whether any needs the event list.
+    /// </summary>
     private bool Probe()
     {
         bool needed = false;
-        var probes = Space.Probes().Index().TakeWhile(probe => job.Problems.Count < MostProblems && (job.IsCheck || probe.Index < MostProbes));
+        var probes = Space
+            .Probes()
+            .Index()
+            .TakeWhile(probe => job.Problems.Count < MostProblems && (job.IsCheck || probe.Index < MostProbes));
         foreach (var (index, design) in probes)
             needed |= Read(design, job.Problems)?.NeedsEventList == true && index < MostProbes;
 

@@ -38,12 +38,21 @@ internal sealed record MethodComparison(double[]? Landscape = null, string? Unit
         foreach (var point in points)
         {
             var settings = point.Params;
-            if (point.Details is not { } seen || !settings.ContainsKey("seed") || settings.Any(setting => !SearchKeys.Contains(setting.Key)))
+            if (
+                point.Details is not { } seen
+                || !settings.ContainsKey("seed")
+                || settings.Any(setting => !SearchKeys.Contains(setting.Key))
+            )
+            {
                 return new MethodComparison();
+            }
+
             foreach (var (design, mean, count) in seen.Designs.Zip(seen.Means, seen.Counts))
                 pooled[design] = (pooled.GetValueOrDefault(design).Sum + mean * count, pooled.GetValueOrDefault(design).Count + count);
             var way = settings.Where(setting => setting.Key is not ("seed" or Neighbourhood)).Select(setting => setting.Value.AsText());
-            runs.Add((settings[Neighbourhood].AsText(), string.Join(", ", way), seen.TraceStep, [.. seen.Trace.Select(i => seen.Designs[i])]));
+            runs.Add(
+                (settings[Neighbourhood].AsText(), string.Join(", ", way), seen.TraceStep, [.. seen.Trace.Select(i => seen.Designs[i])])
+            );
             unit = seen.TraceUnit;
         }
         double Height(string design) => pooled[design].Sum / pooled[design].Count;

@@ -42,7 +42,9 @@ internal static class OptimizePage
         if (settings.Count > 1 && settings.All(setting => setting.Value.AsDouble() >= 0))
         {
             string[] keys = [.. settings.Select(setting => setting.Key.Replace("line.stations.", "", StringComparison.Ordinal))];
-            page.Figure("The best design.", () => Charts.Stacks("Value", "Key", keys, [""], (row, _) => settings.GetAt(row).Value.AsDouble()));
+            page.Figure("The best design.", () =>
+                Charts.Stacks("Value", "Key", keys, [""], (row, _) => settings.GetAt(row).Value.AsDouble())
+            );
         }
         ShowSelection(result, objective, page);
         ShowSearch(result, objective, page);

@@ -79,7 +79,12 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         double leading = search.Visits[search.Visits.Leaders(1)[0]].Observations.Mean,
             zone = indifference ?? Math.Max(UsualIndifference * Math.Abs(leading), 1e-12);
         var selection = new Selection(leaders.Count, zone, basics.Confidence);
-        byte[] selected = session.Remember(Selected, part => Select(part, selection, leaders, left), SearchStage.ProgressShare, SelectionProgress);
+        byte[] selected = session.Remember(
+            Selected,
+            part => Select(part, selection, leaders, left),
+            SearchStage.ProgressShare,
+            SelectionProgress
+        );
         selection.Restore(selected.Open(Selected));
 
         var (best, own) = session.Nest("confirmation", part => Confirm(part, leaders[selection.Leader], selection), SelectionProgress, 1);

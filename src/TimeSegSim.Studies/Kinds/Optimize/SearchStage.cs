@@ -86,7 +86,12 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan, Func<Chain
     }
 
     /// <summary>Runs the chains and pools their visits.</summary>
-    private List<(List<int[]> Trace, long OffRuler)> RunWave(Session session, string name, List<ChainWork> chains, (double From, double To) progress)
+    private List<(List<int[]> Trace, long OffRuler)> RunWave(
+        Session session,
+        string name,
+        List<ChainWork> chains,
+        (double From, double To) progress
+    )
     {
         const string Done = "done";
         static List<byte[]> Read(RecordReader reader) => reader.List("answers", answer => answer.Nested("answer"));
@@ -99,6 +104,7 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan, Func<Chain
             return Packet.Of(Done, Write);
         }
 
-        return Read(session.Remember(name, Compute, progress.From, progress.To).Open(Done)).ConvertAll(answer => ChainWork.Pool(answer, Visits));
+        return Read(session.Remember(name, Compute, progress.From, progress.To).Open(Done))
+            .ConvertAll(answer => ChainWork.Pool(answer, Visits));
     }
 }

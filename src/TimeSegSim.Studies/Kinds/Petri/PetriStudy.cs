@@ -58,7 +58,10 @@ internal sealed class PetriStudy(PetriNet net) : IStudy
             net.Places.Count + net.Transitions.Count > MostDrawn ? null : NetDrawing.Picture(net)
         )
         {
-            Warnings = [.. new[] { steady.Reason, cycles is null ? "The net has too many transition invariants to list." : "" }.Except([""])],
+            Warnings =
+            [
+                .. new[] { steady.Reason, cycles is null ? "The net has too many transition invariants to list." : "" }.Except([""]),
+            ],
         };
     }
 }

@@ -22,7 +22,10 @@ internal static class ScheduleCharts
         long Ready(int task) =>
             task % stations == 0 && graph.HasArrivals
                 ? schedule.Start(task)
-                : Math.Max(task % stations == 0 ? 0 : schedule.Departure(task - 1), task < stations ? 0 : schedule.Departure(task - stations));
+                : Math.Max(
+                    task % stations == 0 ? 0 : schedule.Departure(task - 1),
+                    task < stations ? 0 : schedule.Departure(task - stations)
+                );
         return new Gantt(
             [.. tasks.Select(task => task % stations)],
             Times(schedule.Start),
@@ -70,7 +73,10 @@ internal static class ScheduleCharts
         (double X, double Y) At(int node) =>
             node < 0
                 ? (0, 0)
-                : (70 + node / 2 / stations * (holds ? 130 : 95) + node % 2 * 60, 70 + node / 2 % stations * (holds ? 110 : 85) + node % 2 * 40);
+                : (
+                    70 + node / 2 / stations * (holds ? 130 : 95) + node % 2 * 60,
+                    70 + node / 2 % stations * (holds ? 110 : 85) + node % 2 * 40
+                );
         var diagram = new Diagram();
         diagram.Circle(0, 0, "start", "");
         foreach (var arc in arcs.Where(arc => arc.From >= 0 || arc.Flow > 0).OrderBy(arc => arc.Flow))

@@ -48,7 +48,8 @@ internal static class SchedulePage
     {
         page.Heading("Reversal and blocking rules");
         string meaning =
-            result.HasArrivals ? "Arrivals have no mirror image, so the reversed line has all its jobs at time 0, and the two need not agree."
+            result.HasArrivals
+                ? "Arrivals have no mirror image, so the reversed line has all its jobs at time 0, and the two need not agree."
             : result.MeetsReversibilityCondition
                 ? "The line is reversible (raw less finished limit is the same at every station, or it has plain buffers): "
                     + "running it backwards gains nothing, and mirror-image designs are equally good."

@@ -91,7 +91,13 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         var stations = Enumerable.Range(0, plant.Length);
         int bottleneck = drawn is null ? stations.MaxBy(i => critical[i]) : stations.MaxBy(i => drawn[FirstDerivative + i].Mean);
         CriticalStation Station(string name, int i) =>
-            new(name, Time(critical[i]), critical[i] / (double)Math.Max(1, schedule.Makespan), Time(-critical[i]), drawn?[FirstDerivative + i]);
+            new(
+                name,
+                Time(critical[i]),
+                critical[i] / (double)Math.Max(1, schedule.Makespan),
+                Time(-critical[i]),
+                drawn?[FirstDerivative + i]
+            );
         CriticalTask Task(int task) =>
             new(task / plant.Length + 1, times.StationNames[task % plant.Length], Time(schedule.Start(task)), Time(schedule.Finish(task)));
         return new ScheduleResult(
@@ -157,7 +163,9 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         if (table.Text("times") is not null && table["times"] is TextNode file && job.Problems.Count == 0)
         {
             string[] names = [.. plant.Stations.Select(station => station.Name)];
-            given = job.Problems.Try(() => job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names)));
+            given = job.Problems.Try(() =>
+                job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names))
+            );
             if (given is not null && table.Resolved is not null)
             {
                 long[] all = [.. given.Times, .. given.Arrivals, (long)Math.Log10(given.TicksPerUnit)];

@@ -24,7 +24,8 @@ internal static class SimulatePage
         if (run is ReplicationAccount && run.Unit != RunPlan.JobsUnit && run.Length - run.Warmup is var measured)
         {
             page.Say(
-                $"In the measured {Figures.Count(measured)} {run.Unit}, the line puts out {Figures.Interval(throughput.Times(measured))} jobs.",
+                $"In the measured {Figures.Count(measured)} {run.Unit}, the line puts out "
+                    + $"{Figures.Interval(throughput.Times(measured))} jobs.",
                 brief: true
             );
         }

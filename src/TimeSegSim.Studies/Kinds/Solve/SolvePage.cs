@@ -23,6 +23,11 @@ internal static class SolvePage
     {
         double[] law = station.BufferDistribution ?? [];
         var shown = law.Index().Where(jobs => jobs.Index % (1 + law.Length / MostPoints) == 0 || jobs.Index == law.Length - 1).ToList();
-        return Curve.Of($"before {station.Name}", shown.Select(jobs => (double)jobs.Index), shown.Select(jobs => jobs.Item), Stroke.LineAndMarks);
+        return Curve.Of(
+            $"before {station.Name}",
+            shown.Select(jobs => (double)jobs.Index),
+            shown.Select(jobs => jobs.Item),
+            Stroke.LineAndMarks
+        );
     }
 }

@@ -14,7 +14,8 @@ internal static class SpeedupPage
     {
         static string Cells(params double[] values) => string.Join(',', values.Select(value => Json.Number(value).AsText()));
         csv.WriteLine(
-            "scaling,ranks,threads,oversubscribed,seconds,fastest,slowest,speedup,efficiency,karp_flatt,useful,reruns,lead_ins,waiting,start_up"
+            "scaling,ranks,threads,oversubscribed,seconds,fastest,slowest,speedup,efficiency,karp_flatt,useful,reruns,lead_ins,"
+                + "waiting,start_up"
         );
         foreach (var (scaling, row) in result.Strong.Select(row => ("strong", row)).Concat(result.Weak.Select(row => ("weak", row))))
         {
@@ -80,8 +81,12 @@ internal static class SpeedupPage
             )
         );
         page.Figure("Where the workers' time went, in strong scaling.", () =>
-            Charts.Stacks("Share of all workers' time (%)", "Ranks × threads", [.. strong.Select(row => row.Name)], PartNames, (row, part) =>
-                100 * Parts(strong[row])[part]
+            Charts.Stacks(
+                "Share of all workers' time (%)",
+                "Ranks × threads",
+                [.. strong.Select(row => row.Name)],
+                PartNames,
+                (row, part) => 100 * Parts(strong[row])[part]
             )
         );
     }
@@ -98,7 +103,9 @@ internal static class SpeedupPage
             "Predicted, not measured",
             ["ranks", "seconds", "speedup"],
             rows.Where((_, i) => i % 2 == 0)
-                .Select(row => new[] { Figures.Count(row.Ranks), Figures.Number(row.PredictedSeconds, 3), Figures.Number(row.PredictedSpeedup, 3) }),
+                .Select(row =>
+                    new[] { Figures.Count(row.Ranks), Figures.Number(row.PredictedSeconds, 3), Figures.Number(row.PredictedSpeedup, 3) }
+                ),
             brief: true
         );
         page.Figure("Predicted speedup.", () =>

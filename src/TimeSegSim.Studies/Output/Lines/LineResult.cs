@@ -20,7 +20,11 @@ internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)
         [
             .. plant.Stations.Select(
                 (station, i) =>
-                    new StationResult(station.Name, station.Servers, station.Limits.Total == Limits.None ? double.NaN : station.Limits.Total)
+                    new StationResult(
+                        station.Name,
+                        station.Servers,
+                        station.Limits.Total == Limits.None ? double.NaN : station.Limits.Total
+                    )
                     {
                         Values = { run.Of(Scope.Station, i) },
                     }

@@ -35,7 +35,10 @@ internal static class SeriesCharts
                 Charts.Lines(
                     new Scale($"Position in the run ({run.Unit})"),
                     new Scale(measure),
-                    [Curve.Of("mean of a stretch", chart.At, chart.Means, Stroke.Marks), Curve.Of("moving average", chart.At, chart.MovingAverage)],
+                    [
+                        Curve.Of("mean of a stretch", chart.At, chart.Means, Stroke.Marks),
+                        Curve.Of("moving average", chart.At, chart.MovingAverage),
+                    ],
                     run.Warmup > 0 ? (run.Warmup, "end of warm-up") : null
                 )
         );

@@ -97,8 +97,13 @@ internal sealed class ResultFolder : IDisposable
             .First(folder => !System.IO.Path.Exists(folder) || (Status.Read(folder) is not null && !File.Exists(In(folder, Result))));
         Directory.CreateDirectory(kept);
         (Status with { State = State.Done, SlurmJob = null }).Write(kept);
-        foreach (string name in new[] { Summary, Report, Log }.Concat(extraFiles).Append(Run).Append(Result).Where(n => File.Exists(this[n])))
+        foreach (
+            string name in new[] { Summary, Report, Log }.Concat(extraFiles).Append(Run).Append(Result).Where(n => File.Exists(this[n]))
+        )
+        {
             File.Move(this[name], In(kept, name), overwrite: true);
+        }
+
         return kept;
     }
 

@@ -79,9 +79,17 @@ internal static class ResultSpelling
         public override Estimate Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {
             var (mean, low, high) = ((double?)null, double.NaN, double.NaN);
-            for (bool isTable = reader.TokenType == JsonTokenType.StartObject; isTable && reader.Read() && reader.TokenType != JsonTokenType.EndObject;)
+            for (
+                bool isTable = reader.TokenType == JsonTokenType.StartObject;
+                isTable && reader.Read() && reader.TokenType != JsonTokenType.EndObject;
+
+            )
             {
-                var (isMean, isLow, isHigh) = (reader.ValueTextEquals("mean"u8), reader.ValueTextEquals("low"u8), reader.ValueTextEquals("high"u8));
+                var (isMean, isLow, isHigh) = (
+                    reader.ValueTextEquals("mean"u8),
+                    reader.ValueTextEquals("low"u8),
+                    reader.ValueTextEquals("high"u8)
+                );
                 reader.Read();
                 double value = Numbers.Read(ref reader);
                 (mean, low, high) = (isMean ? value : mean, isLow ? value : low, isHigh ? value : high);
