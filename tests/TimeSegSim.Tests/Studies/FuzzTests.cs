@@ -50,6 +50,9 @@ internal sealed partial class FuzzTests
         "{ from = 1, to = 2 }",
     ];
 
+    // These get past the readers, so that the engines and reports are fuzzed too.
+    private static readonly string[] PlausibleNumbers = ["1", "2", "3", "7", "40", "0.3", "2.5", "1e-3", "1e4"];
+
     private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);
 
     [TestCaseSource(nameof(KindNames))]
@@ -120,12 +123,17 @@ internal sealed partial class FuzzTests
         {
             int at = random.Next(text.Length),
                 length = random.Next(Math.Min(12, text.Length - at) + 1);
-            var values = Value().Matches(text);
-            var (from, replaced, with) = random.Next(8) switch
+            var (values, numbers) = (Value().Matches(text), Number().Matches(text));
+            var (from, replaced, with) = random.Next(12) switch
             {
                 0 => (at, length, ""),
                 1 => (at, 0, text.Substring(random.Next(text.Length - length + 1), length)),
                 2 => (at, 0, $"{random.Pick([.. "\"'[]{},;.=\n\r\t\\<>&-\0é\uD800"])}"),
+                >= 8 when numbers.Count > 0 && numbers[random.Next(numbers.Count)] is var number => (
+                    number.Index,
+                    number.Length,
+                    random.Pick(PlausibleNumbers)
+                ),
                 _ when values.Count > 0 && values[random.Next(values.Count)] is var value => (
                     value.Index,
                     value.Length,
@@ -179,4 +187,7 @@ internal sealed partial class FuzzTests
 
     [GeneratedRegex(@"(?<![\w.""])\d[\d.e]*|""[^""\n]*""|\{[^{}]*\}")]
     private static partial Regex Value();
+
+    [GeneratedRegex(@"(?<![\w.""])\d[\d.e]*")]
+    private static partial Regex Number();
 }

@@ -91,7 +91,7 @@ internal sealed class ResumeTests
                 InProcess.RunInto(scratch.Folder, InProcess.Check(Sweep), said: said).Page?.Answer,
                 Does.StartWith("Over 12 points")
             );
-            return said.Count == 0;
+            return !said.Exists(line => line.Contains("already done", StringComparison.Ordinal));
         }
 
         Assert.That(new[] { IsRedone(), IsRedone() }, Is.EqualTo(new[] { true, false }));

@@ -99,7 +99,7 @@ internal sealed partial class ShippedJobTests
     private static bool Fits(string job) => Schema.Evaluate(JsonSerializer.SerializeToElement(TomlFile.Parse(job, "job").ToJson())).IsValid;
 
     [GeneratedRegex(
-        @"(?<!Json|Figures|Variables)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)"""
+        @"(?<!Json|Figures|Variables|record|writer|reader)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)"""
     )]
     private static partial Regex AskedKey();
 }

@@ -12,7 +12,7 @@ internal enum Fate
 /// <summary>Runs fuzz cases and counts their fates, since a fuzzer whose cases are all refused tests only the first line.</summary>
 internal static class FuzzTally
 {
-    private const double LeastRan = 0.05,
+    private const double LeastRan = 0.08,
         LeastRefused = 0.2,
         MostSkipped = 0.1;
 
