@@ -9,20 +9,20 @@ internal static class BatchMeans
     /// The interval from a series of batches, with Willink's (2005) correction for skewness. A queue's batch means lean
     /// to the right, and a run that missed the high excursions has both a low mean and a small variance.
     /// </summary>
-    public static Estimate Interval(Series batches, double confidence)
+    public static Estimate Interval(Series batches, double confidence, int fewest = Fewest)
     {
         int n = batches.Count;
-        if (n < Fewest || !double.IsFinite(batches.Mean))
+        if (n < fewest || !double.IsFinite(batches.Mean))
             return Estimate.Point(batches.Mean);
         double[] deviations = batches.Deviations();
         double variance = Series.Squares(deviations) / (n - 1),
             error = Math.Sqrt(variance / n),
             t = Critical.Student(confidence, n - 1);
-        double skewness = variance == 0 ? 0 : deviations.Sum(x => x * x * x) * n / ((n - 1.0) * (n - 2)) / Math.Pow(variance, 1.5);
+
 
         // Past this bound the correction's cube root turns over, and the interval would jump.
         double bound = 0.13 / t,
-            lean = Math.Clamp(skewness / (6 * Math.Sqrt(n)), -bound, bound);
+            lean = Math.Clamp(Skew.Of(deviations) / (6 * Math.Sqrt(n)), -bound, bound);
         double Reach(double r) => Math.Abs(lean) < 1e-9 ? r : (Math.Cbrt(1 + 6 * lean * (r - lean)) - 1) / (2 * lean);
         return new Estimate(batches.Mean, batches.Mean - Reach(t) * error, batches.Mean - Reach(-t) * error);
     }

@@ -29,6 +29,12 @@ internal readonly record struct Estimate(double Mean, double Low, double High)
     /// <param name="factor">Above 0.</param>
     public Estimate Times(double factor) => new(Mean * factor, Low * factor, High * factor);
 
+    public Estimate Plus(double amount) => new(Mean + amount, Low + amount, High + amount);
+
+    /// <summary>Adds independent uncertainties to each side, in quadrature.</summary>
+    public Estimate Widened(double down, double up) =>
+        new(Mean, down == 0 ? Low : Mean - double.Hypot(Mean - Low, down), up == 0 ? High : Mean + double.Hypot(High - Mean, up));
+
     public bool Holds(double value) => Low <= value && value <= High;
 
     /// <summary>Wilson's interval, which stays honest for shares near 0.</summary>

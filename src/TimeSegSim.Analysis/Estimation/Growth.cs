@@ -9,6 +9,17 @@ internal static class Growth
     private const double LeastFactor = 3,
         LeastJobs = 20;
 
+    /// <summary>A queue that settles within the run has a ratio of a half, one at a load of 1 has this, and one above it has 1.</summary>
+    private const double LeastExplained = 0.75;
+
+    /// <summary>Whether clearly more comes in than goes out, and that is what has made the queue as long as it is.</summary>
+    /// <param name="middle">The time from the start to the middle of the measured window.</param>
+    public static bool FillsQueue(Estimate inflow, Estimate outflow, double waiting, double middle) =>
+        inflow.Mean - outflow.Mean is var excess
+        && excess > 2 * double.Hypot(inflow.HalfWidth, outflow.HalfWidth)
+        && excess * middle > LeastExplained * waiting
+        && waiting > LeastJobs;
+
     public static bool IsRelentless(Series jobs)
     {
         if (jobs.Count < Parts)

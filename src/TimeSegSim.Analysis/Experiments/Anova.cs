@@ -3,56 +3,40 @@ using TimeSegSim.Analysis.Estimation;
 
 namespace TimeSegSim.Analysis.Experiments;
 
-/// <summary>A line of the table. F and P are NaN where there is nothing to test against.</summary>
-internal readonly record struct Source(double Squares, int Freedom, double F = double.NaN, double P = double.NaN)
-{
-    public double MeanSquare => Squares / Freedom;
-}
-
-/// <summary>The analysis of an orthogonal design, with replications as blocks: common random numbers make each a block.</summary>
+/// <summary>
+/// The analysis of an orthogonal design, with replications as blocks. Common random numbers make each a block, and give each
+/// term an error of its own, so a term is tested against its own spread over the replications.
+/// </summary>
 internal sealed class Anova
 {
+    /// <summary>Responses that differ by less than this share of the largest differ by rounding.</summary>
+    private const double Rounding = 1e-13;
+
     private readonly Design design;
-    private readonly double[][] responses;
+    private readonly IReadOnlyList<Sample> samples;
     private readonly double confidence;
 
-    /// <param name="responses">By design point, then by replication.</param>
-    public Anova(Design design, double[][] responses, double confidence)
+    /// <param name="samples">One for each design point.</param>
+    public Anova(Design design, IReadOnlyList<Sample> samples, double confidence)
     {
-        (this.design, this.responses, this.confidence) = (design, responses, confidence);
-        Means = [.. responses.Select(point => point.Average())];
-        double grand = Means.Average();
-        double[] blockMeans = [.. Enumerable.Range(0, Replications).Select(r => responses.Average(point => point[r]))];
+        (this.design, this.samples, this.confidence) = (design, samples, confidence);
+        Means = [.. samples.Select(point => point.Values.Average())];
+        double grand = Means.Average(),
+            noise = Math.Pow(Rounding * Means.Max(Math.Abs), 2) * Means.Length * Replications;
+        double[] blockMeans = [.. Enumerable.Range(0, Replications).Select(r => samples.Average(point => point.Values[r]))];
 
-        // Sweeping the terms out in order leaves, for each, just its own part of the means.
-        double[] rest = [.. Means.Select(mean => mean - grand)];
-        List<Source> terms = [];
-        foreach (var term in design.Terms)
-        {
-            double squares = 0;
-            foreach (int[] cell in Cells(term.Factors).Select(group => group.ToArray()))
-            {
-                double effect = cell.Average(point => rest[point]);
-                foreach (int point in cell)
-                    rest[point] -= effect;
-                squares += effect * effect * cell.Length * Replications;
-            }
-            terms.Add(new Source(squares, term.Factors.Aggregate(1, (freedom, factor) => freedom * (design.Levels[factor] - 1))));
-        }
-        var unfitted = new Source(rest.Sum(x => x * x) * Replications, Means.Length - 1 - terms.Sum(term => term.Freedom));
-        Error =
-            Replications == 1
-                ? unfitted
-                : new Source(
-                    responses.Select((point, p) => point.Select((y, r) => Math.Pow(y - Means[p] - blockMeans[r] + grand, 2)).Sum()).Sum(),
-                    (Means.Length - 1) * (Replications - 1)
-                );
-        Terms = [.. terms.Select(Tested)];
-        Blocks = Tested(new Source(blockMeans.Sum(mean => Math.Pow(mean - grand, 2)) * Means.Length, Replications - 1));
-        LackOfFit = Replications == 1 ? default : Tested(unfitted);
+        // Sweeping the terms out in order leaves, for each, just its own part of each replication.
+        double[][] rest = [.. samples.Select(point => point.Values.Zip(blockMeans, (y, block) => y - block).ToArray())];
+        var pooled = new TermSpread(rest, 1, Means.Length - 1).Error;
+        List<TermSpread> terms = [.. design.Terms.Select(term => SweepOut(term, rest))];
+        var unfitted = new TermSpread(rest, 1, Means.Length - 1 - terms.Sum(term => term.Effect.Freedom));
+        Error = Replications == 1 ? unfitted.Effect : pooled;
+        Terms = [.. terms.Select(term => Replications == 1 ? term.Effect.Against(Error, noise) : term.Tested(noise))];
+        Blocks = new Source(blockMeans.Sum(mean => Math.Pow(mean - grand, 2)) * Means.Length, Replications - 1).Against(Error, noise);
+        LackOfFit = Replications == 1 || unfitted.Effect.Freedom == 0 ? default : unfitted.Tested(noise);
     }
 
-    public int Replications => responses[0].Length;
+    public int Replications => samples[0].Values.Length;
 
     public double[] Means { get; }
 
@@ -78,19 +62,11 @@ internal sealed class Anova
     /// </summary>
     public Estimate Combine(IReadOnlyList<double> weights)
     {
-        double[] values = new double[Replications];
-        for (int point = 0; point < weights.Count; point++)
-        {
-            for (int r = 0; r < values.Length && weights[point] != 0; r++)
-                values[r] += weights[point] * responses[point][r];
-        }
-
-        return Replications > 1
-            ? Moments.Of(values).Interval(confidence)
-            : Estimate.Around(
-                values[0],
-                Critical.Student(confidence, Error.Freedom) * Math.Sqrt(Error.MeanSquare * weights.Sum(w => w * w))
-            );
+        double[] values = Sample.Sum(samples, weights);
+        if (Replications == 1)
+            return Estimate.Around(values[0], Critical.Student(confidence, Error.Freedom) * Math.Sqrt(Error.MeanSquare * weights.Sum(w => w * w)));
+        double hidden = Sample.Hidden(samples, weights, values);
+        return Moments.Of(values).Interval(confidence).Widened(hidden, hidden);
     }
 
     public Estimate MeanOf(IEnumerable<int> points)
@@ -112,21 +88,26 @@ internal sealed class Anova
         return Combine([.. signs.Select(sign => sign / half)]);
     }
 
-    private Source Tested(Source source)
+    private TermSpread SweepOut(Term term, double[][] rest)
     {
-        double f = source.MeanSquare / Error.MeanSquare;
-        if (!double.IsFinite(f))
-            return source;
+        List<double[]> effects = [];
+        foreach (var cell in Cells(term.Factors))
+        {
+            double[] effect = new double[Replications];
+            int size = cell.Count();
+            foreach (int point in cell)
+                AddTimes(1.0 / size, rest[point], effect);
+            foreach (int point in cell)
+                AddTimes(-1, effect, rest[point]);
+            effects.Add(effect);
+        }
 
-        // The library's continued fraction is cut short for vast degrees of freedom, where F is a chi-square in any case.
-        double p =
-            Error.Freedom > 10_000
-                ? SpecialFunctions.GammaUpperRegularized(source.Freedom / 2.0, f * source.Freedom / 2)
-                : SpecialFunctions.BetaRegularized(
-                    Error.Freedom / 2.0,
-                    source.Freedom / 2.0,
-                    Error.Freedom / (Error.Freedom + source.Freedom * f)
-                );
-        return source with { F = f, P = p };
+        return new TermSpread(effects, Means.Length / effects.Count, term.Factors.Aggregate(1, (freedom, f) => freedom * (design.Levels[f] - 1)));
+
+        static void AddTimes(double factor, double[] values, double[] into)
+        {
+            for (int r = 0; r < into.Length; r++)
+                into[r] += factor * values[r];
+        }
     }
 }

@@ -21,23 +21,20 @@ internal static class BatchedRun
         return [.. tops.Zip(bottoms, (top, bottom) => new Series(top, bottom))];
     }
 
-    /// <summary>With no batches, the estimates are point values.</summary>
-    public static MeasuredRun Batched(this MeasureList measures, IReadOnlyList<Int128[]> bins, int batchCount, double confidence)
+    /// <summary>Each ratio's interval, and the flow times. With no batches, the estimates are point values.</summary>
+    public static (Estimate[] Ratios, FlowTimes FlowTimes) Batched(this MeasureList measures, IReadOnlyList<Int128[]> bins, int batchCount, double confidence)
     {
         var batches = Merge(bins, Math.Max(1, batchCount));
-        var total = Merge(batches, 1)[0];
-        double[] means = new double[measures.Count];
-        measures.NewEvaluator()(total, means);
+        var wholes = new Ratio[measures.Ratios];
+        measures.NewEvaluator()(Merge(batches, 1)[0], wholes);
 
         // Work in process adds up stations with their own denominators, so the whole run's value is not quite the batches' ratio.
         var ratios = measures
-            .Along(batches, [.. measures.All])
+            .Along(batches, measures.All)
             .Select(series => BatchMeans.Interval(series, confidence))
-            .Zip(means, (ratio, mean) => new Estimate(mean, mean + (ratio.Low - ratio.Mean), mean + (ratio.High - ratio.Mean)));
-        var percentiles = measures.Percents.Select(percent =>
-            measures.FlowTimesOf(measures.NewTotals()).Percentile(batches, total, percent / 100, confidence)
-        );
-        return measures.Bounded(ratios.Concat(percentiles));
+            .Zip(wholes, (ratio, whole) => new Estimate(whole.Value, whole.Value + (ratio.Low - ratio.Mean), whole.Value + (ratio.High - ratio.Mean)));
+        var histograms = measures.Percents.Count == 0 ? [] : batches.ConvertAll(batch => Histogram.Of(batch.AsSpan(measures.HistogramColumn)));
+        return ([.. ratios], new FlowTimes(histograms, histograms.Count == 0 ? 0 : measures.NewTotals().Tick));
     }
 
     private static List<Int128[]> Merge(IReadOnlyList<Int128[]> bins, int count)

@@ -1,56 +1,45 @@
-using System.Runtime.InteropServices;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Simulation.Sums;
-using static TimeSegSim.Analysis.Measuring.Totals;
 
 namespace TimeSegSim.Analysis.Measuring;
 
-/// <summary>Percentiles of flow time, from the histogram among a line's sums.</summary>
-/// <param name="first">The histogram's first column.</param>
-internal sealed class FlowTimes(int first, double tick)
+/// <summary>Percentiles of flow time over all the jobs of some independent groups: batches, or sets of replications.</summary>
+internal sealed class FlowTimes(IReadOnlyList<Histogram> groups, double tick)
 {
-    /// <summary>Woodruff's interval: an interval for the share of jobs below the percentile, mapped back through the histogram.</summary>
-    public Estimate Percentile(List<Int128[]> batches, Int128[] total, double share, double confidence)
-    {
-        var value = Quantile(total, share);
-        if (double.IsNaN(value.Mean))
-            return value;
-        var upTo = first..(first + SumLayout.BucketOf(value.Mean / tick) + 1);
-        var below = BatchMeans.Interval(
-            new([.. batches.Select(b => b[upTo].Sum(count => Real(count)))], [.. batches.Select(b => Real(b[SumLayout.Departures]))]),
-            confidence
-        );
-        if (!below.HasInterval)
-            return Estimate.Point(value.Mean);
-        return new Estimate(
-            value.Mean,
-            Quantile(total, share - (below.High - below.Mean)).Low,
-            Quantile(total, share + (below.Mean - below.Low)).High
-        );
-    }
+    private readonly Histogram all = Histogram.Sum(groups);
 
     /// <summary>
-    /// Interpolates within a bucket. One that stands out from its neighbours may be a single value, which is known only to lie between its
-    /// edges.
+    /// Woodruff's interval: an interval for the share of jobs below the percentile, mapped back through the histogram. There is
+    /// none where too few jobs lie beyond the percentile to say how long they can take.
     /// </summary>
-    public Estimate Quantile(Int128[] sums, double share)
+    /// <param name="delayed">The share of jobs that rare events, which the run may have missed, would delay.</param>
+    public Estimate Percentile(double share, double confidence, double delayed)
     {
-        var counts = sums.AsSpan(first);
-        double left = Math.Clamp(share, 1e-12, 1) * Real(sums[SumLayout.Departures]);
-        for (int bucket = 0; bucket < counts.Length && left > 0; left -= Real(counts[bucket++]))
-        {
-            // A short replication leaves nearly all buckets empty.
-            bucket += Math.Max(0, MemoryMarshal.Cast<Int128, long>(counts[bucket..]).IndexOfAnyExcept(0)) / 2;
-            double count = Real(counts[bucket]),
-                low = SumLayout.LowerEdge(bucket) * tick,
-                high = SumLayout.LowerEdge(bucket + 1) * tick;
-            if (count < left)
-                continue;
-            double value = low + (high - low) * left / count;
-            bool isSpike =
-                bucket == 0 || bucket + 1 == counts.Length || count > 2 * Math.Min(Real(counts[bucket - 1]), Real(counts[bucket + 1]));
-            return isSpike ? new Estimate(value, low, high) : new Estimate(value, value, value);
-        }
-        return Estimate.Point(double.NaN);
+        var value = all.Quantile(share, tick);
+        if (!value.HasInterval)
+            return value;
+        var below = BatchMeans.Interval(Below(value.Mean), confidence, fewest: 2);
+        // Jobs are never better than independent, whatever a few groups may show.
+        double least = Critical.Normal(confidence) * Math.Sqrt(share * (1 - share) / all.Jobs),
+            down = Math.Max(least, below.High - below.Mean),
+            up = double.Hypot(Math.Max(least, below.Mean - below.Low), delayed);
+        return share + up < 1 && all.Quantile(share + up, tick) is { HasInterval: true } top
+            ? new Estimate(value.Mean, share > down ? all.Quantile(share - down, tick).Low : 0, top.High)
+            : Estimate.Point(value.Mean);
     }
+
+    /// <summary>One for each group: the percentile, moved by as much as that group's share of jobs below it asks for.</summary>
+    public double[] PseudoValues(double share, double confidence)
+    {
+        double value = all.Quantile(share, tick).Mean;
+        double[] pulls = Below(value).Deviations();
+        double error = Math.Sqrt(Math.Max(Series.Squares(pulls) / pulls.Length / pulls.Length, share * (1 - share) / all.Jobs)),
+            from = Math.Max(0, share - Critical.Normal(confidence) * error),
+            to = Math.Min(1, share + Critical.Normal(confidence) * error),
+            slope = (all.Quantile(to, tick).Mean - all.Quantile(from, tick).Mean) / (to - from);
+        return [.. pulls.Select(pull => value - slope * pull)];
+    }
+
+    private Series Below(double time) =>
+        new([.. groups.Select(group => group.UpTo(SumLayout.BucketOf(time / tick)))], [.. groups.Select(group => group.Jobs)]);
 }

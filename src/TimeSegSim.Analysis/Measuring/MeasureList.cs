@@ -4,8 +4,8 @@ using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Analysis.Measuring;
 
-/// <summary>Turns one replication's sums into the value of each measure.</summary>
-internal delegate void Evaluator(Int128[] sums, Span<double> values);
+/// <summary>Turns one replication's sums into each measure, and into its own percentiles if there is room for them.</summary>
+internal delegate void Evaluator(Int128[] sums, Span<Ratio> values);
 
 /// <summary>Things that have the same measures: the whole, or the stations, or the part types.</summary>
 /// <param name="Key">What comes before a measure's name in the key of the thing of a given number, such as <c>stations.mill.</c></param>
@@ -40,8 +40,18 @@ internal sealed class MeasureList
     public int Count => Ratios + Percents.Count;
 
     /// <summary>Each ratio in turn, with the number of its station or part.</summary>
-    public IEnumerable<(Measure Measure, int Item)> All =>
-        groups.SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item))));
+    public IReadOnlyList<(Measure Measure, int Item)> All => Listed;
+
+    /// <summary>Where the histogram of flow times begins among a line's sums.</summary>
+    public int HistogramColumn => SumLayout.Of(plant?.Length ?? 0);
+
+    private (Measure Measure, int Item)[] Listed =>
+        field ??= [
+            .. groups.SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item)))),
+        ];
+
+    /// <summary>A percentile counts as a flow time.</summary>
+    public (Measure Measure, int Item) this[int number] => number < Ratios ? Listed[number] : (Measures.FlowTime, 0);
 
     public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents) =>
         new(
@@ -111,30 +121,22 @@ internal sealed class MeasureList
     /// <summary>For one thread.</summary>
     public Evaluator NewEvaluator()
     {
-        var (totals, ratios) = (newTotals(), All.ToArray());
-        var flowTimes = FlowTimesOf(totals);
+        var (totals, ratios) = (newTotals(), Listed);
         return (sums, values) =>
         {
             totals.Load(sums);
             for (int i = 0; i < ratios.Length; i++)
-                values[i] = ratios[i].Measure.Of(totals, ratios[i].Item).Value;
+                values[i] = ratios[i].Measure.Of(totals, ratios[i].Item);
+            if (values.Length == ratios.Length)
+                return;
+            var histogram = Histogram.Of(sums.AsSpan(HistogramColumn));
             for (int i = 0; i < Percents.Count; i++)
-                values[Ratios + i] = flowTimes.Quantile(sums, Percents[i] / 100).Mean;
+                values[Ratios + i] = new Ratio(histogram.Quantile(Percents[i] / 100, totals.Tick).Mean, 1);
         };
     }
 
-    public FlowTimes FlowTimesOf(Totals totals) => new(SumLayout.Of(plant?.Length ?? 0), totals.Tick);
-
     /// <summary>Keeps intervals to what their measures can be.</summary>
-    public MeasuredRun Bounded(IEnumerable<Estimate> estimates) =>
-        new(
-            this,
-            [
-                .. All.Select(one => one.Measure)
-                    .Concat(Percents.Select(_ => Measures.FlowTime))
-                    .Zip(estimates, (m, value) => m.Bounded(value)),
-            ]
-        );
+    public MeasuredRun Bounded(IEnumerable<Estimate> estimates) => new(this, [.. estimates.Select((value, i) => this[i].Measure.Bounded(value))]);
 
     /// <summary>Those that the model has of the whole, of a station or of a part.</summary>
     public Measure[] In(Scope scope) => Array.FindAll(groups.First(group => group.Measures.All(m => m.Scope.HasFlag(scope))).Measures, Has);

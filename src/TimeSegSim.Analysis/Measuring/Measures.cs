@@ -47,6 +47,11 @@ internal sealed record Measure(string Name, Scope Scope, Unit Unit, Func<Totals,
     /// <summary>A line has this measure only if it uses this.</summary>
     public Feature? Needs { get; init; }
 
+    /// <summary>Each is one row of the table.</summary>
+    public bool Equals(Measure? other) => ReferenceEquals(this, other);
+
+    public override int GetHashCode() => Name.GetHashCode(StringComparison.Ordinal);
+
     /// <summary>Keeps an interval to what the measure can be.</summary>
     public Estimate Bounded(Estimate estimate) =>
         Unit == Unit.Relative ? estimate : estimate.Within(0, Unit == Unit.Share ? 1 : double.MaxValue);

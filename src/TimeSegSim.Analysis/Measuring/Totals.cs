@@ -1,16 +1,10 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.Measuring;
-
-/// <summary>A measure over some stretch of a run, before dividing, so that stretches can be pooled.</summary>
-internal readonly record struct Ratio(double Top, double Bottom)
-{
-    /// <summary>NaN if it does not exist, as a flow time does not without a departure.</summary>
-    public double Value => Bottom > 0 ? Top / Bottom : double.NaN;
-}
 
 /// <summary>The sums of a stretch as real numbers, with what several measures derive from them. It is reused, by one thread.</summary>
 internal abstract class Totals(double[] sums, double tick)

@@ -8,7 +8,8 @@ using TimeSegSim.Studies.Running;
 namespace TimeSegSim.Cli.Common;
 
 /// <summary>Results go to standard output; progress and warnings to standard error, as plain lines when that is no terminal.</summary>
-internal sealed class Terminal : IWatcher
+/// <param name="verb">What progress is progress of.</param>
+internal sealed class Terminal(string verb = "done") : IWatcher
 {
     private const int BarWidth = 30,
         MostRows = 40;
@@ -62,16 +63,16 @@ internal sealed class Terminal : IWatcher
         double now = clock.Elapsed.TotalSeconds;
         if (first is not { } start || share < start.Share)
             first = start = (now, share);
-        if (now - shownAt < (Console.IsErrorRedirected ? Math.Clamp(now / 10, 5, 300) : 0.2))
+        if (now - shownAt < (Console.IsErrorRedirected ? Math.Clamp(now / 10, shownAt == 0 ? 2 : 5, 300) : 0.2))
             return;
         shownAt = now;
         string left =
             share > start.Share ? $", about {Figures.Duration((now - start.Seconds) * (1 - share) / (share - start.Share))} left" : "";
         int filled = (int)(share * BarWidth);
         if (Console.IsErrorRedirected)
-            Line($"{Figures.Percent(share, 0)} done{left}");
+            Line($"{Figures.Percent(share, 0)} {verb}{left}");
         else
-            Console.Error.Write($"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)}{left}\e[K");
+            Console.Error.Write($"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)} {verb}{left}\e[K");
         barIsShown = !Console.IsErrorRedirected;
     }
 

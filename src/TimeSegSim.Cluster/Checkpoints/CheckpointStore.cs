@@ -47,6 +47,9 @@ internal sealed class CheckpointStore : IDisposable
     /// <summary>Null if there is nothing to resume.</summary>
     public byte[]? Snapshot { get; }
 
+    /// <summary>The format of the run's first checkpoint, whatever later builds have saved since.</summary>
+    public int BeganInFormat { get; private set; } = Packet.Format;
+
     /// <summary>Why a checkpoint that was there is not trusted.</summary>
     public string? Damage { get; }
 
@@ -71,6 +74,7 @@ internal sealed class CheckpointStore : IDisposable
         var writer = new BinaryWriter(body);
         writer.Write(Magic);
         writer.Write(Packet.Format);
+        writer.Write(BeganInFormat);
         writer.Write(identity);
         writer.Write(journal.Position);
         writer.Write(journalHash.GetCurrentHash());
@@ -102,6 +106,7 @@ internal sealed class CheckpointStore : IDisposable
             );
         }
 
+        int began = format == 1 ? 1 : reader.ReadInt32();
         if (reader.ReadString() != identity)
             throw new InvalidDataException("it belongs to another job");
         byte[] buffer = new byte[1 << 16];
@@ -115,6 +120,7 @@ internal sealed class CheckpointStore : IDisposable
         }
         if (!journalHash.GetCurrentHash().AsSpan().SequenceEqual(reader.ReadBytes(HashLength)))
             throw new InvalidDataException("its journal's checksum is wrong");
+        BeganInFormat = began;
         return format == 1 ? Packet.OfFormat1(reader.ReadBytes()) : reader.ReadBytes();
     }
 }

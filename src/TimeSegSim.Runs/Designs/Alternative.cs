@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Replicating;
 using TimeSegSim.Runs.Scenarios;
@@ -38,16 +39,22 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
     /// <summary>Alternatives with one seed have common random numbers.</summary>
     public Alternative WithSeed(ulong seed) => this with { Scenario = Scenario.WithSeed(seed) };
 
-    /// <summary>On this thread: the first measure of each replication, then the second, and so on.</summary>
-    public double[] Observe(Batch batch, Session session, VectorWidth width)
+    /// <summary>On this thread: each replication's own value of the first measure.</summary>
+    public IEnumerable<double> Observe(Batch batch, Session session, VectorWidth width)
     {
-        using var replications = new Replications(Scenario, batch, width);
-        var values = replications.Run(session);
-        double[] observed = new double[Measures.Length * batch.Count];
-        for (int i = 0, stride = values.Length / batch.Count; i < observed.Length; i++)
+        using var replications = new Replications(Scenario, batch, width, withOwnPercentiles: true);
+        return Pick(replications.Run(session), replications.Measures).Take(batch.Count).Select(ratio => ratio.Value);
+    }
+
+    /// <summary>From all the measures of some replications: the first wanted one of each, then the second, and so on.</summary>
+    public Ratio[] Pick(ReadOnlySpan<Ratio> values, int stride)
+    {
+        int count = values.Length / stride;
+        var picked = new Ratio[Measures.Length * count];
+        for (int i = 0; i < picked.Length; i++)
         {
-            int measure = Measures[i / batch.Count];
-            if (!double.IsFinite(observed[i] = values[i % batch.Count * stride + measure]))
+            int measure = Measures[i / count];
+            if (!double.IsFinite((picked[i] = values[i % count * stride + measure]).Value))
             {
                 throw new RunFailedException(
                     $"a replication has no {Scenario.MeasureList.Keys().ElementAt(measure)}, "
@@ -55,6 +62,7 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
                 );
             }
         }
-        return observed;
+
+        return picked;
     }
 }

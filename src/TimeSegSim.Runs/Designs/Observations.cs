@@ -14,38 +14,42 @@ internal sealed class Observations
 {
     public const int Most = 5_000_000;
     private const string Answer = "observed";
-    private readonly double[][][] values;
+
+    /// <summary>Many designs have fewer histograms each, to keep them all to some hundred megabytes.</summary>
+    private const int ManyDesigns = 256,
+        GroupsOfMany = 8;
+
+    private readonly Observed[] designs;
     private long done;
 
-    private Observations(int designs, int measures, long replications) =>
-        values = [
-            .. Enumerable.Range(0, designs).Select(_ => Enumerable.Range(0, measures).Select(_ => new double[replications]).ToArray()),
-        ];
+    private Observations(IReadOnlyList<Alternative> all, Batches batches) =>
+        designs = [.. all.Select(one => new Observed(one, batches.End - batches.First, all.Count > ManyDesigns ? GroupsOfMany : ReplicationTally.Groups))];
 
-    /// <summary>By design, then measure, then replication.</summary>
-    /// <param name="designs">Each writes into a request what another rank needs in order to build it.</param>
-    public static double[][][] Collect(Session session, IReadOnlyList<Action<RecordWriter>> designs, int measures, Batches batches)
+    /// <param name="describe">Writes into a request what another rank needs in order to build the design of a number.</param>
+    public static Observed[] Collect(Session session, IReadOnlyList<Alternative> designs, Action<int, RecordWriter> describe, Batches batches)
     {
-        var all = new Observations(designs.Count, measures, batches.End - batches.First);
+        var all = new Observations(designs, batches);
         using var kept = session.Keep("observations", all.Write, all.Restore);
         byte[] Request(long item) =>
             Requests.Of(writer =>
             {
-                designs[(int)(item % designs.Count)](writer);
+                describe((int)(item % designs.Count), writer);
                 batches[item / designs.Count].Write(writer);
             });
         session.Map("batches", all.done, designs.Count * batches.Count, Request, (item, answer) =>
-            all.Add((int)(item % designs.Count), item / designs.Count * batches.Size, answer.Open(Answer))
-        );
-        return all.values;
+        {
+            all.designs[item % designs.Count].Add(item / designs.Count * batches.Size, answer.Open(Answer));
+            all.done++;
+        });
+        return all.designs;
     }
 
     /// <summary>All replications of alternatives that every rank knows by number.</summary>
-    public static double[][][] Collect(Session session, IReadOnlyList<Alternative> all) =>
+    public static Observed[] Collect(Session session, IReadOnlyList<Alternative> all) =>
         Collect(
             session,
-            [.. all.Select<Alternative, Action<RecordWriter>>((_, i) => writer => writer.Put("alternative", i))],
-            all[0].Measures.Length,
+            all,
+            (number, writer) => writer.Put("alternative", number),
             new Batches(0, all[0].Replications, all.Min(one => Batch.SizeFor(one.Scenario, all[0].Replications)))
         );
 
@@ -56,29 +60,26 @@ internal sealed class Observations
     /// <summary>A work item, once its design has been read from the request.</summary>
     public static byte[] Work(Alternative design, RecordReader request, Session session, VectorWidth width)
     {
-        double[] observed = design.Observe(Batch.Read(request), session, width);
-        return Packet.Of(Answer, writer => writer.Put("values", observed));
-    }
-
-    private void Add(int design, long first, RecordReader answer)
-    {
-        double[] batch = answer.Format == 1 ? answer.RestAsDoubles() : answer.Doubles("values");
-        for (int measure = 0, count = batch.Length / values[design].Length; measure < values[design].Length; measure++)
-            Array.Copy(batch, measure * count, values[design][measure], first, count);
-        done++;
+        using var replications = new Replications(design.Scenario, Batch.Read(request), width, withOwnPercentiles: true);
+        var values = replications.Run(session);
+        replications.Tally.Add(values, replications.Measures);
+        var wanted = design.Pick(values, replications.Measures);
+        return Packet.Of(Answer, writer =>
+        {
+            RatioRecords.Write(writer, wanted);
+            replications.Tally.Write(writer);
+        });
     }
 
     private void Write(RecordWriter writer)
     {
         writer.Put("done", done);
-        foreach (double[] series in values.SelectMany(design => design))
-            writer.Put("values", series);
+        Array.ForEach(designs, design => design.Write(writer));
     }
 
     private void Restore(RecordReader reader)
     {
         done = reader.Long("done");
-        foreach (double[] series in values.SelectMany(design => design))
-            reader.Doubles("values").CopyTo(series, 0);
+        Array.ForEach(designs, design => design.Restore(reader));
     }
 }

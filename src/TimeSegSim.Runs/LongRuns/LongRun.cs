@@ -91,33 +91,50 @@ internal sealed class LongRun
         if (plan.Precision is not { } precision || length >= plan.Cap || isHopeless)
             return null;
         var estimate = BatchMeans.Interval(look.Target.From(look.Cut).Batched(Math.Max(1, look.Batching.Batches)), basics.Confidence);
+        double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
         if (IsTight(estimate) && !look.Batching.IsTooShort)
-            return null;
-        double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2),
-            doublings = double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, MostDoublings) : 1;
+        {
+            var appraisal = Appraise(look, Account(look));
+            if (IsTight(appraisal.Values[scenario.Target]) && appraisal.Rarity is null)
+                return null;
+            needed = appraisal.Rarity?.Longer ?? 1;
+        }
+
+        double doublings = double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, MostDoublings) : 1;
         return Math.Min(plan.Cap, length * Math.Pow(2, doublings));
     }
 
     private bool IsTight(Estimate estimate) => estimate.HalfWidth <= plan.Precision?.HalfWidthAt(estimate.Mean);
 
+    private BatchAccount Account(Look look)
+    {
+        double tick = look.Cut == 0 ? 0 : measures.NewTotals().Tick;
+        double dropped = plan.Warmup
+            ?? look.Bins.Take(look.Cut).Sum(bin => plan.InJobs ? (double)bin[SumLayout.Departures] : (double)bin[SumLayout.Time] * tick);
+        return BatchAccount.Of(plan.Unit, length, dropped, look.Batching) with { Engine = scenario.EngineName, Confidence = basics.Confidence };
+    }
+
+    private Appraisal Appraise(Look look, BatchAccount account)
+    {
+        var (ratios, flowTimes) = measures.Batched(look.Bins[look.Cut..], look.Batching.Batches, basics.Confidence);
+        return new Appraisal(scenario, ratios, (i, delayed) => flowTimes.Percentile(measures.Percents[i] / 100, basics.Confidence, delayed), account);
+    }
+
     private RunResult Conclude(Look look, Session session)
     {
-        var (bins, cut, batching) = (look.Bins, look.Cut, look.Batching);
-        double tick = cut == 0 ? 0 : measures.NewTotals().Tick;
-        double dropped = plan.Warmup
-            ?? bins.Take(cut).Sum(bin => plan.InJobs ? (double)bin[SumLayout.Departures] : (double)bin[SumLayout.Time] * tick);
-        if (cut > 0)
-            bins[cut] = Sum(bins[cut], path.Overhang(cut, session), -1);
-        var values = measures.Batched(bins[cut..], batching.Batches, basics.Confidence);
-        var account = BatchAccount.Of(plan.Unit, length, dropped, batching) with
+        var account = Account(look);
+        if (look.Cut > 0)
+            look.Bins[look.Cut] = Sum(look.Bins[look.Cut], path.Overhang(look.Cut, session), -1);
+        if (basics.WithDetails)
         {
-            Engine = scenario.EngineName,
-            Confidence = basics.Confidence,
-            Details = basics.WithDetails
-                ? SeriesChart.Of(look.Wip, plan.Warmup ?? 0, length, batching, (length - dropped) / batching.Count)
-                : null,
-        };
-        return new RunResult(values, account, [.. Warnings(look, Math.Max(2 * length, account.AdvisedLength), values[scenario.Target])])
+            double stretch = (length - account.Warmup) / look.Batching.Count;
+            account = account with { Details = SeriesChart.Of(look.Wip, plan.Warmup ?? 0, length, look.Batching, stretch) };
+        }
+
+        var appraisal = Appraise(look, account);
+        var values = appraisal.Values;
+        var warnings = Warnings(look, Math.Max(2 * length, account.AdvisedLength), values[scenario.Target]);
+        return new RunResult(values, account, [.. warnings, .. look.Growing is null ? appraisal.Warnings() : []])
         {
             Unfinished = double.IsNaN(values[Measures.FlowTime].Mean) ? 1 : 0,
         };

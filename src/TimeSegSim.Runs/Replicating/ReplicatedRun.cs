@@ -4,6 +4,7 @@ using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
@@ -13,6 +14,9 @@ namespace TimeSegSim.Runs.Replicating;
 internal sealed class ReplicatedRun
 {
     private const string Answer = "tally";
+
+    /// <summary>A stage that waits for rare events multiplies the replications by at most this, since the next may need no more.</summary>
+    private const double MostGrowth = 8;
     private static readonly double[] UsualPercents = [5, 50, 95];
     private readonly IScenario scenario;
     private readonly RunPlan plan;
@@ -26,58 +30,72 @@ internal sealed class ReplicatedRun
     public ReplicatedRun(IScenario scenario, double confidence)
     {
         (this.scenario, plan, measures, this.confidence) = (scenario, scenario.Plan, scenario.MeasureList, confidence);
-        (tally, end) = (new ReplicationTally(measures.Count), plan.Replications ?? 1);
+        (tally, end) = (new ReplicationTally(), plan.Replications ?? 1);
     }
 
-    private Moments Target => tally.ByMeasure[measures.IndexOf(scenario.Target)];
-
-    /// <summary>NaN without a precision.</summary>
-    private double Needed => plan.Precision is { } precision ? Target.Needed(precision.HalfWidthAt(Target.Mean), confidence) : double.NaN;
+    private Moments Target => tally[measures.IndexOf(scenario.Target)];
 
     public static byte[] Work(IScenario scenario, Batch batch, Session session, VectorWidth width)
     {
-        using var replications = new Replications(scenario, batch, width);
-        var tally = new ReplicationTally(scenario.MeasureList.Count);
-        tally.Add(replications.Run(session), batch.First);
-        return Packet.Of(Answer, tally.Write);
+        using var replications = new Replications(scenario, batch, width, withOwnPercentiles: false);
+        var values = replications.Run(session);
+        replications.Tally.Add(values, replications.Measures);
+        replications.Tally.Keep(values, replications.Measures, batch.First);
+        return Packet.Of(Answer, replications.Tally.Write);
     }
 
     public RunResult Run(Session session)
     {
         using var state = session.Keep("run", Write, Restore);
-        for (; ; (stageStart, end) = (end, (long)Math.Min(plan.Cap, Math.Max(end + 1, Needed))))
+        while (true)
         {
             new Batches(stageStart, end, Batch.SizeFor(scenario, end - stageStart)).Map(session, done, (batch, answer) =>
             {
                 tally.Add(answer.Open(Answer));
                 done += batch.Count;
             });
-            if (!(Needed > done) || done >= plan.Cap)
-                break;
+            var appraisal = tally.Appraise(scenario, done, confidence);
+            double needed = Needed(appraisal);
+            if (!(needed > done) || done >= plan.Cap)
+                return Conclude(appraisal, needed);
+            (stageStart, end) = (end, (long)Math.Min(plan.Cap, needed));
         }
-        return new RunResult(measures.Bounded(tally.ByMeasure.Select(moments => moments.Interval(confidence))), Account(), [.. Warnings()])
+    }
+
+    /// <summary>NaN without a precision.</summary>
+    private double Needed(Appraisal appraisal)
+    {
+        if (plan.Precision?.HalfWidthAt(Target.Mean) is not { } wanted)
+            return double.NaN;
+        double plain = Target.Needed(wanted, confidence),
+            widened = done * Math.Pow(appraisal.Values[scenario.Target].HalfWidth / wanted, 2),
+            patient = Math.Ceiling(Math.Max(widened, done * appraisal.Rarity?.Longer ?? 0));
+        return patient > done ? Math.Max(plain, Math.Min(patient, MostGrowth * done)) : plain;
+    }
+
+    private RunResult Conclude(Appraisal appraisal, double needed) =>
+        new(appraisal.Values, Account(needed), [.. Warnings(needed), .. appraisal.Warnings()])
         {
-            Unfinished = done - tally.ByMeasure[measures.IndexOf(Measures.FlowTime)].Count,
+            Unfinished = done - tally[measures.IndexOf(Measures.FlowTime)].Count,
             Spread =
                 plan.Replications > 1
                     ? [.. measures.All.Take(ReplicationTally.KeptMeasures).Select((one, i) => (one.Measure, Spread(i)))]
                     : [],
         };
-    }
 
     private Percentile[] Spread(int measure) =>
         tally.Sorted(measure) is { Length: > 1 } sorted
             ? [.. plan.Percentiles.Union(UsualPercents).Order().Select(percent => Percentile.Of(percent, sorted, confidence))]
             : [];
 
-    private ReplicationAccount Account()
+    private ReplicationAccount Account(double needed)
     {
         var account = new ReplicationAccount(scenario.EngineName, confidence, plan.Unit, plan.Window.End, plan.Window.Warmup, done);
         return plan.Precision is { } precision
             ? account with
             {
                 PilotReplications = plan.Replications,
-                ReplicationsNeeded = Needed,
+                ReplicationsNeeded = needed,
                 ReplicationsNeededIfVarianceKnown = Target.NeededIfVarianceKnown(precision.HalfWidthAt(Target.Mean), confidence),
             }
             : account with
@@ -86,17 +104,19 @@ internal sealed class ReplicatedRun
             };
     }
 
-    private IEnumerable<string> Warnings()
+    private IEnumerable<string> Warnings(double needed)
     {
+        if (scenario.Edition == Edition.First && done > 1)
+            yield return ReplicationTally.EarlierEdition;
         if (done == 1)
         {
             yield return "One replication is a single observation, so it has no interval: nothing shows how far another would differ. "
                 + "Set run.replications to 10 or more for one.";
         }
-        if (Needed > done)
+        if (needed > done)
         {
             yield return $"The precision was not reached within the cap of {Figures.Count(plan.Cap)} replications; "
-                + $"it needs about {Figures.Count(Needed)}. Raise run.max_replications.";
+                + $"it needs about {Figures.Count(needed)}. Raise run.max_replications.";
         }
     }
 

@@ -1,8 +1,10 @@
 using System.Buffers;
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
@@ -17,25 +19,36 @@ internal sealed class Replications : IDisposable
     private readonly IReplicator replicator;
     private readonly Evaluator evaluate;
     private readonly Batch batch;
-    private readonly int measures;
+    private readonly bool isFirstEdition;
+
+    /// <summary>The histogram's first column, or null if flow times are not pooled.</summary>
+    private readonly int? histogram;
 
     /// <summary>Rented, since fresh memory for each batch would cost more than short replications do.</summary>
-    private readonly double[] values;
-
+    private readonly Ratio[] values;
     private int done;
 
-    public Replications(IScenario scenario, Batch batch, VectorWidth width)
+    /// <param name="withOwnPercentiles">Whether each replication's own percentiles are wanted among its measures.</param>
+    public Replications(IScenario scenario, Batch batch, VectorWidth width, bool withOwnPercentiles)
     {
         var list = scenario.MeasureList;
-        (this.batch, measures, evaluate) = (batch, list.Count, list.NewEvaluator());
+        (this.batch, evaluate, isFirstEdition) = (batch, list.NewEvaluator(), scenario.Edition == Edition.First);
+        Measures = withOwnPercentiles || isFirstEdition ? list.Count : list.Ratios;
+        histogram = list.Percents.Count > 0 && !isFirstEdition ? list.HistogramColumn : null;
         replicator = scenario.Replicator(width);
-        values = ArrayPool<double>.Shared.Rent(batch.Count * measures);
+        values = ArrayPool<Ratio>.Shared.Rent(batch.Count * Measures);
     }
+
+    /// <summary>How many each replication has.</summary>
+    public int Measures { get; }
+
+    /// <summary>It has the flow times. The measures are the caller's to add.</summary>
+    public ReplicationTally Tally { get; } = new();
 
     private int GroupCount => Math.Min(replicator.GroupSize, batch.Count - done);
 
     /// <summary>Every measure of the first replication, then of the second, and so on. They are valid until this is disposed.</summary>
-    public ReadOnlySpan<double> Run(Session session)
+    public ReadOnlySpan<Ratio> Run(Session session)
     {
         BeginGroup();
         using var kept = session.Keep("batch", Write, Restore);
@@ -44,9 +57,9 @@ internal sealed class Replications : IDisposable
             while (!replicator.Advance())
                 session.Pulse();
             for (int member = 0, count = GroupCount; member < count; member++)
-                evaluate(replicator.Totals(member), values.AsSpan(done++ * measures, measures));
+                Take(replicator.Totals(member));
             if (done == batch.Count)
-                return values.AsSpan(0, done * measures);
+                return values.AsSpan(0, done * Measures);
             BeginGroup();
             if (groups % GroupsInPulse == 0)
                 session.Pulse();
@@ -56,7 +69,18 @@ internal sealed class Replications : IDisposable
     public void Dispose()
     {
         replicator.Dispose();
-        ArrayPool<double>.Shared.Return(values);
+        ArrayPool<Ratio>.Shared.Return(values);
+    }
+
+    private void Take(Int128[] sums)
+    {
+        var own = values.AsSpan(done * Measures, Measures);
+        evaluate(sums, own);
+        for (int i = 0; isFirstEdition && i < own.Length; i++)
+            own[i] = new Ratio(own[i].Value, 1);
+        if (histogram is { } column)
+            Tally.AddFlowTimes(batch.First + done, sums.AsSpan(column));
+        done++;
     }
 
     private void BeginGroup() => replicator.Begin((uint)(batch.First + done), GroupCount);
@@ -64,14 +88,17 @@ internal sealed class Replications : IDisposable
     private void Write(RecordWriter writer)
     {
         writer.Put("done", done);
-        writer.Put("values", values.AsSpan(0, done * measures));
+        RatioRecords.Write(writer, values.AsSpan(0, done * Measures));
+        Tally.Write(writer);
         replicator.Write(writer);
     }
 
     private void Restore(RecordReader reader)
     {
         done = reader.Int("done");
-        reader.Doubles("values").CopyTo(values, 0);
+        RatioRecords.Read(reader).CopyTo(values, 0);
+        if (reader.Format > 1)
+            Tally.Add(reader);
         BeginGroup();
         replicator.Restore(reader);
     }

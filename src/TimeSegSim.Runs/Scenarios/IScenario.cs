@@ -1,7 +1,9 @@
 using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.RareEvents;
 using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Engines;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Runs.Scenarios;
@@ -12,6 +14,10 @@ internal interface IScenario
     RunPlan Plan { get; }
 
     MeasureList MeasureList { get; }
+
+    IOdds Odds { get; }
+
+    Edition Edition { get; }
 
     /// <summary>The measure that a precision applies to.</summary>
     Measure Target { get; }
@@ -42,4 +48,7 @@ internal interface IScenario
     EventPath EventPath(VectorWidth width);
 
     IScenario WithSeed(ulong seed);
+
+    /// <summary>Whether the two must give the same values, replication by replication.</summary>
+    bool IsSameAs(IScenario other);
 }

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.RareEvents;
 using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Engines;
@@ -25,6 +26,10 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
             return MeasureList.Of(Plant, () => new LineTotals(Plant, tick.Value, Engine.FollowsJobs), Plan.Percentiles);
         }
     }
+
+    public IOdds Odds => new PlantOdds(Plant);
+
+    public Edition Edition => Plant.Edition;
 
     public Measure Target => Plant.Arrivals is null ? Measures.Throughput : Measures.FlowTime;
 
@@ -62,4 +67,7 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
     public EventPath EventPath(VectorWidth width) => new(EventListEngine.Simulation(Spec, width), Plan.InJobs, Spec.BlockJobs);
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
+
+    public bool IsSameAs(IScenario other) =>
+        other is PlantScenario that && (Seed, Engine, Plan.Window) == (that.Seed, that.Engine, that.Plan.Window) && Plant.IsSameAs(that.Plant);
 }

@@ -1,5 +1,6 @@
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.PetriNets;
+using TimeSegSim.Analysis.RareEvents;
 using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation.Engines;
@@ -17,6 +18,10 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
         EventSeconds = 6e-8;
 
     public MeasureList MeasureList { get; } = MeasureList.Of(Shop, [.. Forecasts.Select(forecast => forecast.Utilization)]);
+
+    public IOdds Odds => new ShopOdds(Shop, Forecasts);
+
+    public Edition Edition => Shop.Edition;
 
     public Measure Target => Measures.FlowTime;
 
@@ -45,6 +50,8 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
     public EventPath EventPath(VectorWidth width) => new(Simulation(width), Plan.InJobs, Plan.BlockJobs(Shop.ArrivalRate));
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
+
+    public bool IsSameAs(IScenario other) => other is ShopScenario that && (Seed, Plan.Window) == (that.Seed, that.Plan.Window) && Shop.IsSameAs(that.Shop);
 
     private ShopFlow Simulation(VectorWidth width) => new(Shop, TimeStream.Seeded(Seed, Shop.Ticks, width));
 }

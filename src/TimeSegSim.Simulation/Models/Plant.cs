@@ -26,6 +26,20 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     /// <summary>The stations that a job passes before the first unlimited buffer. They alone set the pace at which jobs enter.</summary>
     public IEnumerable<Station> Entrance => Stations.TakeWhile((station, i) => i == 0 || station.Limits.Total != Limits.None);
 
+    public Edition Edition { get; init; } = Edition.Current;
+
+    /// <summary>Whether nothing in it is left to chance.</summary>
+    public bool IsDeterministic =>
+        Arrivals?.Family is null or Family.Fixed && Stations.All(station => station is { Service.Family: Family.Fixed, Failure: null });
+
+    /// <summary>The times that can tie with others.</summary>
+    public IEnumerable<double> FixedTimes =>
+        Stations
+            .SelectMany(station => new[] { station.Service, station.Failure?.Repair })
+            .Append(Arrivals)
+            .SelectMany(law => law?.FixedTimes ?? [])
+            .Concat(Stations.Select(station => station.InitialDowntime));
+
     public TickScale Ticks =>
         TickScale.Resolving(
             Stations
@@ -33,6 +47,12 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
                     Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / RareTimeRange)
                 )
                 .Append(Arrivals?.Mean ?? 0)
-                .Max()
+                .Max(),
+            Edition == Edition.First ? [] : FixedTimes
         );
+
+    /// <summary>Whether the two must behave alike, whatever their stations are called.</summary>
+    public bool IsSameAs(Plant other) =>
+        this with { Stations = other.Stations } == other
+        && Stations.Select(station => station with { Name = "" }).SequenceEqual(other.Stations.Select(one => one with { Name = "" }));
 }

@@ -29,20 +29,51 @@ internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Par
     private const double GapRange = 100,
         DisturbanceRange = 1000;
 
+    public Edition Edition { get; init; } = Edition.Current;
+
+    public IEnumerable<Failure> Disturbances => Resources.SelectMany(resource => resource.Disturbances);
+
+    public bool IsDeterministic => Laws.All(law => law.Family == Family.Fixed);
+
+    /// <summary>The times that can tie with others.</summary>
+    public IEnumerable<double> FixedTimes => Laws.SelectMany(law => law.FixedTimes).Concat(EmptyTrips);
+
     public TickScale Ticks =>
         TickScale.Resolving(
             Parts
                 .SelectMany(part => part.Route.Select(operation => operation.Time.Mean).Append(part.Arrivals.Mean / GapRange))
-                .Concat(
-                    Resources
-                        .SelectMany(resource => resource.Disturbances)
-                        .Select(disturbance => Math.Max(disturbance.Uptime.Mean, disturbance.Repair.Mean) / DisturbanceRange)
-                )
-                .Max()
+                .Concat(Disturbances.Select(kind => Math.Max(kind.Uptime.Mean, kind.Repair.Mean) / DisturbanceRange))
+                .Concat(Edition == Edition.First ? [] : EmptyTrips.Select(trip => trip / DisturbanceRange))
+                .Max(),
+            Edition == Edition.First ? [] : FixedTimes
         );
 
     public double ArrivalRate => Parts.Sum(part => 1 / part.Arrivals.Mean);
 
     /// <summary>Future events that can be pending at once.</summary>
     public int EventSlots => Resources.Sum(resource => resource.Servers * (1 + resource.Disturbances.Count)) + Parts.Count;
+
+    private IEnumerable<Distribution> Laws =>
+        Parts
+            .SelectMany(part => part.Route.Select(operation => operation.Time).Append(part.Arrivals))
+            .Concat(Disturbances.SelectMany(kind => new[] { kind.Uptime, kind.Repair }));
+
+    private IEnumerable<double> EmptyTrips =>
+        Resources
+            .Select(resource => resource.Segment)
+            .OfType<Segment>()
+            .SelectMany(segment => segment.Travel.SelectMany(from => from).Select(time => time * segment.EmptyFactor));
+
+    /// <summary>Whether the two must behave alike, whatever their parts and resources are called.</summary>
+    public bool IsSameAs(Shop other)
+    {
+        static IEnumerable<object?> Outline(Shop shop) =>
+            [
+                .. shop.Resources.Select(one => (one.Servers, one.ShortestFirst, one.Redraws, one.Disturbances.Count, one.Segment?.Staging)),
+                .. shop.Disturbances.Select(kind => kind with { Name = "" }),
+                .. shop.Parts.SelectMany(part => part.Route.Prepend<object>(part.Arrivals)),
+                .. shop.EmptyTrips,
+            ];
+        return Outline(this).SequenceEqual(Outline(other));
+    }
 }

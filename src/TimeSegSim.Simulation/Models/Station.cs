@@ -4,6 +4,11 @@ namespace TimeSegSim.Simulation.Models;
 
 internal sealed record Station(string Name, Distribution Service, Limits Limits, int Servers = 1, Failure? Failure = null)
 {
+    public const int MostServers = 1000;
+
+    public const string FewerServers =
+        "Where many servers are never all busy, give only as many as can be; otherwise model fewer, faster ones.";
+
     /// <summary>Jobs at the station at time 0.</summary>
     public int InitialJobs { get; init; }
 

@@ -20,6 +20,8 @@ internal enum Family
 /// </summary>
 internal sealed record Distribution(Family Family, double Scale, double Cv, double Min = 0, double Max = double.PositiveInfinity)
 {
+    private const int MostTyingValues = 100;
+
     public double Mode { get; private init; }
 
     /// <summary>An empirical law's values, sorted so that common random numbers move alternatives the same way.</summary>
@@ -35,6 +37,32 @@ internal sealed record Distribution(Family Family, double Scale, double Cv, doub
 
     /// <summary>The same law with a scale of 1. Erlang and exponential laws are gamma laws.</summary>
     public Shape Shape => new(Family is Family.Exponential or Family.Erlang ? Family.Gamma : Family, Cv, Min / Scale, Max / Scale);
+
+    /// <summary>The times that it gives exactly, if they are few enough to tie with others.</summary>
+    public IReadOnlyList<double> FixedTimes => Family == Family.Fixed ? [Scale] : Values.Count <= MostTyingValues ? Values : [];
+
+    public double Shortest => Family == Family.Fixed ? Scale : Min;
+
+    public double Longest => Family == Family.Fixed ? Scale : Max;
+
+    /// <summary>
+    /// A typical draw among those whose chance of being passed is from 2^-(halving + 2) to twice that: from the median out.
+    /// </summary>
+    public double UpperTail(int halving) =>
+        Family switch
+        {
+            Family.Fixed => Scale,
+            Family.Empirical => Values[^(1 + (int)Math.ScaleB(0.375 * Values.Count, -halving))],
+            Family.Triangular => Max - (Max - Mean) * Math.Sqrt(Math.ScaleB(0.75, -halving)),
+            _ => Scale * QuantileTable.For(Shape).UpperTail(halving),
+        };
+
+    public bool Equals(Distribution? other) =>
+        other is not null
+        && (Family, Scale, Cv, Min, Max, Mode) == (other.Family, other.Scale, other.Cv, other.Min, other.Max, other.Mode)
+        && (ReferenceEquals(Values, other.Values) || Values.SequenceEqual(other.Values));
+
+    public override int GetHashCode() => HashCode.Combine(Family, Scale, Cv, Min, Max);
 
     public Distribution Times(double factor) =>
         this with

@@ -82,6 +82,9 @@ internal sealed unsafe class QuantileTable
         return Cache[shape] = new QuantileTable(shape);
     }
 
+    /// <summary>The quantile in the middle of one of the upper tail's pieces.</summary>
+    public double UpperTail(int halving) => ByPiece[(2 * (TopExponent - halving) + 1) % Pieces * Terms];
+
     /// <summary>Newton's divided differences, multiplied out into powers.</summary>
     private static double[] Interpolate(double[] values)
     {

@@ -50,6 +50,6 @@ internal interface IBlockKernel : IDisposable
     /// <summary>Advances the first lanes, one for each key. The others are left in no useful state.</summary>
     void Advance(ReadOnlySpan<BlockKey> keys);
 
-    /// <summary>The sums of the last block, valid until the next call.</summary>
-    ReadOnlySpan<long> Sums(int lane);
+    /// <summary>Adds the sums of the last block or, with a sign of -1, takes them away.</summary>
+    void AddSums(int lane, Span<Int128> into, int sign = 1);
 }

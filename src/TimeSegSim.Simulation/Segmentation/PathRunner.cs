@@ -64,7 +64,8 @@ internal sealed class PathRunner(IPathModel model, VectorWidth width) : IDisposa
             {
                 if (lanes[lane] is not { } walk)
                     continue;
-                walk.Ledger?.Add(walk.Block, kernel.Sums(lane), walk.Sign);
+                if (walk.Ledger is { } ledger)
+                    kernel.AddSums(lane, ledger.BinOf(walk.Block), walk.Sign);
                 if (++walk.Block < walk.End)
                     continue;
                 (walk.State, lanes[lane]) = (kernel.Save(lane), null);

@@ -14,9 +14,12 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     /// <summary>A shift that puts every block in one bin.</summary>
     public const int OneBin = 62;
 
-    /// <summary>Enough bins to find a warm-up and a correlation lag. Wide ones are fewer, to keep a checkpoint to some megabytes.</summary>
+    /// <summary>
+    /// Enough bins to find a warm-up and a correlation lag. Wide ones are fewer, to keep a checkpoint to some megabytes; but
+    /// half of them, as are left after merging, must still make ten batches of ten.
+    /// </summary>
     private const int MostBins = 512,
-        MostWideBins = 128,
+        MostWideBins = 256,
         WideColumns = 1024;
 
     /// <summary>Null where nothing has been added.</summary>
@@ -31,15 +34,14 @@ internal sealed class Ledger(int columns, long origin = 0, int shift = 0)
     /// <summary>The bins in order.</summary>
     public IEnumerable<Int128[]> Bins => bins.OfType<Int128[]>();
 
-    public Int128[] BinOf(long block) => Slot(block) ??= new Int128[columns];
-
     [MethodImpl(Jit.Hot)]
-    public void Add(long block, ReadOnlySpan<long> sums, int sign = 1)
+    public static void Add(ReadOnlySpan<long> sums, Span<Int128> into, int sign)
     {
-        var bin = BinOf(block);
         for (int i = 0; i < sums.Length; i++)
-            bin[i] += sums[i] * sign;
+            into[i] += sums[i] * sign;
     }
+
+    public Int128[] BinOf(long block) => Slot(block) ??= new Int128[columns];
 
     [MethodImpl(Jit.Hot)]
     public void Add(long block, Int128[] sums, int sign = 1)

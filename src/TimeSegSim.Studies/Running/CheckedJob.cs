@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Kinds;
 using TimeSegSim.Studies.Output.Results;
 
@@ -15,4 +16,11 @@ internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity,
             : null;
 
     public string DefaultFolder => ResultFolder.DefaultPath(Job.Files.Name, Identity);
+
+    /// <summary>The same job, to be carried on by the rules that it began under.</summary>
+    public CheckedJob In(Edition edition)
+    {
+        var earlier = new Job(Job.Files) { Edition = edition };
+        return this with { Job = earlier, First = earlier.StudyAt(0) };
+    }
 }

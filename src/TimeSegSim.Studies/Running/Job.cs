@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json.Nodes;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Tables;
@@ -68,6 +69,8 @@ internal sealed class Job
 
     public JobFiles Files { get; }
 
+    public Edition Edition { get; init; } = Edition.Current;
+
     public Kind Kind { get; }
 
     public IReadOnlyList<Axis> Sweep { get; }
@@ -87,10 +90,11 @@ internal sealed class Job
         new Reading(DottedKey.Apply(root, SettingsAt(point), Files), Files, Catalogue.Names, resolved, isSwept: Points > 1)
         {
             IsCheck = warnings is not null,
+            Edition = Edition,
         }.Read(Kind.Read, warnings);
 
     /// <summary>Reads every point, and with them every data file, before any runs.</summary>
-    public CheckedJob Check()
+    public CheckedJob Check(Action<double>? progress = null)
     {
         JsonObject resolved = [];
         List<string> warnings = [];
@@ -100,6 +104,7 @@ internal sealed class Job
         double work = 0;
         for (int point = 0, bad = 0; point < Points && bad < MostBadPoints; point++)
         {
+            progress?.Invoke((double)point / Points);
             try
             {
                 var study = StudyAt(point, point == 0 ? resolved : null, warnings);

@@ -4,6 +4,7 @@ using TimeSegSim.Cluster.Mpi;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Simulation;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
 
@@ -97,6 +98,8 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
         if (store.Snapshot is not null)
             log.Say($"Resuming from the checkpoint in {folder.Path}.");
 
+        if ((Edition)store.BeganInFormat is var edition && edition != job.Job.Edition)
+            job = job.In(edition);
         var points = new Points(job.Job, options.Tuning);
         var coordinator = new Coordinator(folder, store, stop, options.CheckpointSeconds, threads.Length, log);
         using var workers = team.Assign(threads.Length > 1 ? points.Pack() : [], points.Work, threads, stop);

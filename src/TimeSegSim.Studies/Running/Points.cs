@@ -1,5 +1,6 @@
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Segmentation;
 using TimeSegSim.Simulation.Vectors;
@@ -27,6 +28,7 @@ internal sealed class Points(Job job, Tuning tuning)
         Packet.Of("job", writer =>
         {
             job.Files.Write(writer);
+            writer.Put("edition", (int)job.Edition);
             writer.Put("segments", tuning.Segments);
             writer.Put("starts", (int)tuning.Starts);
             writer.Put("vector_bits", (int?)tuning.Width ?? 0);
@@ -35,7 +37,7 @@ internal sealed class Points(Job job, Tuning tuning)
     public static Work Unpack(byte[] packet)
     {
         var reader = packet.Open("job");
-        var job = new Job(JobFiles.Read(reader));
+        var job = new Job(JobFiles.Read(reader)) { Edition = (Edition)reader.Int("edition") };
         var (segments, starts, bits) = (reader.Int("segments"), (Starts)reader.Int("starts"), reader.Int("vector_bits"));
         return new Points(job, new Tuning(segments, starts, bits == 0 ? null : (VectorWidth)bits)).Work;
     }

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Experiments;
 
 namespace TimeSegSim.Tests.Analysis;
@@ -8,24 +9,26 @@ internal sealed class ExperimentTests
     [Test]
     public void TheRadarExampleGivesItsTableWithOperatorsAsBlocks()
     {
-        var anova = new Anova(
-            Design.Factorial([3, 2], 2),
-            [
-                [90, 96, 100, 92],
-                [86, 84, 92, 81],
-                [102, 106, 105, 96],
-                [87, 90, 97, 80],
-                [114, 112, 108, 98],
-                [93, 91, 95, 83],
-            ],
-            0.95
-        );
+        double[][] rows =
+        [
+            [90, 96, 100, 92],
+            [86, 84, 92, 81],
+            [102, 106, 105, 96],
+            [87, 90, 97, 80],
+            [114, 112, 108, 98],
+            [93, 91, 95, 83],
+        ];
+        var anova = new Anova(Design.Factorial([3, 2], 2), [.. rows.Select(SampleOf)], 0.95);
         Assert.That(
             anova.Terms.Append(anova.Blocks).Append(anova.Error).Select(source => source.Squares),
             Is.EqualTo(new[] { 335.58, 1066.67, 77.08, 402.17, 166.33 }).Within(0.005)
         );
-        Assert.That(anova.Terms.Select(source => source.F), Is.EqualTo(new[] { 15.13, 96.19, 3.48 }).Within(0.005));
-        Assert.That(anova.Terms[2].P, Is.EqualTo(0.0575).Within(0.0005));
+
+        // A term of two levels is tested as the paired t-test would test it.
+        var filter = Moments.Of(Enumerable.Range(0, 4).Select(block => rows.Select((row, i) => (i % 2 * 2 - 1) * row[block]).Sum()));
+        double t = filter.Mean / Math.Sqrt(filter.Variance / 4);
+        Assert.That(anova.Terms[1].F, Is.EqualTo(t * t).Within(1e-9));
+        Assert.That(anova.Terms[1].P, Is.EqualTo(2 * MathNet.Numerics.Distributions.StudentT.CDF(0, 1, 3, t)).Within(1e-9));
     }
 
     [Test]
@@ -33,7 +36,7 @@ internal sealed class ExperimentTests
     {
         // In standard order, in which the first factor varies fastest; ours is the last.
         double[] rates = [45, 71, 48, 65, 68, 60, 80, 65, 43, 100, 45, 104, 75, 86, 70, 96];
-        var anova = new Anova(Design.Factorial([2, 2, 2, 2], 2), [.. rates.Select(rate => new[] { rate })], 0.95);
+        var anova = new Anova(Design.Factorial([2, 2, 2, 2], 2), [.. rates.Select(rate => SampleOf([rate]))], 0.95);
         int[][] terms =
         [
             [3],
@@ -52,7 +55,7 @@ internal sealed class ExperimentTests
     public void ThePropellantExampleGivesItsLatinSquareTable()
     {
         double[] rates = [24, 20, 19, 24, 24, 17, 24, 30, 27, 36, 18, 38, 26, 27, 21, 26, 31, 26, 23, 22, 22, 30, 20, 29, 31];
-        var anova = new Anova(Design.LatinSquare(5), [.. rates.Select(rate => new[] { rate })], 0.95);
+        var anova = new Anova(Design.LatinSquare(5), [.. rates.Select(rate => SampleOf([rate]))], 0.95);
         Assert.That(anova.Terms.Append(anova.Error).Select(source => source.Squares), Is.EqualTo(new[] { 68, 150, 330, 128 }).Within(1e-9));
     }
 
@@ -100,4 +103,6 @@ internal sealed class ExperimentTests
         );
         Truth.Holds(point["responses"]?[0]?["effects"]?[0], 5.0 / 6 - 2.0 / 3);
     }
+
+    private static Sample SampleOf(double[] values) => new(values, Moments.Of(values).Interval(0.95), Moments.Of(values).Sd);
 }

@@ -40,7 +40,7 @@ internal sealed class PotentialEventTests
                     scalar.Load(0, starts[lane]);
                     scalar.Advance([keys[lane]]);
                     Assert.That(
-                        vector.Save(lane).SequenceEqual(scalar.Save(0)) && vector.Sums(lane).SequenceEqual(scalar.Sums(0)),
+                        vector.Save(lane).SequenceEqual(scalar.Save(0)) && vector.Sums(lane, model).SequenceEqual(scalar.Sums(0, model)),
                         $"lane {lane} of {width}"
                     );
                 }
@@ -69,7 +69,7 @@ internal sealed class PotentialEventTests
             }
 
             Assert.That(kernel.Save(0), Is.EqualTo(state));
-            Assert.That(kernel.Sums(0)[SumLayout.Departures], Is.EqualTo(departures));
+            Assert.That((long)kernel.Sums(0, model)[SumLayout.Departures], Is.EqualTo(departures));
         });
 
     [TestCase(1, 1, 0)]

@@ -37,14 +37,14 @@ internal sealed class RecursionKernelTests
     public void SumsTooLargeForADoubleAreRoundedAlike()
     {
         var line = Truth.MarkovLine(Blocking.Manufacturing, [1, 0.11], 30_000);
-        long[] sums = AssertEqualOver(10, new RecursionModel(line, 1, RecursionModel.MostBlockJobs, false));
-        Assert.That(sums[SumLayout.Of(1) + SumLayout.Jobs], Is.GreaterThan(1L << 53));
+        var sums = AssertEqualOver(10, new RecursionModel(line, 1, RecursionModel.MostBlockJobs, false));
+        Assert.That(sums[SumLayout.Of(1) + SumLayout.Jobs], Is.GreaterThan((Int128)1 << 53));
     }
 
     /// <summary>Returns the last block's sums.</summary>
-    private static long[] AssertEqualOver(int blocks, RecursionModel model)
+    private static Int128[] AssertEqualOver(int blocks, RecursionModel model)
     {
-        long[] sums = [];
+        Int128[] sums = [];
         foreach (var width in VectorWidths.Supported)
         {
             using IBlockKernel lanes = model.CreateKernel(width),
@@ -57,9 +57,9 @@ internal sealed class RecursionKernelTests
             {
                 lanes.Advance([.. Enumerable.Range(0, lanes.Lanes).Select(lane => new BlockKey((uint)lane, block))]);
                 path.Advance([new BlockKey((uint)last, block)]);
-                sums = path.Sums(0).ToArray();
+                sums = path.Sums(0, model);
                 Assert.That(
-                    lanes.Sums(last).SequenceEqual(sums) && lanes.Save(last).SequenceEqual(path.Save(0)),
+                    lanes.Sums(last, model).SequenceEqual(sums) && lanes.Save(last).SequenceEqual(path.Save(0)),
                     $"block {block} at {width}"
                 );
             }

@@ -1,4 +1,3 @@
-using System.Text;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Tests.Studies;
@@ -31,11 +30,16 @@ internal sealed class StoredFormatTests
         JsonNode? Points(string folder) => JsonNode.Parse(File.ReadAllText(scratch[$"{folder}/result.json"]))?["points"];
         AssertAgrees(Points("finished"), Points("stopped"));
 
-        // A state that was migrated wrongly could still agree in distribution, but not digit for digit.
-        Assert.That(
-            Points("stopped").Items().Select(point => Encoding.UTF8.GetString(ResultJson.Bytes(point))),
-            Is.EqualTo(InProcess.Run(job).Results)
-        );
+        // A state that was migrated wrongly could still agree in distribution, but not to nine digits.
+        static IEnumerable<double> Means(JsonNode? node) =>
+            node is JsonObject table
+                ? table.Where(entry => entry.Key != "details").SelectMany(entry => entry.Key == "mean" ? [entry.Value.AsNumber()] : Means(entry.Value))
+                : node.Items().SelectMany(Means);
+        double[] whole = [.. InProcess.Points(job.In(Edition.First)).SelectMany(Means)];
+        Assert.That(whole, Is.Not.Empty);
+        Assert.That(Means(Points("stopped")), Is.EqualTo(whole).Within(1e-7).Percent);
+        if (Points("stopped")?[0]?["run"]?["replications"].AsNumber() > 1)
+            Assert.That(Points("stopped")?[0]?["warnings"].AsText(), Does.Contain("begun by an earlier release"));
     }
 
     /// <summary>Every key is still there, and every estimate means the same. Seeded digits may have changed.</summary>

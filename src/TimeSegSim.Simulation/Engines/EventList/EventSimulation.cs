@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
@@ -12,11 +13,11 @@ namespace TimeSegSim.Simulation.Engines.EventList;
 /// </summary>
 internal abstract partial class EventSimulation(TickScale ticks, int slots, StreamSource source)
 {
-    /// <summary>Events in a step: enough to hide the cost of adding up the sums, and few enough that those fit 64 bits.</summary>
+    /// <summary>Events in a step: enough to hide the cost of adding up the sums.</summary>
     protected const int StepEvents = 2048;
 
-    /// <summary>Far beyond any step, and far from wrapping round when it is added to the time.</summary>
-    private const long LongestStep = 1L << 61;
+    /// <summary>A step is kept so short that a station's jobs times its ticks stay below this, and so fit a long.</summary>
+    private const long MostArea = 1L << 62;
 
     private readonly List<Workstation> workstations = [];
     private readonly List<TimeStream> streams = [],
@@ -69,7 +70,7 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
         long began = Events.Now,
             departed = Departures;
         Sums = sums;
-        bool ranOut = Step(began + (long)Int128.Min(untilTime - Clock, LongestStep), untilDepartures);
+        bool ranOut = Step(began + (long)Int128.Min(untilTime - Clock, LongestStep()), untilDepartures);
         Clock += Events.Now - began;
         sums[SumLayout.Time] += Events.Now - began;
         sums[SumLayout.Departures] += Departures - departed;
@@ -197,4 +198,14 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
         );
 
     protected Level ReadLevel(RecordReader reader, string name) => new(reader.Int(name), Events.Now);
+
+    /// <summary>In a step, a station can gain no more than the jobs that are in the others and those that come in.</summary>
+    [MethodImpl(Jit.Inline)]
+    private long LongestStep()
+    {
+        long jobs = StepEvents + EventQueue.MostSlots;
+        foreach (var station in workstations)
+            jobs += station.Jobs.Count;
+        return MostArea >> BitOperations.Log2((ulong)jobs) + 1;
+    }
 }

@@ -103,12 +103,12 @@ internal sealed partial class LineFlow : EventSimulation
     protected override void AddSums(long elapsed)
     {
         Int128[] sums = Sums;
-        long flow = 0,
-            now = Events.Now;
+        Int128 flow = 0;
+        long now = Events.Now;
         while (outside.Waiting.Count > 0)
         {
             long time = -outside.Waiting.Pop();
-            flow += time;
+            flow += (ulong)time;
             if (layout.HasHistogram)
                 sums[layout.Histogram + SumLayout.BucketOf(time)]++;
         }

@@ -35,7 +35,7 @@ internal sealed class DepartureReplicator(PotentialEventModel model, Window wind
             kernel.Advance(key, (long)window.End - departed);
             long after = departed + kernel.Sums(0)[SumLayout.Departures];
             if (after >= window.Warmup)
-                ledger.Add(0, kernel.Sums(0));
+                kernel.AddSums(0, ledger.BinOf(0));
             if (departed < window.Warmup && after >= window.Warmup)
                 ledger.Add(0, model.SumsUntil(state, key, (long)window.Warmup - departed), -1);
             (departed, state) = (after, kernel.Save(0));

@@ -65,6 +65,8 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         return state;
     }
 
+    public void AddSums(int lane, Span<Int128> into, int sign = 1) => Ledger.Add(Sums(lane), into, sign);
+
     public ReadOnlySpan<long> Sums(int lane) => sums;
 
     public void Advance(ReadOnlySpan<BlockKey> keys) => Advance(keys[0], long.MaxValue);

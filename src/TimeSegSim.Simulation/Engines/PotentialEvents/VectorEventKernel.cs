@@ -87,6 +87,8 @@ internal sealed unsafe class VectorEventKernel<L, V> : IBlockKernel
         return state;
     }
 
+    public void AddSums(int lane, Span<Int128> into, int sign = 1) => Ledger.Add(Sums(lane), into, sign);
+
     [MethodImpl(Jit.Hot)]
     public ReadOnlySpan<long> Sums(int lane)
     {

@@ -12,7 +12,6 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
 {
     private readonly V* totals = arena.Take<V>(2 * layout.Histogram);
     private readonly int* histograms = layout.HasHistogram ? arena.Take<int>(SumLayout.Buckets * sizeof(V) / sizeof(int)) : null;
-    private readonly long[] sums = new long[layout.Columns];
 
     private static int Lanes => sizeof(V) / sizeof(int);
 
@@ -109,32 +108,24 @@ internal sealed unsafe class LaneTally<L, V>(LaneRecursion<L, V> recursion, Work
     }
 
     [MethodImpl(Jit.Hot)]
-    public ReadOnlySpan<long> Sums(int lane)
+    public void AddTo(Span<Int128> into, int lane, int sign = 1)
     {
         Debug.Assert(lane >= 0 && lane < Lanes && Total(SumLayout.Time, lane) >= 0);
         for (int column = 0; column < layout.Histogram; column++)
-            sums[column] = Total(column, lane);
-        for (int bucket = 0; histograms != null && bucket < SumLayout.Buckets; bucket++)
-            sums[layout.Histogram + bucket] = histograms[lane * SumLayout.Buckets + bucket];
-        return sums;
-    }
-
-    /// <summary>Adds what <see cref="Sums"/> gives, passing over the histogram's empty buckets.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void AddTo(Span<Int128> into, int lane)
-    {
-        Debug.Assert(lane >= 0 && lane < Lanes && Total(SumLayout.Time, lane) >= 0);
-        for (int column = 0; column < layout.Histogram; column++)
-            into[column] += Total(column, lane);
+        {
+            // Behind a queue that keeps growing, even one block's flow times pass a long.
+            double total = Total(column, lane);
+            into[column] += Math.Abs(total) < long.MaxValue ? double.ConvertToIntegerNative<long>(total) * sign : (Int128)(total * sign);
+        }
         if (histograms == null)
             return;
         var counts = new ReadOnlySpan<int>(histograms + lane * SumLayout.Buckets, SumLayout.Buckets);
         for (int bucket = 0; counts[bucket..].IndexOfAnyExcept(0) is >= 0 and var empty; bucket++)
-            into[layout.Histogram + (bucket += empty)] += counts[bucket];
+            into[layout.Histogram + (bucket += empty)] += counts[bucket] * sign;
     }
 
     [MethodImpl(Jit.Inline)]
-    private long Total(int column, int lane) => double.ConvertToIntegerNative<long>(((double*)(totals + 2 * column))[lane]);
+    private double Total(int column, int lane) => ((double*)(totals + 2 * column))[lane];
 
     [MethodImpl(Jit.Hot)]
     private void Count(int jobs, V* window)

@@ -32,6 +32,7 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
         used;
     private readonly long[] sums;
     private RecursionKernel<L, V>? lanes;
+    private bool isExact;
 
     public PathKernel(RecursionModel model)
     {
@@ -53,14 +54,14 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
     public void Load(int lane, long[] state)
     {
         Debug.Assert(lane == 0 && state.Length == model.Empty.Length);
-        recursion.Arrivals[-1] = state[0];
+        recursion.Arrivals[-1] = StateTime.Ticks(state[0]);
         int at = 1;
         for (var stage = recursion.Stages; stage < recursion.Stages + recursion.Length; stage++)
         {
             for (int lag = 1; lag <= stage->LeaveDepth; lag++)
-                stage->Leave[-lag] = state[at++];
+                stage->Leave[-lag] = StateTime.Ticks(state[at++]);
             for (int lag = 1; lag <= stage->FinishDepth; lag++)
-                stage->Finish[-lag] = state[at++];
+                stage->Finish[-lag] = StateTime.Ticks(state[at++]);
         }
         Debug.Assert(recursion.Stages[recursion.Length - 1].Leave[-1] == 0, "A state's origin is its last departure.");
     }
@@ -68,20 +69,26 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
     public long[] Save(int lane)
     {
         long[] state = new long[model.Empty.Length];
-        state[0] = (long)recursion.Arrivals[-1];
+        state[0] = StateTime.Of(recursion.Arrivals[-1]);
         int at = 1;
         for (var stage = recursion.Stages; stage < recursion.Stages + recursion.Length; stage++)
         {
             for (int lag = 1; lag <= stage->LeaveDepth; lag++)
-                state[at++] = (long)stage->Leave[-lag];
+                state[at++] = StateTime.Of(stage->Leave[-lag]);
             for (int lag = 1; lag <= stage->FinishDepth; lag++)
-                state[at++] = (long)stage->Finish[-lag];
+                state[at++] = StateTime.Of(stage->Finish[-lag]);
         }
 
         return state;
     }
 
-    public ReadOnlySpan<long> Sums(int lane) => sums;
+    public void AddSums(int lane, Span<Int128> into, int sign = 1)
+    {
+        if (isExact)
+            Ledger.Add(sums, into, sign);
+        else
+            lanes?.AddSums(0, into, sign);
+    }
 
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)
@@ -99,7 +106,8 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
                 CountFlowTimes(done, jobs);
         }
 
-        if (Close())
+        isExact = Close();
+        if (isExact)
             recursion.Rewind(model.BlockJobs);
         else
             RepeatInLane(keys);
@@ -198,7 +206,6 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
         lanes ??= new RecursionKernel<L, V>(model);
         lanes.Load(0, Save(0));
         lanes.Advance(keys);
-        lanes.Sums(0).CopyTo(sums);
         Load(0, lanes.Save(0));
     }
 }

@@ -49,12 +49,12 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     {
         Debug.Assert(lane >= 0 && lane < Lanes && state.Length == model.Empty.Length);
         (From[lane], To[lane]) = (double.NegativeInfinity, double.PositiveInfinity);
-        Entry[lane] = model.Plant.Arrivals is null ? double.NegativeInfinity : state[0];
+        Entry[lane] = model.Plant.Arrivals is null ? double.NegativeInfinity : StateTime.Ticks(state[0]);
         int at = 1;
         foreach (var history in histories)
         {
             for (int lag = 1; lag <= history.Depth; lag++)
-                ((double*)history[recursion.Job - lag])[lane] = state[at++];
+                ((double*)history[recursion.Job - lag])[lane] = StateTime.Ticks(state[at++]);
         }
         Debug.Assert(((double*)LastDeparture)[lane] == 0, "A state's origin is its last departure.");
     }
@@ -65,18 +65,18 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
         Debug.Assert(lane >= 0 && lane < Lanes && ((double*)LastDeparture)[lane] == 0);
         long[] state = new long[model.Empty.Length];
         if (model.Plant.Arrivals is not null)
-            state[0] = (long)Entry[lane];
+            state[0] = StateTime.Of(Entry[lane]);
         int at = 1;
         foreach (var history in histories)
         {
             for (int lag = 1; lag <= history.Depth; lag++)
-                state[at++] = (long)((double*)history[recursion.Job - lag])[lane];
+                state[at++] = StateTime.Of(((double*)history[recursion.Job - lag])[lane]);
         }
 
         return state;
     }
 
-    public ReadOnlySpan<long> Sums(int lane) => tally.Sums(lane);
+    public void AddSums(int lane, Span<Int128> into, int sign = 1) => tally.AddTo(into, lane, sign);
 
     [MethodImpl(Jit.Hot)]
     public void Advance(ReadOnlySpan<BlockKey> keys)

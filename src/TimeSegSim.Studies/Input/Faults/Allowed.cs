@@ -3,6 +3,9 @@ namespace TimeSegSim.Studies.Input.Faults;
 /// <summary>The numbers that a key allows, and how to say so.</summary>
 internal sealed record Allowed(double Least, double Most, string Words, bool Whole = false, bool AllowsTiny = false)
 {
+    /// <summary>What to do about a number that is too large.</summary>
+    public string? Cure { get; init; }
+
     public static Allowed Positive { get; } = new(1e-15, 1e18, "a number above 0 (from 1e-15 to 1e18)");
 
     public static Allowed NotNegative { get; } = new(0, 1e18, "a number from 0 to 1e18");

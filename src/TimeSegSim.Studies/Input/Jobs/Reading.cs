@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
@@ -38,6 +39,8 @@ internal sealed class Reading
     /// <summary>Whether this is the reading before any work, at which slow checks are worth making.</summary>
     public bool IsCheck { get; init; }
 
+    public Edition Edition { get; init; } = Edition.Current;
+
     /// <summary>The dotted keys in which this variant differs from the job as written.</summary>
     public IReadOnlyList<string> VariedKeys { get; private init; } = [];
 
@@ -60,6 +63,7 @@ internal sealed class Reading
         var root = DottedKey.Apply(Top.Table.Without(ownTable), settings, Files);
         var variant = new Reading(root, Files, kinds, isRecorded ? Top.Resolved : null)
         {
+            Edition = Edition,
             VariedKeys = [.. settings.Select(setting => setting.Key)],
         };
         _ = variant.Top[ownTable];

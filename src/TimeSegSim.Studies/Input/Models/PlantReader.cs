@@ -9,9 +9,6 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads <c>[line]</c>.</summary>
 internal sealed class PlantReader
 {
-    /// <summary>A service of fewer ticks is rounded by more than half a percent.</summary>
-    private const double CoarseTicks = 100;
-
     private static readonly StationKey[] Defaults = [.. StationKeys.LineDefaults];
     private readonly Fields line;
     private readonly LineReading shared;
@@ -28,7 +25,7 @@ internal sealed class PlantReader
     }
 
     /// <param name="needsService">A schedule may take its times from a file instead.</param>
-    public static Plant Read(Reading job, bool needsService = true) => new PlantReader(job, needsService).Read();
+    public static Plant Read(Reading job, bool needsService = true) => new PlantReader(job, needsService).Read() with { Edition = job.Edition };
 
     private Plant Read()
     {
@@ -43,8 +40,14 @@ internal sealed class PlantReader
             shared.Blocking,
             arrivals
         );
-        if (plant.Stations.Sum(station => station.Servers) >= EventQueue.MostSlots)
-            line.Error("stations", $"have more than the limit of {EventQueue.MostSlots - 1:N0} servers in all.");
+        if (plant.Stations.Sum(station => station.Servers) is >= EventQueue.MostSlots and var servers)
+        {
+            line.Error(
+                "stations",
+                $"have {servers:N0} servers in all, and the limit is {EventQueue.MostSlots - 1:N0}. {Station.FewerServers}"
+            );
+        }
+
         if (shared.NeedsService && line.Problems.Count == 0 && arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
         {
             line.Error(
@@ -53,10 +56,7 @@ internal sealed class PlantReader
             );
         }
         if (line.Problems.Count == 0)
-        {
             WarnOfUnusedDefaults(tables);
-            WarnOfCoarseTicks(plant);
-        }
         return plant;
     }
 
@@ -107,21 +107,6 @@ internal sealed class PlantReader
                     );
                 }
             }
-        }
-    }
-
-    private void WarnOfCoarseTicks(Plant plant)
-    {
-        double tick = 1 / plant.Ticks.PerUnit;
-        if (
-            shared.NeedsService
-            && plant.Stations.FirstOrDefault(s => s.Service.Mean > 0 && s.Service.Mean < CoarseTicks * tick) is { } quick
-        )
-        {
-            line.Problems.Warnings.Add(
-                $"{line.Table.Place}: simulated times are rounded to {tick:G3}, which is coarse for the service at {quick.Name}. "
-                    + "Check that all times are in one unit."
-            );
         }
     }
 }

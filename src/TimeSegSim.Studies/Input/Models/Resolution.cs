@@ -4,10 +4,12 @@ using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Input.Models;
 
-/// <summary>Refuses a model whose clock or failures hang on a time that ticks would round away, since its run would never end.</summary>
+/// <summary>Refuses a model that hangs on a time that ticks would round away, and warns of one that they round too much.</summary>
 internal static class Resolution
 {
-    private const double FewestTicks = 10;
+    /// <summary>A time of fewer ticks is rounded by more than 5%, and by more than half a percent.</summary>
+    private const double FewestTicks = 10,
+        CoarseTicks = 100;
 
     public static void Check(Plant plant, Fields job)
     {
@@ -21,19 +23,42 @@ internal static class Resolution
                 times.AddRange([($"the service at {station.Name}", station.Service.Mean), ($"the mtbf at {station.Name}", failure.Mtbf)]);
         }
 
-        Check(times, plant.Ticks, job, "line");
+        static (string, double)[] Times(Station station) =>
+            [($"the service at {station.Name}", station.Service.Mean), ($"the mttr at {station.Name}", station.Failure?.Repair.Mean ?? 0)];
+        var ticks = plant.Ticks;
+        Refuse(times, ticks, job, "line");
+        WarnIfCoarse(plant.Stations.SelectMany(Times), ticks, job, "line");
+        if (plant is { LosesArrivals: true, Arrivals.FixedTimes.Count: > 0 })
+            WarnOfTies(plant.FixedTimes, ticks, job, "line");
     }
 
     public static void Check(Shop shop, Fields job)
     {
         var arrivals = shop.Parts.Select(part => ($"the gap between arrivals of {part.Name}", part.Arrivals.Mean));
-        var disturbances = shop.Resources.SelectMany(resource =>
-            resource.Disturbances.Select(kind => ($"the gap between disturbances at {resource.Name}", kind.Uptime.Mean))
+        var visits = shop.Parts.SelectMany(part =>
+            part.Route.Select(visit => ($"the time of {part.Name} at {shop.Resources[visit.Resource].Name}", visit.Time.Mean))
         );
-        Check(arrivals.Concat(disturbances), shop.Ticks, job, "network");
+        var disturbances = shop.Resources.SelectMany(resource =>
+            resource.Disturbances.SelectMany(kind => new[]
+            {
+                ($"the gap between disturbances at {resource.Name}", kind.Uptime.Mean),
+                ($"the duration of {kind.Name} at {resource.Name}", kind.Repair.Mean),
+            })
+        );
+        List<(string What, double Mean)> times = [.. arrivals.Concat(visits).Concat(disturbances).Where(time => time.Mean > 0)];
+        Refuse(times, shop.Ticks, job, "network");
+        WarnIfCoarse(times, shop.Ticks, job, "network");
+        if (shop.Parts.Any(part => part.Arrivals.FixedTimes.Count > 0))
+            WarnOfTies(shop.FixedTimes, shop.Ticks, job, "network");
     }
 
-    private static void Check(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)
+    private static void WarnIfCoarse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)
+    {
+        if (times.FirstOrDefault(time => time.Mean > 0 && time.Mean * ticks.PerUnit < CoarseTicks).What is { } what)
+            Warn(job, key, $"simulated times are rounded to {1 / ticks.PerUnit:G3}, which is coarse for {what}. Check that all times are in one unit.");
+    }
+
+    private static void Refuse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)
     {
         var (what, mean) = times.MinBy(time => time.Mean);
         if (mean * ticks.PerUnit >= FewestTicks)
@@ -41,7 +66,23 @@ internal static class Resolution
         job.Error(
             key,
             $"has times too far apart to simulate: the longest makes a tick {1 / ticks.PerUnit:G3}, and {what} is {mean:G3}. "
-                + "Check that all times are in one unit."
+                + "Check that all times are in one unit, and give 0 for one that is too short to matter."
         );
     }
+
+    /// <summary>Where arrivals come by the clock, a tie decides who is lost, or who goes first.</summary>
+    private static void WarnOfTies(IEnumerable<double> fixedTimes, TickScale ticks, Fields job, string key)
+    {
+        if (fixedTimes.FirstOrDefault(time => !ticks.IsWhole(time)) is > 0 and var rounded && fixedTimes.Count(time => time > 0) > 1)
+        {
+            Warn(
+                job,
+                key,
+                $"no tick makes all the fixed times whole, so {rounded} is rounded to a multiple of {1 / ticks.PerUnit:G3}, and events "
+                    + "that should come at the same instant may not. Choose a unit of time in which the fixed times are short decimals."
+            );
+        }
+    }
+
+    private static void Warn(Fields job, string key, string text) => job.Problems.Warnings.Add($"{job.PlaceOf(key)}: {text}");
 }

@@ -10,6 +10,9 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads a model with its <c>[run]</c>, and refuses what no engine can take or what has no steady state.</summary>
 internal static class ScenarioReader
 {
+    /// <summary>Behind a longer queue, a double's last digit would be more than a ten-thousandth of a service time.</summary>
+    private const double MostBacklog = 1e12;
+
     private static readonly string[] EngineNames = ["auto", .. EngineChoice.All.Select(engine => engine.Name)];
 
     /// <param name="replications">For kinds that always replicate, the default number. They also keep random numbers common.</param>
@@ -38,6 +41,14 @@ internal static class ScenarioReader
                     + "Make it faster or limit that buffer; or study a fixed period, with run.replications."
             );
         }
+        else if (Overload.Of(plant) is { } overload && plan.Jobs(plant.Capacity) * (1 - 1 / overload.Load) is > MostBacklog and var backlog)
+        {
+            run.Error(
+                plan.InJobs ? "jobs" : "horizon",
+                $"would let the queue before {overload.Queue.Name} grow to {backlog:0.#e0} jobs, and the limit is {MostBacklog:0e0}. Shorten the run."
+            );
+        }
+
         var scenario = new PlantScenario(plant, plan, engine, asked is not null, job.Basics.Seed);
         RunPlanReader.CheckSize(scenario, run);
         return scenario;

@@ -41,7 +41,7 @@ internal sealed class ShopReader(Reading job)
                     ReadResource(
                         table,
                         names[i],
-                        table.Count("servers", 1, 1000, 1),
+                        (int)table.Number("servers", StationKeys.Servers.Allowed, 1),
                         table.Has("discipline") ? table.Choice("discipline", Disciplines) == 1 : shortestFirst,
                         null
                     )
@@ -63,7 +63,7 @@ internal sealed class ShopReader(Reading job)
             ]
         );
         CheckSize(shop);
-        return shop;
+        return shop with { Edition = job.Edition };
     }
 
     private void CheckSize(Shop shop)
@@ -73,7 +73,7 @@ internal sealed class ShopReader(Reading job)
             network.Error(
                 "stations",
                 $"are too many: servers, their disturbances and part types may come to {EventQueue.MostSlots - 1:N0} in all, "
-                    + $"and here they are {shop.EventSlots:N0}."
+                    + $"and here they are {shop.EventSlots:N0}. {Station.FewerServers}"
             );
         }
 

@@ -82,6 +82,12 @@ internal static class DistributionReader
             law.SkipRest();
             return null;
         }
+        if (family == Family.Lognormal && (law.Has("mu") || law.Has("sigma")))
+        {
+            RefuseLogarithms(law);
+            return null;
+        }
+
         var (min, max) =
             family == Family.Fixed ? default : (law.Number("min", Allowed.NotNegative), law.Number("max", Allowed.NotNegative));
         if (max < min)
@@ -117,6 +123,21 @@ internal static class DistributionReader
         }
 
         return read;
+    }
+
+    /// <summary>Other programs mean the logarithm's moments by these keys, and some the time's own, so neither is guessed.</summary>
+    private static void RefuseLogarithms(Fields law)
+    {
+        double? mu = (law["mu"] as NumberNode)?.Value,
+            sigma = (law["sigma"] as NumberNode)?.Value;
+        double cv = Math.Sqrt(Math.Exp(sigma * sigma ?? double.NaN) - 1),
+            mean = Math.Exp(mu + sigma * sigma / 2 ?? double.NaN);
+        string cure =
+            double.IsFinite(mean + cv) ? $"If mu and sigma are those of its logarithm, they amount to mean = {mean:G6}, cv = {cv:G6}."
+            : double.IsFinite(cv) ? $"If sigma is that of its logarithm, it amounts to cv = {cv:G6}."
+            : "From its logarithm's, mean = exp(mu + sigma² / 2) and cv = sqrt(exp(sigma²) - 1).";
+        law.Error(law.Has("mu") ? "mu" : "sigma", $"is not a key: a lognormal takes the mean and cv of the time itself. {cure}");
+        law.SkipRest();
     }
 
     private static Distribution? FromMoments(Fields law, Family family)

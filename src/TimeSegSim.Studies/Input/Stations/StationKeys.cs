@@ -37,7 +37,7 @@ internal static class StationKeys
         Add(
             new("servers", KeyType.Number, "Identical parallel servers.")
             {
-                Allowed = Allowed.Count(1, 1000),
+                Allowed = Allowed.Count(1, Station.MostServers) with { Cure = Station.FewerServers },
                 Default = 1,
                 AlwaysResolved = true,
                 Synonyms = ["machines", "parallel"],

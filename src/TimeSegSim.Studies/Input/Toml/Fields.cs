@@ -92,6 +92,8 @@ internal sealed class Fields
                     : ""
             : text.Value is [>= '0' and <= '9', .., >= 'a' and <= 'z'] ? " Numbers have no unit: give all times in one unit of your choice."
             : "";
+        if (node is NumberNode large && large.Value > allowed.Most && allowed.Cure is { } cure)
+            hint = $" {cure}";
         Problems.Add(node.Place, $"{Path}{key} must be {allowed.Words}, not {node.Shown}.{hint}");
         return null;
     }

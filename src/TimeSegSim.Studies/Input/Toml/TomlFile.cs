@@ -13,6 +13,9 @@ internal sealed partial class TomlFile(Func<int, Place> placeAt)
     private const int MostDepth = 32,
         MostKeysInTable = 5000;
 
+    private static string TooDeep =>
+        $"lists and tables are nested more than {MostDepth} deep here, and no job needs that. Look for a [ or {{ that is never closed.";
+
     public static TableNode Parse(string text, string name) => new TomlFile(line => new Place(name, line)).Read(text);
 
     /// <summary>A flag's value: TOML if it is that, and otherwise text, since shells eat quotes.</summary>
@@ -29,6 +32,8 @@ internal sealed partial class TomlFile(Func<int, Place> placeAt)
 
     [GeneratedRegex(@"=\s*\d+,\d+\s*(#.*)?$|=\s*\d+,\d+\s*[,}]")]
     private static partial Regex DecimalComma();
+
+    private static bool IsTooDeep(string message) => message.Contains("depth", StringComparison.OrdinalIgnoreCase);
 
     private static IEnumerable<string> Parts(KeySyntax? key) =>
         key is null
@@ -56,7 +61,7 @@ internal sealed partial class TomlFile(Func<int, Place> placeAt)
         {
             throw new BadInputException(
                 placeAt((problem as TomlException)?.Line ?? 1),
-                $"this is not valid TOML: {Spelling.Excerpt(problem.Message)}"
+                IsTooDeep(problem.Message) ? TooDeep : $"this is not valid TOML: {Spelling.Excerpt(problem.Message)}"
             );
         }
         if (document.HasErrors)

@@ -72,6 +72,11 @@ internal sealed class OutsideData
         };
     }
 
+    private static string[] Lopsided(double? enough, string unit) =>
+        enough is { } count
+            ? [$"A few extreme values decide the mean, and more such may not have been seen yet, so the interval is rough. Use {Figures.RoundUp(count)} {unit} or more."]
+            : [];
+
     private string? Objection()
     {
         int fewest = question.IsSeries ? FewestInSeries : 2;
@@ -96,17 +101,19 @@ internal sealed class OutsideData
     {
         double[] sorted = [.. values.Order()];
         bool isCorrelated = values.Length >= BatchMeans.Fewest && !BatchMeans.LookIndependent(Series.Of(values));
+        double? enough = Skew.ValuesNeeded(Series.Of(values));
+        var leaning = enough is null ? plain.Estimate : BatchMeans.Interval(Series.Of(values), question.Confidence, fewest: 2);
+        string[] correlated = ["Neighbouring values are correlated, so the interval is too narrow. If they come from one run, use --as series."];
         return plain with
         {
+            Estimate = new Estimate(moments.Mean, Math.Min(leaning.Low, plain.Estimate.Low), Math.Max(leaning.High, plain.Estimate.High)),
             ReplicationsNeeded = question.HalfWidth is { } wanted ? moments.Needed(wanted, question.Confidence) : double.NaN,
             ReplicationsNeededIfVarianceKnown = question.HalfWidth is { } width
                 ? moments.NeededIfVarianceKnown(width, question.Confidence)
                 : null,
             Percentiles = [.. new[] { 5, 50, 95 }.Select(percent => Percentile.Of(percent, sorted, question.Confidence))],
             Details = new FirstValues([.. values.Take(MostShown)]),
-            Warnings = isCorrelated
-                ? ["Neighbouring values are correlated, so the interval is too narrow. If they come from one run, use --as series."]
-                : [],
+            Warnings = [.. isCorrelated ? correlated : [], .. Lopsided(enough, "replications")],
         };
     }
 
@@ -116,7 +123,8 @@ internal sealed class OutsideData
         int stretches = Math.Min(values.Length, MostStretches),
             cut = (int)((long)Warmup.Choose(series.Batched(stretches), startsLow: false) * values.Length / stretches);
         var batching = Batching.Of(series.From(cut));
-        var estimate = BatchMeans.Interval(series.From(cut).Batched(batching.Batches), question.Confidence);
+        var batches = series.From(cut).Batched(batching.Batches);
+        var estimate = BatchMeans.Interval(batches, question.Confidence);
         var run = BatchAccount.Of("values", values.Length, cut, batching) with
         {
             Details = SeriesChart.Of(series, 0, values.Length, batching, 1),
@@ -132,7 +140,7 @@ internal sealed class OutsideData
                 ? cut + Math.Ceiling((values.Length - cut) * Math.Pow(estimate.HalfWidth / wanted, 2))
                 : null,
             Run = run,
-            Warnings = batching.IsTooShort ? [tooShort] : [],
+            Warnings = batching.IsTooShort ? [tooShort] : Lopsided(Skew.ValuesNeeded(batches) * values.Length / batches.Count, "values"),
         };
     }
 }

@@ -75,28 +75,30 @@ internal sealed class CompareStudy(
 
     public PointResult Run(Session session, Context context)
     {
-        double[][] values = [.. Observations.Collect(session, all).Select(measures => measures[0])];
+        var observed = Observations.Collect(session, all);
+        Sample[] samples = [.. observed.Select(one => one.Sample(0, basics.Confidence))];
         double each = Difference.ConfidenceOfEach(basics.Confidence, names.Length);
         return new CompareResult(
             measure,
-            Moments.Of(values[0]).Interval(basics.Confidence),
-            [.. names.Select((name, i) => Compare(name, values[i + 1], values[0], each))],
+            samples[0].Estimate,
+            [.. names.Select((_, i) => Compare(i, samples[i + 1], samples[0], each))],
             higherIsBetter ? "higher" : "lower",
             paired ? "paired-t" : "Welch",
-            values[0].Length,
+            all[0].Replications,
             basics.Confidence,
             each
-        );
+        )
+        {
+            Warnings = Observed.Warnings(observed, i => i == 0 ? "the job as written" : $"the alternative \"{names[i - 1]}\"", basics.Confidence),
+        };
     }
 
     public byte[] Work(RecordReader request, Session session, Context context) => Observations.Work(all, request, session, context.Width);
 
-    private DifferenceResult Compare(string name, double[] values, double[] own, double confidence)
+    private DifferenceResult Compare(int alternative, Sample theirs, Sample own, double confidence)
     {
-        var (theirs, ours) = (Moments.Of(values), Moments.Of(own));
-        var difference = paired
-            ? Difference.Paired(Moments.Of(values.Zip(own, (a, b) => a - b)), theirs, ours, confidence)
-            : Difference.Unpaired(theirs, ours, confidence);
+        var difference = theirs.Less(own, confidence, paired, isSame: all[alternative + 1].Scenario.IsSameAs(all[0].Scenario));
+        difference = difference with { Count = all[0].Replications };
         var (mean, low, high) = difference.Estimate;
         string verdict =
             difference.Estimate is { Mean: 0, HalfWidth: 0 } ? DifferenceResult.Same
@@ -104,6 +106,6 @@ internal sealed class CompareStudy(
             : mean > 0 == higherIsBetter ? DifferenceResult.Better
             : DifferenceResult.Worse;
         double more = difference.IsClear ? double.NaN : difference.MoreNeeded;
-        return new DifferenceResult(name, mean, low, high, theirs.Interval(basics.Confidence), verdict, more, difference.VarianceSaved);
+        return new DifferenceResult(names[alternative], mean, low, high, theirs.Estimate, verdict, more, difference.VarianceSaved);
     }
 }

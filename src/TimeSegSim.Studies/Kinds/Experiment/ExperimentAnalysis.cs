@@ -1,5 +1,6 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Experiments;
+using TimeSegSim.Runs.Designs;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Output.Results;
@@ -21,12 +22,12 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
 
     public Setting[] Settings(int[] point) => [.. factors.Select((factor, i) => factor.At(point[i]))];
 
-    /// <param name="responses">For each measure: by design point, then by replication.</param>
-    public ExperimentResult Of(string designName, IReadOnlyList<(string Name, double[][] Values)> responses)
+    /// <param name="points">The replications of each design point.</param>
+    public ExperimentResult Of(string designName, long replications, string[] measures, Observed[] points)
     {
         double[]?[] numbers = [.. factors.Select(Numbers)];
         var model = new Metamodel(design, numbers);
-        List<string> warnings = [];
+        var warnings = Observed.Warnings(points, i => $"the design point {Reading.Describe(Settings(design.Points[i]))}", confidence);
         if (
             places.Any(place => place.Where((value, f) => numbers[f] is { } levels && (value < levels.Min() || value > levels.Max())).Any())
         )
@@ -34,7 +35,7 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
             warnings.Add("A prediction lies outside the factors' levels, where the metamodel has seen nothing.");
         }
 
-        if (responses[0].Values[0].Length == 1)
+        if (replications == 1)
         {
             warnings.Add(
                 "With one replication, the interactions that are left out serve as the error, if there are any, "
@@ -44,10 +45,10 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
 
         return new ExperimentResult(
             designName,
-            responses[0].Values[0].Length,
+            replications,
             confidence,
             [.. factors.Select(factor => new FactorResult(factor.Key, Json.List(factor.Values.Select(level => level.ToJson()))))],
-            [.. responses.Select(response => Response(response.Name, response.Values, model, numbers))]
+            [.. measures.Select((name, i) => Response(name, [.. points.Select(point => point.Sample(i, confidence))], model, numbers))]
         )
         {
             Warnings = warnings,
@@ -73,13 +74,12 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
                 )
             );
 
-    private ResponseResult Response(string name, double[][] values, Metamodel model, double[]?[] numbers)
+    private ResponseResult Response(string name, Sample[] values, Metamodel model, double[]?[] numbers)
     {
         var anova = new Anova(design, values, confidence);
-        Moments[] moments = [.. values.Select(Moments.Of)];
         var mean = model.FitTo(anova.Means);
-        var variance = moments.All(point => point.Variance > 0)
-            ? model.FitTo([.. moments.Select(point => Math.Log(point.Variance))])
+        var variance = values.All(point => point.Sd > 0)
+            ? model.FitTo([.. values.Select(point => 2 * Math.Log(point.Sd))])
             : null;
         ModelResult Summary(Fit fit, Func<int, Estimate> coefficient) =>
             new(
@@ -90,8 +90,8 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
         DesignPoint Point(int[] levels, int i) =>
             new(
                 Setting.Params(Settings(levels)),
-                moments[i].Interval(confidence),
-                moments[i].Sd,
+                values[i].Estimate,
+                values[i].Sd,
                 mean.Residuals[i],
                 variance?.Residuals[i] ?? double.NaN
             );

@@ -81,8 +81,7 @@ internal sealed class ExperimentStudy(ExperimentAnalysis analysis, IReadOnlyList
 
     public PointResult Run(Session session, Context context)
     {
-        var values = Observations.Collect(session, points);
-        return analysis.Of(designName, [.. measures.Select((name, measure) => (name, values.Select(point => point[measure]).ToArray()))]);
+        return analysis.Of(designName, points[0].Replications, measures, Observations.Collect(session, points));
     }
 
     public byte[] Work(RecordReader request, Session session, Context context) =>

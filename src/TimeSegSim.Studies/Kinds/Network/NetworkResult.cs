@@ -30,6 +30,7 @@ internal sealed record ResourceResult(
 {
     public const string Agrees = "agrees",
         Differs = "differs",
+        Inconclusive = "too little to tell",
         NoInterval = "no interval";
 
     public MeasureValues Values { get; } = new();

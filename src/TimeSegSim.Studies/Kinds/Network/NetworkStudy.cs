@@ -108,11 +108,12 @@ internal sealed class NetworkStudy(ShopScenario scenario, Basics basics) : IStud
             values[Measures.RelativeDifference, i],
             forecast.IsApproximate,
             forecast.WorkAllowance + forecast.EmptyAllowance,
-            verification.Agrees(forecast, values[Measures.Utilization, i], values[Measures.ResourceBusy, i]) switch
+            verification.Of(forecast, values[Measures.Utilization, i], values[Measures.ResourceBusy, i]) switch
             {
-                true => ResourceResult.Agrees,
-                false => ResourceResult.Differs,
-                null => ResourceResult.NoInterval,
+                Verdict.Agrees => ResourceResult.Agrees,
+                Verdict.Differs => ResourceResult.Differs,
+                Verdict.Inconclusive => ResourceResult.Inconclusive,
+                _ => ResourceResult.NoInterval,
             },
             [.. forecast.Components.Select(Of)],
             resource.Segment is null ? null : values[Measures.Empty, i]

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Search;
 using TimeSegSim.Runs.Designs;
@@ -109,6 +110,11 @@ internal sealed class DesignProblem
                 );
 
     public double Loss(double measure, double cost) => Sign * worth * measure + cost;
+
+    /// <summary>As the user stated it.</summary>
+    public Estimate Objective(Estimate measure, double cost) => measure.Times(worth).Plus(Sign * cost);
+
+    public Estimate Gain(Estimate inMeasure, double costSaved) => inMeasure.Times(worth).Plus(costSaved);
 
     /// <summary>A design, or the job's own line if it is empty, on the random numbers of a seed.</summary>
     public Alternative At(int[] design, ulong seed)

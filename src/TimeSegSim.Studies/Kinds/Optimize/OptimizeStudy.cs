@@ -87,7 +87,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         );
         selection.Restore(selected.Open(Selected));
 
-        var (best, own) = session.Nest("confirmation", part => Confirm(part, leaders[selection.Leader], selection), SelectionProgress, 1);
+        var (best, own, cautions) = session.Nest("confirmation", part => Confirm(part, leaders[selection.Leader], selection), SelectionProgress, 1);
         bool isDecided = selects && selection.Alive.Count == 1;
         return new OptimizeResult(
             best,
@@ -104,7 +104,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
             problem.Space.Size > MostInLandscape ? null : Landscape(search)
         )
         {
-            Warnings = [.. Warnings(search, selects && !isDecided ? selection.Alive.Count : 0, own is null)],
+            Warnings = [.. Warnings(search, selects && !isDecided ? selection.Alive.Count : 0, own is null), .. cautions],
         };
     }
 
@@ -122,40 +122,50 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
 
     private JsonObject Params(int[] design) => Setting.Params(problem.Settings(design));
 
-    /// <summary>The measure of each design, on common random numbers.</summary>
-    private double[][] Observe(Session session, List<int[]> designs, long label, Batch range)
+    private string Advice(double longer) => $"Lengthen the run, or use optimize.observations = {Figures.RoundUp(budget * longer)} or more.";
+
+    private Entrant Enter(int[] design, long label)
     {
-        Action<RecordWriter> Describe(int[] design) =>
-            writer =>
-            {
-                writer.Put("is_chain", false);
-                writer.Put("design", design);
-                writer.Put("seed", (long)Philox.Derive(basics.Seed, label));
-            };
+        ulong seed = Philox.Derive(basics.Seed, label);
+        return new Entrant(design, seed, problem.At(design, seed));
+    }
+
+    /// <summary>The measure of each design, on common random numbers.</summary>
+    private Observed[] Observe(Session session, List<Entrant> entrants, Batch range)
+    {
+        void Describe(int number, RecordWriter writer)
+        {
+            writer.Put("is_chain", false);
+            writer.Put("design", entrants[number].Design);
+            writer.Put("seed", (long)entrants[number].Seed);
+        }
+
         int size = problem.First is { } typical ? Batch.SizeFor(typical.Scenario, range.Count) : 1;
         var batches = new Batches(range.First, range.First + range.Count, size);
-        return [.. Observations.Collect(session, designs.ConvertAll(Describe), 1, batches).Select(measures => measures[0])];
+        return Observations.Collect(session, entrants.ConvertAll(entrant => entrant.Alternative), Describe, batches);
     }
 
     /// <summary>The winner's objective and the own line's, from a sample that chose nothing.</summary>
-    private (BestDesign Best, Estimate? Own) Confirm(Session session, int[] winner, Selection selection)
+    private (BestDesign Best, Estimate? Own, List<string> Warnings) Confirm(Session session, int[] winner, Selection selection)
     {
         double? ownCost = problem.Own is null ? null : problem.OwnCost;
-        double[][] fresh = Observe(session, ownCost is null ? [winner] : [winner, []], ConfirmationLabel, new Batch(0, Confirming));
-        double[] Objective(double[] values, double cost) => [.. values.Select(value => problem.Sign * problem.Loss(value, cost))];
-        double[] objective = Objective(fresh[0], problem.Cost(winner));
-        double[]? own = ownCost is { } cost ? Objective(fresh[1], cost) : null;
-        Estimate Interval(IEnumerable<double> values) => Moments.Of(values).Interval(basics.Confidence);
+        List<Entrant> entrants = [Enter(winner, ConfirmationLabel), .. ownCost is null ? [] : new[] { Enter([], ConfirmationLabel) }];
+        var fresh = Observe(session, entrants, new Batch(0, Confirming));
+        Sample[] samples = [.. fresh.Select(one => one.Sample(0, basics.Confidence))];
+        double cost = problem.Cost(winner);
+        bool isSame = entrants[0].Alternative.Scenario.IsSameAs(entrants[^1].Alternative.Scenario);
+        var (ahead, behind) = problem.Maximises ? (samples[0], samples[^1]) : (samples[^1], samples[0]);
         var best = new BestDesign(
             Params(winner),
-            Interval(objective),
-            own is null ? null : Interval(objective.Zip(own, (ours, theirs) => problem.Sign * (theirs - ours))),
-            Interval(fresh[0]),
-            problem.Cost(winner),
+            problem.Objective(samples[0].Estimate, cost),
+            ownCost - cost is { } saved ? problem.Gain(ahead.Less(behind, basics.Confidence, isPaired: true, isSame).Estimate, saved) : null,
+            samples[0].Estimate,
+            cost,
             selection.Count == 0 ? double.NaN : problem.Sign * selection.Samples[selection.Leader].Mean,
             selection.Count
         );
-        return (best, own is null ? null : Interval(own));
+        var warnings = Observed.Warnings(fresh, i => i == 0 ? "the best design" : "the job as written", basics.Confidence, Advice);
+        return (best, ownCost is { } own ? problem.Objective(samples[1].Estimate, own) : null, warnings);
     }
 
     private List<RunnerUp> RunnersUp(Selection selection, List<int[]> leaders) =>
@@ -188,6 +198,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
     private byte[] Select(Session session, Selection selection, List<int[]> leaders, long allowance)
     {
         using var kept = session.Keep(Selected, selection.Write, selection.Restore);
+        var entrants = leaders.ConvertAll(design => Enter(design, SelectionLabel));
         while (selection.Alive.Count > 1)
         {
             long spent = selection.Samples.Sum(sample => sample.Count),
@@ -196,17 +207,20 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
             int count = (int)Math.Min(affordable, wanted);
             if (count == 0)
                 break;
-            List<int[]> alive = [.. selection.Alive.Select(i => leaders[i])];
+            List<Entrant> alive = [.. selection.Alive.Select(i => entrants[i])];
             double from = (double)spent / allowance;
-            var values = session.Nest("batch", part => Observe(part, alive, SelectionLabel, new Batch(selection.Count, count)), from, from);
-            selection.Add([
-                .. values.Zip(alive.Select(problem.Cost), (measures, cost) =>
-                    measures.Select(value => problem.Loss(value, cost)).ToArray()
-                ),
-            ]);
+            var observed = session.Nest("batch", part => Observe(part, alive, new Batch(selection.Count, count)), from, from);
+            selection.Add([.. observed.Zip(alive, (one, entrant) => Losses(one, problem.Cost(entrant.Design), count))]);
             session.Pulse();
         }
         return Packet.Of(Selected, selection.Write);
+    }
+
+    /// <summary>One for each replication. Those of a group share a percentile's, and the first batch has one in each group.</summary>
+    private double[] Losses(Observed observed, double cost, int count)
+    {
+        double[] values = observed.PseudoValues(0, basics.Confidence);
+        return [.. Enumerable.Range(0, count).Select(r => problem.Loss(values[r % values.Length], cost))];
     }
 
     private string Guarantee(bool isDecided, int leaders, double zone)
@@ -255,4 +269,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         if (lacksOwnLine)
             yield return "The job gives no value of its own for some searched key, so there is no gain over its own line.";
     }
+
+    /// <summary>A design on the random numbers of one stage.</summary>
+    private sealed record Entrant(int[] Design, ulong Seed, Alternative Alternative);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Vectors;
 using TimeSegSim.Studies.Text;
 
@@ -17,6 +18,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
 
     private readonly Schedule schedule = new(times.Graph(plant));
     private readonly int decimals = (int)Math.Round(Math.Log10(times.TicksPerUnit));
+    private readonly bool isDecimal = new TickScale(times.TicksPerUnit).IsDecimal;
 
     private EventGraph Graph => schedule.Graph;
 
@@ -150,6 +152,8 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
     [MethodImpl(Jit.Hot)]
     private int Format(long ticks, Span<char> text)
     {
+        if (!isDecimal)
+            return (ticks / times.TicksPerUnit).TryFormat(text, out int written) ? written : throw new InvalidOperationException("A time has room.");
         int places = ticks == 0 ? 0 : decimals;
         for (; places >= 4 && ticks % 10_000 == 0; places -= 4)
             ticks /= 10_000;

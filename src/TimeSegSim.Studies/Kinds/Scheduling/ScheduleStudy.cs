@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
@@ -34,13 +33,6 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     private const int TasksInBatch = 200_000,
         MostInBatch = 1000;
 
-    /// <summary>The moments are of the makespan, the throughput, and then its derivative for each station.</summary>
-    private const int Makespan = 0,
-        Throughput = 1,
-        FirstDerivative = 2;
-
-    private const string Sample = "moments";
-
     public string Plan =>
         $"The schedule of {Figures.Count(sequence.Jobs, "job")} on {Figures.Count(plant.Length, "station")}"
         + (sequence.Given is null ? $", with times drawn in {Figures.Count(sequence.Replications, "replication")}." : ".");
@@ -63,6 +55,8 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
             yield return ("dual.lp", file => files.Value.WriteDual(file));
         }
     }
+
+    private static string NoPrograms => $"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true.";
 
     private int Tasks => sequence.Jobs * plant.Length;
 
@@ -89,14 +83,14 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         double Time(double ticks) => ticks / times.TicksPerUnit;
         var (path, critical) = (schedule.CriticalPath(), schedule.CriticalTimes());
         var stations = Enumerable.Range(0, plant.Length);
-        int bottleneck = drawn is null ? stations.MaxBy(i => critical[i]) : stations.MaxBy(i => drawn[FirstDerivative + i].Mean);
+        int bottleneck = drawn is null ? stations.MaxBy(i => critical[i]) : stations.MaxBy(i => drawn.Derivatives[i].Mean);
         CriticalStation Station(string name, int i) =>
             new(
                 name,
                 Time(critical[i]),
                 critical[i] / (double)Math.Max(1, schedule.Makespan),
                 Time(-critical[i]),
-                drawn?[FirstDerivative + i]
+                drawn?.Derivatives[i]
             );
         CriticalTask Task(int task) =>
             new(task / plant.Length + 1, times.StationNames[task % plant.Length], Time(schedule.Start(task)), Time(schedule.Finish(task)));
@@ -115,38 +109,25 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
             CriticalTasks: path.Count,
             CriticalPath: [.. path.Take(basics.WithDetails ? MostListedTasks : MostListedInSweep).Select(Task)],
             Replications: drawn is null ? null : sequence.Replications,
-            MeanMakespan: drawn?[Makespan],
-            Throughput: drawn?[Throughput],
+            MeanMakespan: drawn?.Makespan,
+            Throughput: drawn?.Throughput,
             Details: basics.WithDetails ? ScheduleCharts.Data(schedule, times, path, makespanOnly) : null
         )
         {
-            Warnings =
-                writesLp || Tasks <= MostLpTasks
-                    ? []
-                    : [$"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true."],
+            Warnings = [.. drawn?.Warnings ?? [], .. writesLp || Tasks <= MostLpTasks ? [] : new[] { NoPrograms }],
         };
     }
 
-    /// <summary>
-    /// Throughput is jobs / makespan, so its derivative in a station's speed is the throughput times that station's share of the critical
-    /// path.
-    /// </summary>
     public byte[] Work(RecordReader request, Session session, Context context)
     {
-        var batch = Batch.Read(request);
-        var moments = new Moments[FirstDerivative + plant.Length];
+        var (batch, drawn) = (Batch.Read(request), new DrawnSchedules(plant, sequence.Jobs));
         for (long replication = batch.First; replication < batch.First + batch.Count; replication++)
         {
             var times = TaskTimes.Draw(plant, basics.Seed, (uint)replication, sequence.Jobs, context.Width);
-            var schedule = new Schedule(times.Graph(plant));
-            double makespan = schedule.Makespan / times.TicksPerUnit,
-                throughput = makespan > 0 ? sequence.Jobs / makespan : double.NaN;
-            moments[Makespan].Add(makespan);
-            moments[Throughput].Add(throughput);
-            foreach (var (i, ticks) in schedule.CriticalTimes().Index())
-                moments[FirstDerivative + i].Add(throughput * ticks / schedule.Makespan);
+            drawn.Add(new Schedule(times.Graph(plant)), times.TicksPerUnit);
         }
-        return Packet.Of(Sample, writer => Write(moments, writer));
+
+        return Packet.Of(DrawnSchedules.Record, drawn.Write);
     }
 
     private static JobSequence ReadDrawn(Fields run, int stations)
@@ -166,6 +147,8 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
             given = job.Problems.Try(() =>
                 job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names))
             );
+            if (given?.Warning is { } warning)
+                job.Problems.Warnings.Add(warning);
             if (given is not null && table.Resolved is not null)
             {
                 long[] all = [.. given.Times, .. given.Arrivals, (long)Math.Log10(given.TicksPerUnit)];
@@ -185,16 +168,13 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         return new JobSequence(given, (given?.Times.Length ?? 0) / Math.Max(1, plant.Length), 1);
     }
 
-    private static void Write(Moments[] moments, RecordWriter writer) => writer.List(Sample, moments, one => one.Write(writer));
-
-    private Estimate[] Replicate(Session session)
+    private DrawnEstimates Replicate(Session session)
     {
-        var moments = new Moments[FirstDerivative + plant.Length];
-        void Add(RecordReader reader) => reader.Each(Sample, i => moments[i].Add(Moments.Read(reader)));
-        using var kept = session.Keep(Sample, writer => Write(moments, writer), Add);
+        var drawn = new DrawnSchedules(plant, sequence.Jobs);
+        using var kept = session.Keep(DrawnSchedules.Record, drawn.Write, drawn.Add);
         var batches = new Batches(0, sequence.Replications, Math.Clamp(TasksInBatch / Tasks, 1, MostInBatch));
-        batches.Map(session, moments[Makespan].Count, (_, answer) => Add(answer.Open(Sample)));
-        return [.. moments.Select(one => one.Interval(basics.Confidence))];
+        batches.Map(session, drawn.Count, (_, answer) => drawn.Add(answer.Open(DrawnSchedules.Record)));
+        return drawn.Estimates(basics.Confidence);
     }
 
     private TaskTimes First(VectorWidth width) => sequence.Given ?? TaskTimes.Draw(plant, basics.Seed, 0, sequence.Jobs, width);

@@ -18,6 +18,8 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
     private static readonly string[] NameColumns = ["job", "name", "job_name", "id"];
     private static readonly Allowed Time = Allowed.NotNegative with { Words = "a time, 0 or more", AllowsTiny = true };
 
+    public string? Warning { get; private init; }
+
     public EventGraph Graph(Plant plant) => new([.. plant.Stations.Select(station => station.Limits)], Times, Arrivals);
 
     public string JobName(int job) => job < JobNames.Length && JobNames[job] != "" ? JobNames[job] : $"{job + 1}";
@@ -52,7 +54,20 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             scale,
             areNamed ? names : [.. columns.Select(column => Spelling.Excerpt(table.Columns[column]))],
             jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []
-        );
+        )
+        {
+            Warning = Disorder(arrivals, table),
+        };
+    }
+
+    private static string? Disorder(double[] arrivals, CsvTable table)
+    {
+        List<int> early = [.. Enumerable.Range(0, arrivals.Length).Where(row => row > 0 && arrivals[row] < arrivals[row - 1])];
+        return early is not [var first, ..]
+            ? null
+            : $"{table.PlaceOf(first)}: the arrival in this row, {arrivals[first]}, is before the {arrivals[first - 1]} in the row above"
+                + (early.Count > 1 ? $", and {Figures.Count(early.Count - 1, "later row")} come early too" : "")
+                + ". Jobs are served in the order of the rows, not of their arrivals; sort the file by arrival to serve them as they come.";
     }
 
     /// <summary>Each station's column, among those that are not <paramref name="others"/>.</summary>

@@ -1,0 +1,149 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Simulation.Randomness;
+
+namespace TimeSegSim.Analysis.RareEvents;
+
+/// <summary>How much a run has measured.</summary>
+/// <param name="Time">Of all its replications together.</param>
+/// <param name="Longest">The measured time of one.</param>
+internal readonly record struct Exposure(double Time, double Longest, double Confidence);
+
+/// <summary>
+/// What a run's own spread cannot show: long events that it may have missed, and states that it never or seldom met.
+/// Both are added to its intervals in quadrature, so they fade as the run sees more.
+/// </summary>
+/// <param name="plain">The intervals from the spread alone.</param>
+internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposure)
+{
+    /// <summary>A doubt is worth a warning if it is so much of the plain half-width, and so much of the mean.</summary>
+    private const double TellingOfWidth = 0.5,
+        TellingOfMean = 1e-3;
+
+    /// <summary>An interval that is narrower than this share of its mean has no width, but for rounding.</summary>
+    private const double Rounding = 1e-12;
+
+    private readonly double throughput = plain[Measures.Throughput].Mean > 0 ? plain[Measures.Throughput].Mean : 1 / exposure.Time;
+    private readonly bool isDeterministic = odds.IsDeterministic;
+
+    /// <summary>The share of jobs that the tail's events delay.</summary>
+    public double Delayed => Hazards.Count == 0 ? 0 : Tail.Delayed / (throughput * exposure.Time);
+
+    private List<Hazard> Hazards => field ??= isDeterministic ? [] : [.. odds.Hazards(throughput)];
+
+    private ILookup<int?, Hazard> ByStation => field ??= Hazards.ToLookup(hazard => hazard.Station);
+
+    private Tail Tail => field ??= TailOf(Hazards);
+
+    private Tail Droughts => field ??= TailOf(ByStation[null]);
+
+    private bool? hasUnseen;
+
+    private double? episodes;
+
+    /// <summary>Whether some state that the model allows was never met.</summary>
+    private bool HasUnseen =>
+        hasUnseen ??= plain.List.All.Any(one => one.Measure.Unit == Unit.Share && plain[one.Measure, one.Item].Mean == 0 && !odds.Fixes(one.Measure, one.Item));
+
+    /// <summary>
+    /// The share of the run that the most episodes would take which it could well have missed: Poisson's bound for none seen.
+    /// An episode is taken to last while the model remembers it, which is twice a job's stay and a repair.
+    /// </summary>
+    private double MissedShare
+    {
+        get
+        {
+            double Episode() =>
+                (plain[Measures.FlowTime].Mean is >= 0 and var stay ? 2 * stay : exposure.Longest)
+                + 1 / throughput
+                + Hazards.Where(hazard => hazard.IsRepair && hazard.Rate * exposure.Time >= 1).Select(hazard => hazard.Length.Mean).DefaultIfEmpty().Max();
+            return episodes ??= Math.Min(1, -PortableMath.Log((1 - exposure.Confidence) / 2) * Math.Min(Episode(), exposure.Longest) / exposure.Time);
+        }
+    }
+
+    public static bool IsTelling(double doubt, Estimate plain) =>
+        doubt > Math.Max(TellingOfWidth * plain.HalfWidth, TellingOfMean * Math.Abs(plain.Mean));
+
+    /// <summary>Every ratio's interval, widened.</summary>
+    public IEnumerable<Estimate> Widened() => plain.List.All.Select((one, i) => Widened(one.Measure, one.Item, plain.Estimates[i]));
+
+    /// <summary>How far the tail's events could move a measure down, and up.</summary>
+    public (double Down, double Up) Doubt(Measure measure, int item)
+    {
+        if (Hazards.Count == 0 || odds.Fixes(measure, item))
+            return default;
+        double mean = plain[measure, item].Mean,
+            stall = Tail.Stall / exposure.Time,
+            backlog = Tail.Delay / exposure.Time;
+        double Own(bool repairsOnly) => TailOf(ByStation[item].Where(hazard => hazard.IsRepair || !repairsOnly)).Stall / exposure.Time;
+        bool isOfWhole = !measure.Scope.HasFlag(Scope.Station) && !measure.Scope.HasFlag(Scope.Resource);
+        return measure.Unit switch
+        {
+            Unit.Rate => (mean * (odds.PassesAll ? Droughts.Stall / exposure.Time : stall), 0),
+            Unit.Time => (0, backlog / throughput),
+            Unit.Jobs => (mean * Math.Min(1, stall), isOfWhole ? backlog : Math.Min(backlog, stall * odds.Places(item))),
+            _ when measure == Measures.Down || measure == Measures.ResourceDown => (0, Own(repairsOnly: true)),
+            _ when odds.StopsSpread => (measure == Measures.Lost ? 0 : mean * stall, stall),
+            Unit.Share when !isOfWhole && measure != Measures.Empty => (mean * Droughts.Stall / exposure.Time, Own(repairsOnly: false)),
+            _ => default,
+        };
+    }
+
+    /// <summary>How far something that was never seen could move a measure; 0 if the model rules that out.</summary>
+    public double Unseen(Measure measure, int item) =>
+        isDeterministic || odds.Fixes(measure, item) ? 0
+        : measure.Unit == Unit.Share || (measure.Unit == Unit.Jobs && plain[measure, item].Mean == 0) ? MissedShare
+        : measure.Unit == Unit.Rate && plain[measure, item].Mean == 0 ? MissedShare * Math.Max(throughput, 1 / exposure.Time / MissedShare)
+        : MissedShare * Math.Abs(plain[measure, item].Mean);
+
+    /// <summary>Null if the run has seen enough, or what it has not seen matters little to these measures.</summary>
+    public Rarity? RarityFor(IEnumerable<(Measure Measure, int Item)> measures)
+    {
+        bool Matters((Measure Measure, int Item) one) =>
+            Doubt(one.Measure, one.Item) is var (down, up) && IsTelling(Math.Max(down, up), plain[one.Measure, one.Item]);
+        return Hazards.Count > 0 && measures.Any(Matters) ? Tail.Rarity : null;
+    }
+
+    /// <summary>
+    /// Few episodes give a count whose spread grows with it, so its interval leans away from 0. The bound for none
+    /// seen takes over as the half-width nears the mean.
+    /// </summary>
+    private static double Seldom(double seen, double reach, double unseen)
+    {
+        double rough = seen > 0 ? reach / seen : double.PositiveInfinity;
+        return double.Hypot(reach * (1 + Math.Min(1, rough / 2)), unseen * Math.Min(1, rough * rough));
+    }
+
+    /// <summary>A replication cuts an event short, and the steady state that one long run stands for does not.</summary>
+    private Tail TailOf(IEnumerable<Hazard> hazards) =>
+        new([.. hazards], exposure.Time, exposure.Longest < exposure.Time ? exposure.Longest : double.MaxValue);
+
+    private Estimate Widened(Measure measure, int item, Estimate value)
+    {
+        if (!value.HasInterval || isDeterministic)
+            return value;
+        if (measure == Measures.RelativeDifference)
+        {
+            var used = Widened(Measures.Utilization, item, plain[Measures.Utilization, item]);
+            double predicted = plain.List.NewTotals().Predicted(item);
+            return new Estimate(value.Mean, Math.Max(0, used.Low) / predicted - 1, Math.Min(1, used.High) / predicted - 1);
+        }
+
+        var (down, up) = Doubt(measure, item);
+        var (mean, low, high) = value;
+        bool isFlat = value.HalfWidth <= Rounding * Math.Abs(mean);
+        if (measure.Unit == Unit.Share && (!isFlat || mean == 0))
+        {
+            // The model knows how much a station is down, seen or not.
+            bool isKnown = measure == Measures.Down || measure == Measures.ResourceDown;
+            high = mean + Seldom(mean, high - mean, isKnown ? 0 : Unseen(measure, item));
+            low = mean - Seldom(1 - mean, mean - low, 0);
+        }
+        else if (isFlat && (mean == 0 || measure.Unit == Unit.Time || HasUnseen))
+        {
+            (low, high) = (mean - Unseen(measure, item), mean + Unseen(measure, item));
+        }
+
+        return new Estimate(mean, low, high).Widened(down, up);
+    }
+}

@@ -1,0 +1,82 @@
+using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Runs.Replicating;
+using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Records;
+
+namespace TimeSegSim.Runs.Designs;
+
+/// <summary>One design's replications. Its measures go by their places among those that were wanted.</summary>
+internal sealed class Observed(Alternative design, long replications, int groups)
+{
+    private const int MostWarnings = 5;
+    private readonly Ratio[][] ratios = [.. design.Measures.Select(_ => new Ratio[replications])];
+    private readonly ReplicationTally tally = new(groups);
+    private Appraisal? appraisal;
+
+    private bool IsFirstEdition => design.Scenario.Edition == Edition.First;
+
+    private MeasureList List => field ??= design.Scenario.MeasureList;
+
+    /// <summary>Designs mostly share their warnings, so each is given once, and names its design only if not all have one.</summary>
+    /// <param name="advice">How to run so many times as much, if that is not by more replications.</param>
+    public static List<string> Warnings(IReadOnlyList<Observed> all, Func<int, string> name, double confidence, Func<double, string>? advice = null)
+    {
+        if (all[0].IsFirstEdition)
+            return [ReplicationTally.EarlierEdition];
+        var each = all.SelectMany((one, i) => one.Warnings(confidence, advice).Select(warning => (Design: i, Text: warning))).GroupBy(one => one.Text);
+        return [.. each.Take(MostWarnings).Select(same => same.Count() == all.Count ? same.Key : $"{same.Key} (In {name(same.First().Design)}.)")];
+    }
+
+    /// <summary>Adds the answer for the replications from <paramref name="first"/> on.</summary>
+    public void Add(long first, RecordReader answer)
+    {
+        var batch = answer.Format == 1 ? RatioRecords.OfValues(answer.RestAsDoubles()) : RatioRecords.Read(answer);
+        for (int measure = 0, count = batch.Length / ratios.Length; measure < ratios.Length; measure++)
+            Array.Copy(batch, measure * count, ratios[measure], first, count);
+        if (answer.Format > 1)
+            tally.Add(answer);
+    }
+
+    /// <summary>
+    /// Independent values whose mean is the ratio of totals, or the percentile of all jobs. A ratio has one for each replication,
+    /// and a percentile one for each group of them.
+    /// </summary>
+    public double[] PseudoValues(int measure, double confidence) =>
+        IsFirstEdition || design.Measures[measure] < List.Ratios
+            ? Ratio.PseudoValues(ratios[measure])
+            : tally.FlowTimes(List).PseudoValues(List.Percents[design.Measures[measure] - List.Ratios] / 100, confidence);
+
+    public Sample Sample(int measure, double confidence)
+    {
+        var (values, sd) = (PseudoValues(measure, confidence), Moments.Of(ratios[measure].Select(one => one.Value)).Sd);
+        if (IsFirstEdition)
+            return new Sample(values, Moments.Of(values).Interval(confidence), sd);
+        var (appraised, number) = (Appraise(confidence), design.Measures[measure]);
+        var (of, item) = List[number];
+        var (down, up) = appraised.Spots.Doubt(of, item);
+        var estimate = appraised.Values.Estimates[number];
+
+        // A percentile is known no better than its histogram's buckets, which its interval shows and its pseudo-values do not.
+        double unseen = number >= List.Ratios && estimate.HasInterval ? estimate.HalfWidth : appraised.Spots.Unseen(of, item);
+        return new Sample(values, estimate, sd) { Doubt = Math.Max(down, up), Unseen = unseen };
+    }
+
+    public void Write(RecordWriter writer)
+    {
+        Array.ForEach(ratios, series => RatioRecords.Write(writer, series));
+        tally.Write(writer);
+    }
+
+    public void Restore(RecordReader reader)
+    {
+        Array.ForEach(ratios, series => RatioRecords.Read(reader).CopyTo(series, 0));
+        if (reader.Format > 1)
+            tally.Add(reader);
+    }
+
+    private IEnumerable<string> Warnings(double confidence, Func<double, string>? advice) => Appraise(confidence).Warnings(design.Measures, advice).Distinct();
+
+    private Appraisal Appraise(double confidence) => appraisal ??= tally.Appraise(design.Scenario, replications, confidence);
+}
