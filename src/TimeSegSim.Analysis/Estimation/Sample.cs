@@ -62,7 +62,9 @@ internal sealed record Sample(double[] Values, Estimate Estimate, double Sd)
     {
         double[] gaps = Sum([this, other], [1, -1]);
         var (ours, theirs) = (Moments.Of(Values), Moments.Of(other.Values));
-        var plain = isPaired ? Difference.Paired(Moments.Of(gaps), ours, theirs, confidence) : Difference.Unpaired(ours, theirs, confidence);
+        var plain = isPaired
+            ? Difference.Paired(Moments.Of(gaps), ours, theirs, confidence)
+            : Difference.Unpaired(ours, theirs, confidence);
         double hidden = isSame ? 0 : Hidden([this, other], [1, -1], gaps, isPaired);
         return plain with { Estimate = plain.Estimate.Widened(hidden, hidden) };
     }

@@ -64,7 +64,10 @@ internal sealed class Anova
     {
         double[] values = Sample.Sum(samples, weights);
         if (Replications == 1)
-            return Estimate.Around(values[0], Critical.Student(confidence, Error.Freedom) * Math.Sqrt(Error.MeanSquare * weights.Sum(w => w * w)));
+            return Estimate.Around(
+                values[0],
+                Critical.Student(confidence, Error.Freedom) * Math.Sqrt(Error.MeanSquare * weights.Sum(w => w * w))
+            );
         double hidden = Sample.Hidden(samples, weights, values);
         return Moments.Of(values).Interval(confidence).Widened(hidden, hidden);
     }
@@ -102,7 +105,11 @@ internal sealed class Anova
             effects.Add(effect);
         }
 
-        return new TermSpread(effects, Means.Length / effects.Count, term.Factors.Aggregate(1, (freedom, f) => freedom * (design.Levels[f] - 1)));
+        return new TermSpread(
+            effects,
+            Means.Length / effects.Count,
+            term.Factors.Aggregate(1, (freedom, f) => freedom * (design.Levels[f] - 1))
+        );
 
         static void AddTimes(double factor, double[] values, double[] into)
         {

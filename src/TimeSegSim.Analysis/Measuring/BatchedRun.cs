@@ -22,7 +22,12 @@ internal static class BatchedRun
     }
 
     /// <summary>Each ratio's interval, and the flow times. With no batches, the estimates are point values.</summary>
-    public static (Estimate[] Ratios, FlowTimes FlowTimes) Batched(this MeasureList measures, IReadOnlyList<Int128[]> bins, int batchCount, double confidence)
+    public static (Estimate[] Ratios, FlowTimes FlowTimes) Batched(
+        this MeasureList measures,
+        IReadOnlyList<Int128[]> bins,
+        int batchCount,
+        double confidence
+    )
     {
         var batches = Merge(bins, Math.Max(1, batchCount));
         var wholes = new Ratio[measures.Ratios];
@@ -32,8 +37,12 @@ internal static class BatchedRun
         var ratios = measures
             .Along(batches, measures.All)
             .Select(series => BatchMeans.Interval(series, confidence))
-            .Zip(wholes, (ratio, whole) => new Estimate(whole.Value, whole.Value + (ratio.Low - ratio.Mean), whole.Value + (ratio.High - ratio.Mean)));
-        var histograms = measures.Percents.Count == 0 ? [] : batches.ConvertAll(batch => Histogram.Of(batch.AsSpan(measures.HistogramColumn)));
+            .Zip(
+                wholes,
+                (ratio, whole) => new Estimate(whole.Value, whole.Value + (ratio.Low - ratio.Mean), whole.Value + (ratio.High - ratio.Mean))
+            );
+        var histograms =
+            measures.Percents.Count == 0 ? [] : batches.ConvertAll(batch => Histogram.Of(batch.AsSpan(measures.HistogramColumn)));
         return ([.. ratios], new FlowTimes(histograms, histograms.Count == 0 ? 0 : measures.NewTotals().Tick));
     }
 

@@ -47,7 +47,9 @@ internal sealed class MeasureList
 
     private (Measure Measure, int Item)[] Listed =>
         field ??= [
-            .. groups.SelectMany(group => Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item)))),
+            .. groups.SelectMany(group =>
+                Enumerable.Range(0, group.Count).SelectMany(item => group.Measures.Select(measure => (measure, item)))
+            ),
         ];
 
     /// <summary>A percentile counts as a flow time.</summary>
@@ -136,7 +138,8 @@ internal sealed class MeasureList
     }
 
     /// <summary>Keeps intervals to what their measures can be.</summary>
-    public MeasuredRun Bounded(IEnumerable<Estimate> estimates) => new(this, [.. estimates.Select((value, i) => this[i].Measure.Bounded(value))]);
+    public MeasuredRun Bounded(IEnumerable<Estimate> estimates) =>
+        new(this, [.. estimates.Select((value, i) => this[i].Measure.Bounded(value))]);
 
     /// <summary>Those that the model has of the whole, of a station or of a part.</summary>
     public Measure[] In(Scope scope) => Array.FindAll(groups.First(group => group.Measures.All(m => m.Scope.HasFlag(scope))).Measures, Has);

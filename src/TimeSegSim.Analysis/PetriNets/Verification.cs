@@ -20,7 +20,7 @@ internal enum Verdict
 /// <param name="edge">The share of the measured time that the empty start, and the work in the shop at the end, can distort.</param>
 internal sealed class Verification(double confidence, double freedom, int resources, double edge)
 {
-    /// <summary>As shares of the prediction: what ticks and sampling tables may change, and the most that agreeing may leave open.</summary>
+    /// <summary>As shares of the prediction: what ticks and sampling may change, and the most that agreeing may leave open.</summary>
     private const double Rounding = 1e-5,
         MostTolerance = 0.5;
 
@@ -38,8 +38,9 @@ internal sealed class Verification(double confidence, double freedom, int resour
     private bool IsNear(Estimate simulated, double predicted, double allowance) =>
         Math.Abs(simulated.Mean - predicted) <= Chance(simulated, predicted) + allowance;
 
-    /// <summary>How far from the prediction a sound simulation may be. An interval may be lopsided, so the side that faces it counts.</summary>
+    /// <summary>How far from the prediction a sound simulation may be. Of a lopsided interval, the facing side counts.</summary>
     private double Chance(Estimate simulated, double predicted) =>
-        widening * Math.Max(simulated.HalfWidth, predicted > simulated.Mean ? simulated.High - simulated.Mean : simulated.Mean - simulated.Low)
+        widening
+            * Math.Max(simulated.HalfWidth, predicted > simulated.Mean ? simulated.High - simulated.Mean : simulated.Mean - simulated.Low)
         + (edge + Rounding) * predicted;
 }

@@ -7,7 +7,8 @@ namespace TimeSegSim.Analysis.RareEvents;
 /// <summary>How much a run has measured.</summary>
 /// <param name="Time">Of all its replications together.</param>
 /// <param name="Longest">The measured time of one.</param>
-internal readonly record struct Exposure(double Time, double Longest, double Confidence);
+/// <param name="LongestEvent">A replication of a fixed time cuts an event short. One of so many jobs, or a steady state, does not.</param>
+internal readonly record struct Exposure(double Time, double Longest, double LongestEvent, double Confidence);
 
 /// <summary>
 /// What a run's own spread cannot show: long events that it may have missed, and states that it never or seldom met.
@@ -43,7 +44,9 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
 
     /// <summary>Whether some state that the model allows was never met.</summary>
     private bool HasUnseen =>
-        hasUnseen ??= plain.List.All.Any(one => one.Measure.Unit == Unit.Share && plain[one.Measure, one.Item].Mean == 0 && !odds.Fixes(one.Measure, one.Item));
+        hasUnseen ??= plain.List.All.Any(one =>
+            one.Measure.Unit == Unit.Share && plain[one.Measure, one.Item].Mean == 0 && !odds.Fixes(one.Measure, one.Item)
+        );
 
     /// <summary>
     /// The share of the run that the most episodes would take which it could well have missed: Poisson's bound for none seen.
@@ -56,8 +59,15 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
             double Episode() =>
                 (plain[Measures.FlowTime].Mean is >= 0 and var stay ? 2 * stay : exposure.Longest)
                 + 1 / throughput
-                + Hazards.Where(hazard => hazard.IsRepair && hazard.Rate * exposure.Time >= 1).Select(hazard => hazard.Length.Mean).DefaultIfEmpty().Max();
-            return episodes ??= Math.Min(1, -PortableMath.Log((1 - exposure.Confidence) / 2) * Math.Min(Episode(), exposure.Longest) / exposure.Time);
+                + Hazards
+                    .Where(hazard => hazard.IsRepair && hazard.Rate * exposure.Time >= 1)
+                    .Select(hazard => hazard.Length.Mean)
+                    .DefaultIfEmpty()
+                    .Max();
+            return episodes ??= Math.Min(
+                1,
+                -PortableMath.Log((1 - exposure.Confidence) / 2) * Math.Min(Episode(), exposure.Longest) / exposure.Time
+            );
         }
     }
 
@@ -114,9 +124,12 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         return double.Hypot(reach * (1 + Math.Min(1, rough / 2)), unseen * Math.Min(1, rough * rough));
     }
 
-    /// <summary>A replication cuts an event short, and the steady state that one long run stands for does not.</summary>
-    private Tail TailOf(IEnumerable<Hazard> hazards) =>
-        new([.. hazards], exposure.Time, exposure.Longest < exposure.Time ? exposure.Longest : double.MaxValue);
+    private Tail TailOf(IEnumerable<Hazard> hazards) => new([.. hazards], exposure.Time, exposure.LongestEvent);
+
+    /// <summary>Whether a station was never seen to wait in a way that it can. That would come out of its other shares.</summary>
+    private bool LeavesOut(Measure share, int station) =>
+        share.Scope == Scope.Station
+        && Array.Exists([Measures.Blocked, Measures.Starved], wait => plain[wait, station].Mean == 0 && !odds.Fixes(wait, station));
 
     private Estimate Widened(Measure measure, int item, Estimate value)
     {
@@ -137,7 +150,12 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
             // The model knows how much a station is down, seen or not.
             bool isKnown = measure == Measures.Down || measure == Measures.ResourceDown;
             high = mean + Seldom(mean, high - mean, isKnown ? 0 : Unseen(measure, item));
-            low = mean - Seldom(1 - mean, mean - low, 0);
+            low = mean - double.Hypot(Seldom(1 - mean, mean - low, 0), LeavesOut(measure, item) ? mean * MissedShare : 0);
+        }
+        else if (measure == Measures.Jobs && !isFlat && double.IsFinite(odds.Places(item)))
+        {
+            // A station that is nearly always full seldom shows how empty it can get.
+            low = mean - Seldom(odds.Places(item) - mean, mean - low, Unseen(measure, item));
         }
         else if (isFlat && (mean == 0 || measure.Unit == Unit.Time || HasUnseen))
         {

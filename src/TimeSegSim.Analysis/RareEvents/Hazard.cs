@@ -48,7 +48,12 @@ internal sealed record Hazard(string Name, int? Station, double Rate, Distributi
                 length = Length.UpperTail(halving),
                 exponential = -mean * PortableMath.Log(1.5 * chance);
             lowerHalf -= 2 * chance * length;
-            yield return new Band(this, Rate * time * chance, Math.Min(length, longest), IsRepair ? 1 : Math.Max(0, 1 - exponential / length));
+            yield return new Band(
+                this,
+                Rate * time * chance,
+                Math.Min(length, longest),
+                IsRepair ? 1 : Math.Max(0, 1 - exponential / length)
+            );
         }
 
         yield return new Band(this, Rate * time / 2, Math.Clamp(lowerHalf, 0, longest), IsRepair ? 1 : 0);

@@ -26,7 +26,8 @@ internal sealed class PlantOdds : IOdds
         }
 
         for (int i = plant.Length - 1; i >= 0; i--)
-            isNeverBlocked[i] = i == plant.Length - 1 || IsNeverFull(i + 1, plant.Stations[i].Limits.Finished == 0 ? plant.Stations[i].Servers : 0);
+            isNeverBlocked[i] =
+                i == plant.Length - 1 || IsNeverFull(i + 1, plant.Stations[i].Limits.Finished == 0 ? plant.Stations[i].Servers : 0);
     }
 
     public bool IsDeterministic => plant.IsDeterministic;
@@ -44,7 +45,8 @@ internal sealed class PlantOdds : IOdds
         : measure == Measures.Jobs ? item == 0 && plant.Arrivals is null
         : measure == Measures.FlowTime && Enumerable.Range(0, plant.Length).All(TakesOneTime);
 
-    public double Places(int station) => plant.Stations[station].Limits.Total is not Limits.None and var most ? most : double.PositiveInfinity;
+    public double Places(int station) =>
+        plant.Stations[station].Limits.Total is not Limits.None and var most ? most : double.PositiveInfinity;
 
     public IEnumerable<Hazard> Hazards(double throughput)
     {
@@ -61,7 +63,14 @@ internal sealed class PlantOdds : IOdds
             }
 
             if (Hazard.IsHeavy(station.Service))
-                yield return new Hazard($"very long service times at {station.Name}", i, throughput, station.Service, queue, IsRepair: false);
+                yield return new Hazard(
+                    $"very long service times at {station.Name}",
+                    i,
+                    throughput,
+                    station.Service,
+                    queue,
+                    IsRepair: false
+                );
         }
     }
 
@@ -71,8 +80,11 @@ internal sealed class PlantOdds : IOdds
             i < 0 ? Estimate.Around(1 / plant.Arrivals?.Mean ?? double.NaN, 0)
             : run[Measures.Busy, i].Times(plant.Stations[i].Servers / plant.Stations[i].Service.Mean);
         bool Grows(Station station, int i) =>
-            station.Limits.Total == Limits.None && Growth.FillsQueue(Outflow(i - 1), Outflow(i), run[Measures.Jobs, i].Mean - station.Servers, middle);
-        return (Overload.Of(plant)?.Queue ?? plant.Stations.Where(Grows).FirstOrDefault()) is { } fed ? $"the queue before {fed.Name}" : null;
+            station.Limits.Total == Limits.None
+            && Growth.FillsQueue(Outflow(i - 1), Outflow(i), run[Measures.Jobs, i].Mean - station.Servers, middle);
+        return (Overload.Of(plant)?.Queue ?? plant.Stations.Where(Grows).FirstOrDefault()) is { } fed
+            ? $"the queue before {fed.Name}"
+            : null;
     }
 
     private static double Longest(Station station) => station.Failure is null ? station.Service.Longest : double.PositiveInfinity;
@@ -82,11 +94,12 @@ internal sealed class PlantOdds : IOdds
         plant.Stations[i].Limits.Raw == Limits.None
         || (keepsUp[i] && isNeverBlocked[i] && (booked == 0 || plant.Stations[i].Limits.Raw >= plant.Stations[i].Servers + booked));
 
-    /// <summary>Everything before it is faster at its slowest than it is at its fastest.</summary>
+    /// <summary>Everything before it is faster at its slowest than it is at its fastest. Parallel servers may all finish at once.</summary>
     private bool IsNeverStarved(int i)
     {
-        double pace = plant.Stations[i].Service.Shortest / plant.Stations[i].Servers;
-        return (plant.Arrivals?.Longest ?? 0) <= pace && plant.Stations.Take(i).All(before => Longest(before) / before.Servers <= pace);
+        double pace = plant.Stations[i].Servers == 1 ? plant.Stations[i].Service.Shortest : 0;
+        bool isFed = plant.Arrivals is null || (plant.Arrivals.Longest <= pace && plant.Stations[0].Limits.Raw > plant.Stations[0].Servers);
+        return isFed && plant.Stations.Take(i).All(before => Longest(before) <= pace);
     }
 
     private bool TakesOneTime(int i) =>

@@ -33,12 +33,27 @@ internal sealed class ShopOdds(Shop shop, IReadOnlyList<Forecast> forecasts) : I
         }
 
         Backlog Queue(int i) => new(shop.Resources[i].Servers, inflows[i], forecasts[i].Utilization, inflows[i] > 0 ? Places(i) : 0);
-        var gaps = shop.Parts.Where(part => Hazard.IsHeavy(part.Arrivals)).Select(part =>
-            new Hazard($"long gaps between arrivals of {part.Name}", null, 1 / part.Arrivals.Mean, part.Arrivals, new Backlog(1, 0, 0, 0), false)
+        var gaps = shop
+            .Parts.Where(part => Hazard.IsHeavy(part.Arrivals))
+            .Select(part => new Hazard(
+                $"long gaps between arrivals of {part.Name}",
+                null,
+                1 / part.Arrivals.Mean,
+                part.Arrivals,
+                new Backlog(1, 0, 0, 0),
+                false
+            ));
+        var visits = shop.Parts.SelectMany(part =>
+            part.Route.Where(visit => Hazard.IsHeavy(visit.Time))
+                .Select(visit => new Hazard(
+                    $"very long times of {part.Name} at {shop.Resources[visit.Resource].Name}",
+                    visit.Resource,
+                    1 / part.Arrivals.Mean,
+                    visit.Time,
+                    Queue(visit.Resource),
+                    false
+                ))
         );
-        var visits = shop.Parts.SelectMany(part => part.Route.Where(visit => Hazard.IsHeavy(visit.Time)).Select(visit =>
-            new Hazard($"very long times of {part.Name} at {shop.Resources[visit.Resource].Name}", visit.Resource, 1 / part.Arrivals.Mean, visit.Time, Queue(visit.Resource), false)
-        ));
         var disturbances = shop.Resources.SelectMany((resource, i) => resource.Disturbances.Select(kind =>
             new Hazard($"cases of {kind.Name} at {resource.Name}", i, resource.Servers / kind.Uptime.Mean, kind.Repair, Queue(i), true)
         ));

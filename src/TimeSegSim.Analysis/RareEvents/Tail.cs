@@ -26,7 +26,7 @@ internal sealed class Tail
     private const double Events = 1.5,
         Margin = 2;
 
-    /// <summary>With more of the effect than this in the tail, the run has seen too few: some 10 fixed repairs, or 45 exponential.</summary>
+    /// <summary>With more of the effect in the tail, the run has seen too few: some 10 fixed repairs, or 45 exponential.</summary>
     private const double MostInTail = 0.3;
 
     /// <summary>Events so many times shorter are another matter, as short stops are beside breakdowns.</summary>

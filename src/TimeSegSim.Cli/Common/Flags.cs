@@ -31,7 +31,9 @@ internal static class Flags
     public static Option<string> FrozenData { get; } = new("--frozen-data") { Hidden = true };
 
     public static CheckedJob ReadJob(ParseResult given) =>
-        new Job(JobFiles.Load(given.GetRequiredValue(Job), given.GetValue(Set) ?? [], given.GetValue(FrozenData))).Check(new Terminal("checked").Progress);
+        new Job(JobFiles.Load(given.GetRequiredValue(Job), given.GetValue(Set) ?? [], given.GetValue(FrozenData))).Check(
+            new Terminal("checked").Progress
+        );
 
     public static Option<int?> Count(string name, int most, string description) =>
         new(name)

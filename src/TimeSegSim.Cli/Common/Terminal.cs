@@ -72,7 +72,9 @@ internal sealed class Terminal(string verb = "done") : IWatcher
         if (Console.IsErrorRedirected)
             Line($"{Figures.Percent(share, 0)} {verb}{left}");
         else
-            Console.Error.Write($"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)} {verb}{left}\e[K");
+            Console.Error.Write(
+                $"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)} {verb}{left}\e[K"
+            );
         barIsShown = !Console.IsErrorRedirected;
     }
 

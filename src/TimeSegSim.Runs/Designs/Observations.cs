@@ -23,10 +23,21 @@ internal sealed class Observations
     private long done;
 
     private Observations(IReadOnlyList<Alternative> all, Batches batches) =>
-        designs = [.. all.Select(one => new Observed(one, batches.End - batches.First, all.Count > ManyDesigns ? GroupsOfMany : ReplicationTally.Groups))];
+        designs = [
+            .. all.Select(one => new Observed(
+                one,
+                batches.End - batches.First,
+                all.Count > ManyDesigns ? GroupsOfMany : ReplicationTally.Groups
+            )),
+        ];
 
     /// <param name="describe">Writes into a request what another rank needs in order to build the design of a number.</param>
-    public static Observed[] Collect(Session session, IReadOnlyList<Alternative> designs, Action<int, RecordWriter> describe, Batches batches)
+    public static Observed[] Collect(
+        Session session,
+        IReadOnlyList<Alternative> designs,
+        Action<int, RecordWriter> describe,
+        Batches batches
+    )
     {
         var all = new Observations(designs, batches);
         using var kept = session.Keep("observations", all.Write, all.Restore);

@@ -21,12 +21,22 @@ internal sealed class Observed(Alternative design, long replications, int groups
 
     /// <summary>Designs mostly share their warnings, so each is given once, and names its design only if not all have one.</summary>
     /// <param name="advice">How to run so many times as much, if that is not by more replications.</param>
-    public static List<string> Warnings(IReadOnlyList<Observed> all, Func<int, string> name, double confidence, Func<double, string>? advice = null)
+    public static List<string> Warnings(
+        IReadOnlyList<Observed> all,
+        Func<int, string> name,
+        double confidence,
+        Func<double, string>? advice = null
+    )
     {
         if (all[0].IsFirstEdition)
             return [ReplicationTally.EarlierEdition];
-        var each = all.SelectMany((one, i) => one.Warnings(confidence, advice).Select(warning => (Design: i, Text: warning))).GroupBy(one => one.Text);
-        return [.. each.Take(MostWarnings).Select(same => same.Count() == all.Count ? same.Key : $"{same.Key} (In {name(same.First().Design)}.)")];
+        var each = all.SelectMany((one, i) => one.Warnings(confidence, advice).Select(warning => (Design: i, Text: warning)))
+            .GroupBy(one => one.Text);
+        return
+        [
+            .. each.Take(MostWarnings)
+                .Select(same => same.Count() == all.Count ? same.Key : $"{same.Key} (In {name(same.First().Design)}.)"),
+        ];
     }
 
     /// <summary>Adds the answer for the replications from <paramref name="first"/> on.</summary>
@@ -76,7 +86,8 @@ internal sealed class Observed(Alternative design, long replications, int groups
             tally.Add(reader);
     }
 
-    private IEnumerable<string> Warnings(double confidence, Func<double, string>? advice) => Appraise(confidence).Warnings(design.Measures, advice).Distinct();
+    private IEnumerable<string> Warnings(double confidence, Func<double, string>? advice) =>
+        Appraise(confidence).Warnings(design.Measures, advice).Distinct();
 
     private Appraisal Appraise(double confidence) => appraisal ??= tally.Appraise(design.Scenario, replications, confidence);
 }

@@ -111,13 +111,22 @@ internal sealed class LongRun
         double tick = look.Cut == 0 ? 0 : measures.NewTotals().Tick;
         double dropped = plan.Warmup
             ?? look.Bins.Take(look.Cut).Sum(bin => plan.InJobs ? (double)bin[SumLayout.Departures] : (double)bin[SumLayout.Time] * tick);
-        return BatchAccount.Of(plan.Unit, length, dropped, look.Batching) with { Engine = scenario.EngineName, Confidence = basics.Confidence };
+        return BatchAccount.Of(plan.Unit, length, dropped, look.Batching) with
+        {
+            Engine = scenario.EngineName,
+            Confidence = basics.Confidence,
+        };
     }
 
     private Appraisal Appraise(Look look, BatchAccount account)
     {
         var (ratios, flowTimes) = measures.Batched(look.Bins[look.Cut..], look.Batching.Batches, basics.Confidence);
-        return new Appraisal(scenario, ratios, (i, delayed) => flowTimes.Percentile(measures.Percents[i] / 100, basics.Confidence, delayed), account);
+        return new Appraisal(
+            scenario,
+            ratios,
+            (i, delayed) => flowTimes.Percentile(measures.Percents[i] / 100, basics.Confidence, delayed),
+            account
+        );
     }
 
     private RunResult Conclude(Look look, Session session)

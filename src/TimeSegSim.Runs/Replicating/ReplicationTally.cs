@@ -17,7 +17,7 @@ internal sealed class ReplicationTally(int groups = ReplicationTally.Groups)
     public const int KeptMeasures = 3,
         MostKept = 100_000;
 
-    /// <summary>Replications take turns to add their flow times to so many histograms, whose spread gives a percentile's interval.</summary>
+    /// <summary>Replications take turns at so many histograms of flow times, whose spread gives a percentile's interval.</summary>
     public const int Groups = 32;
 
     public const string EarlierEdition =

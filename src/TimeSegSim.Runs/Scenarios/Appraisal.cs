@@ -26,8 +26,14 @@ internal sealed class Appraisal
     {
         var measures = scenario.MeasureList;
         (this.scenario, this.account, odds, plain) = (scenario, account, scenario.Odds, new MeasuredRun(measures, [.. ratios]));
-        double time = InTime(account.Length - account.Warmup);
-        var exposure = new Exposure(time * (account is BatchAccount ? 1 : account.Samples), time, account.Confidence ?? double.NaN);
+        double time = InTime(account.Length - account.Warmup),
+            longestEvent = account is BatchAccount || scenario.Plan.InJobs ? double.MaxValue : account.Length;
+        var exposure = new Exposure(
+            time * (account is BatchAccount ? 1 : account.Samples),
+            time,
+            longestEvent,
+            account.Confidence ?? double.NaN
+        );
         Spots = new BlindSpots(odds, plain, exposure);
         Values = measures.Bounded(Spots.Widened().Concat(measures.Percents.Select((_, i) => percentile(i, Spots.Delayed))));
     }
@@ -85,7 +91,8 @@ internal sealed class Appraisal
         var (value, percent) = (Values.Estimates[number], plain.List.Percents[number - plain.List.Ratios]);
         if (value.HasInterval || !plain[Measures.FlowTime].HasInterval)
             return null;
-        double jobs = InTime(account.Length - account.Warmup) * plain[Measures.Throughput].Mean * (account is BatchAccount ? 1 : account.Samples);
+        double jobs =
+            InTime(account.Length - account.Warmup) * plain[Measures.Throughput].Mean * (account is BatchAccount ? 1 : account.Samples);
         return double.IsNaN(value.Mean)
             ? $"Percentile {percent} of the flow time is too long to be counted beside the service times, so it is left out."
             : $"Too few jobs lie beyond percentile {percent} of the flow time to give it an interval. "

@@ -69,5 +69,7 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 
     public bool IsSameAs(IScenario other) =>
-        other is PlantScenario that && (Seed, Engine, Plan.Window) == (that.Seed, that.Engine, that.Plan.Window) && Plant.IsSameAs(that.Plant);
+        other is PlantScenario that
+        && (Seed, Engine, Plan.Window) == (that.Seed, that.Engine, that.Plan.Window)
+        && Plant.IsSameAs(that.Plant);
 }

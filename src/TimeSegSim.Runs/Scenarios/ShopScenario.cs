@@ -51,7 +51,8 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 
-    public bool IsSameAs(IScenario other) => other is ShopScenario that && (Seed, Plan.Window) == (that.Seed, that.Plan.Window) && Shop.IsSameAs(that.Shop);
+    public bool IsSameAs(IScenario other) =>
+        other is ShopScenario that && (Seed, Plan.Window) == (that.Seed, that.Plan.Window) && Shop.IsSameAs(that.Shop);
 
     private ShopFlow Simulation(VectorWidth width) => new(Shop, TimeStream.Seeded(Seed, Shop.Ticks, width));
 }

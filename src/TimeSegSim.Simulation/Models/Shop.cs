@@ -69,7 +69,9 @@ internal sealed record Shop(IReadOnlyList<Resource> Resources, IReadOnlyList<Par
     {
         static IEnumerable<object?> Outline(Shop shop) =>
             [
-                .. shop.Resources.Select(one => (one.Servers, one.ShortestFirst, one.Redraws, one.Disturbances.Count, one.Segment?.Staging)),
+                .. shop.Resources.Select(one =>
+                    (one.Servers, one.ShortestFirst, one.Redraws, one.Disturbances.Count, one.Segment?.Staging)
+                ),
                 .. shop.Disturbances.Select(kind => kind with { Name = "" }),
                 .. shop.Parts.SelectMany(part => part.Route.Prepend<object>(part.Arrivals)),
                 .. shop.EmptyTrips,

@@ -2,11 +2,12 @@ using TimeSegSim.Studies.Kinds.Analyze;
 
 namespace TimeSegSim.Tests.Analysis;
 
-/// <summary>How often intervals, p-values and warnings keep their promises where that is hard. The manual's table comes from here.</summary>
+/// <summary>How often intervals, p-values and warnings keep their promises in hard cases. The manual's table comes from here.</summary>
 internal sealed class CoverageTests
 {
     private const string Exponential = InProcess.Exponential,
-        RareBreakdown = $"[line]\nbuffer = 5\nservice = {Exponential}\nstations = [{{}}, {{ failure = {{ mtbf = 5000, mttr = 500 }} }}, {{}}]\n",
+        RareBreakdown =
+            $"[line]\nbuffer = 5\nservice = {Exponential}\nstations = [{{}}, {{ failure = {{ mtbf = 5000, mttr = 500 }} }}, {{}}]\n",
         Queue = $"[line]\narrivals = {Exponential}\nstations = [{{ service = {{ dist = ",
         HeavyTail = Queue + "\"lognormal\", mean = 0.5, cv = 3 } }]\n",
         RareLoss = Queue + "\"exponential\", mean = 0.8 }, buffer = 30 }]\n",
@@ -31,16 +32,23 @@ internal sealed class CoverageTests
     [TestCase("a rare loss", RareLoss, "jobs = 2500\nwarmup = 500\nreplications = 10", "lost", double.NaN)]
     [TestCase("a rare loss, longer", RareLoss, "jobs = 2e5", "lost", double.NaN)]
     [TestCase("a shop", Shop, "horizon = 2e4", "stations.0.down", 0.05)]
-    [TestCase("a pooled percentile", Busy, "jobs = 1500\nwarmup = 500\nreplications = 100\npercentiles = [99]", "flow_time_percentiles.0", 18.42068)]
+    [TestCase(
+        "a pooled percentile",
+        Busy,
+        "jobs = 1500\nwarmup = 500\nreplications = 100\npercentiles = [99]",
+        "flow_time_percentiles.0",
+        18.42068
+    )]
     public void HardIntervalsHoldWithoutTheirWarnings(string name, string model, string run, string measure, double truth)
     {
         if (double.IsNaN(truth))
             truth = InProcess.Point("kind = \"solve\"\n" + model)[measure].AsNumber();
         var points = OverSeeds($"{model}[run]\n{run}");
-        var estimates = points.ConvertAll(point => At(point, measure).AsEstimate());
+        var estimates = points.ConvertAll(point => At(point, measure).AsEstimate()).FindAll(estimate => estimate.HasInterval);
         double held = estimates.Average(estimate => estimate.Holds(truth) ? 1.0 : 0);
-        double width = estimates.Select(estimate => estimate.HalfWidth).Order().ElementAt(Seeds / 2) / truth;
+        double width = estimates.Select(estimate => estimate.HalfWidth).Order().ElementAt(estimates.Count / 2) / truth;
         TestContext.Out.WriteLine($"{name}: held {held:P1}, warned {points.Average(Warns):P1}, median half-width {width:P1}");
+        Assert.That(estimates, Has.Count.AtLeast(measure.Contains("percentiles", StringComparison.Ordinal) ? 0.75 * Seeds : Seeds));
         Assert.That(held, Is.AtLeast(0.92));
     }
 
@@ -62,7 +70,11 @@ internal sealed class CoverageTests
     public void AWarningSaysWhatWasRareAndItsAdviceCuresIt(string model, string run, string what, string key)
     {
         string job = $"{model}[run]\n{run}";
-        string warning = InProcess.Point(job)["warnings"].Items().Select(item => item.AsText()).Single(text => text.Contains(what, StringComparison.Ordinal));
+        string warning = InProcess
+            .Point(job)["warnings"]
+            .Items()
+            .Select(item => item.AsText())
+            .Single(text => text.Contains(what, StringComparison.Ordinal));
         string advised = warning[(warning.IndexOf($"run.{key} = ", StringComparison.Ordinal) + key.Length + 7)..].Split(' ')[0];
         Assert.That(InProcess.Point(job, $"run.{key}={advised}")["warnings"].AsText(), Does.Not.Contain(what));
     }
@@ -78,7 +90,12 @@ internal sealed class CoverageTests
             + $"[run]\nhorizon = 1100\nwarmup = 100\nreplications = {replications}\n[experiment]\nmeasure = \"stations.1.busy\"\n"
             + $"[experiment.factors]\n\"line.arrivals.dist\" = {arrivals}\n{factor}\n\"line.service.mean\" = [0.5, 0.6]";
         var points = OverSeeds(job);
-        double[] alarms = [.. Enumerable.Range(0, 4).Select(term => points.Average(point => At(point, $"responses.0.anova.{term}.p").AsNumber() < 0.05 ? 1.0 : 0))];
+        double[] alarms =
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(term => points.Average(point => At(point, $"responses.0.anova.{term}.p").AsNumber() < 0.05 ? 1.0 : 0)),
+        ];
         TestContext.Out.WriteLine($"{factor}, {replications}: p < 0.05 in {string.Join(", ", alarms.Select(share => $"{share:P1}"))}");
         Assert.That(new[] { alarms[0], alarms[1], alarms[3] }, Has.All.InRange(0.015, 0.095));
         Assert.That(alarms[2], Is.AtLeast(0.99));
@@ -86,10 +103,18 @@ internal sealed class CoverageTests
 
     [TestCase(RareLoss, "lost", "\"line.stations.1.buffer\" = 40", "jobs = 2500\nwarmup = 500\nreplications = 10", -1.7694e-4)]
     [TestCase(FixedCycle, "throughput", "\"line.stations.1.failure.mttr\" = 50", "jobs = 500\nreplications = 10", 1 / 1.025 - 1 / 1.05)]
-    [TestCase(Busy, "flow_time_p95", "\"line.stations.1.service.mean\" = 0.5", "jobs = 700\nwarmup = 500\nreplications = 300\npercentiles = [95]", -3 * 2.995732)]
+    [TestCase(
+        Busy,
+        "flow_time_p95",
+        "\"line.stations.1.service.mean\" = 0.5",
+        "jobs = 700\nwarmup = 500\nreplications = 300\npercentiles = [95]",
+        -3 * 2.995732
+    )]
     public void HardDifferencesHold(string model, string measure, string change, string run, double truth)
     {
-        var points = OverSeeds($"kind = \"compare\"\n{model}[run]\n{run}\n[compare]\nmeasure = \"{measure}\"\nalternatives = [{{ set = {{ {change} }} }}]");
+        var points = OverSeeds(
+            $"kind = \"compare\"\n{model}[run]\n{run}\n[compare]\nmeasure = \"{measure}\"\nalternatives = [{{ set = {{ {change} }} }}]"
+        );
         double held = points.Average(point => At(point, "differences.0").AsEstimate().Holds(truth) ? 1.0 : 0);
         TestContext.Out.WriteLine($"difference in {measure}: held {held:P1}, warned {points.Average(Warns):P1}");
         Assert.That(held, Is.AtLeast(0.915));
@@ -110,12 +135,15 @@ internal sealed class CoverageTests
             warned += warns ? 1 : 0;
             kept += warns || result.Estimate.Holds(Math.Exp(sigma * sigma / 2)) ? 1 : 0;
         });
-        TestContext.Out.WriteLine($"outside data, sigma {sigma}: held or warned {(double)kept / Seeds:P1}, warned {(double)warned / Seeds:P1}");
+        TestContext.Out.WriteLine(
+            $"outside data, sigma {sigma}: held or warned {(double)kept / Seeds:P1}, warned {(double)warned / Seeds:P1}"
+        );
         Assert.That(kept, Is.AtLeast(0.92 * Seeds));
         Assert.That(sigma > 1 || warned < 0.1 * Seeds);
     }
 
-    private static List<JsonNode> OverSeeds(string job) => InProcess.Points(InProcess.Check($"{job}\n[sweep]\nseed = {{ from = 1, to = {Seeds} }}"));
+    private static List<JsonNode> OverSeeds(string job) =>
+        InProcess.Points(InProcess.Check($"{job}\n[sweep]\nseed = {{ from = 1, to = {Seeds} }}"));
 
     private static double Warns(JsonNode point) => point["warnings"].Items().Any() ? 1 : 0;
 

@@ -26,7 +26,9 @@ internal sealed class AwkwardCaseTests
     [TestCase("jobs = 1e5\nreplications = 4", 1e5)]
     public void AQueueThatOnlyBlockingMakesGrowIsRightAndWarnedOf(string run, double jobs)
     {
-        var point = InProcess.Point(InProcess.Line(2, 0, $"arrivals = 0.95\n[run]\nwarmup = 0\n{run}", "{ dist = \"exponential\", mean = 0.9 }"));
+        var point = InProcess.Point(
+            InProcess.Line(2, 0, $"arrivals = 0.95\n[run]\nwarmup = 0\n{run}", "{ dist = \"exponential\", mean = 0.9 }")
+        );
         Assert.That(point["flow_time"].AsNumber(), Is.EqualTo((1.35 - 0.95) * jobs / 2).Within(2).Percent);
         Assert.That(point["warnings"].AsText(), Does.Contain("queue before station 1"));
     }
@@ -78,8 +80,14 @@ internal sealed class AwkwardCaseTests
         [
             InProcess.Point(many)["throughput"],
             InProcess.Point($"kind = \"compare\"\n{many}[compare]\nalternatives = [{{ set = {{ \"line.buffer\" = 1 }} }}]")["base"],
-            InProcess.Point($"kind = \"experiment\"\n{many}[experiment.factors]\n\"line.buffer\" = [0, 1]")["responses"]?[0]?["design_points"]?[0]?["value"],
-            InProcess.Point($"kind = \"optimize\"\n{line}[optimize]\nminimize = \"throughput\"\nobservations = 2e5\nchoose = {{ \"line.buffer\" = [0, 9] }}")["best"]?["objective"],
+            InProcess
+                .Point($"kind = \"experiment\"\n{many}[experiment.factors]\n\"line.buffer\" = [0, 1]")["responses"]
+                ?[0]?["design_points"]?[0]?["value"],
+            InProcess
+                .Point(
+                    $"kind = \"optimize\"\n{line}[optimize]\nminimize = \"throughput\"\nobservations = 2e5\nchoose = {{ \"line.buffer\" = [0, 9] }}"
+                )["best"]
+                ?["value"],
         ];
         Array.ForEach(rates, rate => Truth.Holds(rate, 22.0 / 39));
     }
@@ -116,9 +124,11 @@ internal sealed class AwkwardCaseTests
     [Test]
     public void FractionsThatCannotAllBeWholeAreWarnedOf() =>
         Assert.That(
-            InProcess.Check(
-                "[line]\narrivals = { dist = \"fixed\", rate = 9973 }\nstations = [{ service = { dist = \"fixed\", rate = 9967 }, buffer = 0 }]\n[run]\njobs = 99"
-            ).Warnings,
+            InProcess
+                .Check(
+                    "[line]\narrivals = { dist = \"fixed\", rate = 9973 }\nstations = [{ service = { dist = \"fixed\", rate = 9967 }, buffer = 0 }]\n[run]\njobs = 99"
+                )
+                .Warnings,
             Has.One.Contains("no tick makes all the fixed times whole")
         );
 
@@ -140,7 +150,10 @@ internal sealed class AwkwardCaseTests
     [TestCase("stations = [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]", "nested more than 32 deep")]
     [TestCase("service = 1\narrivals = 0.001\nstations = 1\n[run]\njobs = 1e13\nreplications = 1\n#", "grow to")]
     public void ARefusalGivesTheFigureAndTheCure(string line, string words) =>
-        Assert.That(InProcess.Refusal($"[line]\n{line}{(line.EndsWith('#') ? "" : "\n[run]\njobs = 9")}"), Does.Contain(words).And.Not.Contain("MaxDepth"));
+        Assert.That(
+            InProcess.Refusal($"[line]\n{line}{(line.EndsWith('#') ? "" : "\n[run]\njobs = 9")}"),
+            Does.Contain(words).And.Not.Contain("MaxDepth")
+        );
 
     [Test]
     public void ArrivalsOutOfOrderAreNamedByTheirRow()

@@ -20,5 +20,7 @@ internal static class StateTime
 
     [MethodImpl(Jit.Inline)]
     public static double Ticks(long stored) =>
-        stored is > -Plain and < Plain ? stored : Math.Sign(stored) * BitConverter.Int64BitsToDouble(Math.Abs(stored) - Plain + BitsOfPlain);
+        stored is > -Plain and < Plain
+            ? stored
+            : Math.Sign(stored) * BitConverter.Int64BitsToDouble(Math.Abs(stored) - Plain + BitsOfPlain);
 }

@@ -25,7 +25,11 @@ internal sealed class PlantReader
     }
 
     /// <param name="needsService">A schedule may take its times from a file instead.</param>
-    public static Plant Read(Reading job, bool needsService = true) => new PlantReader(job, needsService).Read() with { Edition = job.Edition };
+    public static Plant Read(Reading job, bool needsService = true) =>
+        new PlantReader(job, needsService).Read() with
+        {
+            Edition = job.Edition,
+        };
 
     private Plant Read()
     {

@@ -55,7 +55,11 @@ internal static class Resolution
     private static void WarnIfCoarse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)
     {
         if (times.FirstOrDefault(time => time.Mean > 0 && time.Mean * ticks.PerUnit < CoarseTicks).What is { } what)
-            Warn(job, key, $"simulated times are rounded to {1 / ticks.PerUnit:G3}, which is coarse for {what}. Check that all times are in one unit.");
+            Warn(
+                job,
+                key,
+                $"simulated times are rounded to {1 / ticks.PerUnit:G3}, which is coarse for {what}. Check that all times are in one unit."
+            );
     }
 
     private static void Refuse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)

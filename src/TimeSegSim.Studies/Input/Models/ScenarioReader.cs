@@ -45,7 +45,8 @@ internal static class ScenarioReader
         {
             run.Error(
                 plan.InJobs ? "jobs" : "horizon",
-                $"would let the queue before {overload.Queue.Name} grow to {backlog:0.#e0} jobs, and the limit is {MostBacklog:0e0}. Shorten the run."
+                $"would let the queue before {overload.Queue.Name} grow to {backlog:0.#e0} jobs, "
+                    + $"and the limit is {MostBacklog:0e0}. Shorten the run."
             );
         }
 

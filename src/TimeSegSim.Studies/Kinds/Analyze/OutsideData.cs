@@ -74,7 +74,11 @@ internal sealed class OutsideData
 
     private static string[] Lopsided(double? enough, string unit) =>
         enough is { } count
-            ? [$"A few extreme values decide the mean, and more such may not have been seen yet, so the interval is rough. Use {Figures.RoundUp(count)} {unit} or more."]
+            ?
+            [
+                "A few extreme values decide the mean, and more such may not have been seen yet, so the interval is rough. "
+                    + $"Use {Figures.RoundUp(count)} {unit} or more.",
+            ]
             : [];
 
     private string? Objection()
@@ -103,7 +107,10 @@ internal sealed class OutsideData
         bool isCorrelated = values.Length >= BatchMeans.Fewest && !BatchMeans.LookIndependent(Series.Of(values));
         double? enough = Skew.ValuesNeeded(Series.Of(values));
         var leaning = enough is null ? plain.Estimate : BatchMeans.Interval(Series.Of(values), question.Confidence, fewest: 2);
-        string[] correlated = ["Neighbouring values are correlated, so the interval is too narrow. If they come from one run, use --as series."];
+        string[] correlated =
+        [
+            "Neighbouring values are correlated, so the interval is too narrow. If they come from one run, use --as series.",
+        ];
         return plain with
         {
             Estimate = new Estimate(moments.Mean, Math.Min(leaning.Low, plain.Estimate.Low), Math.Max(leaning.High, plain.Estimate.High)),

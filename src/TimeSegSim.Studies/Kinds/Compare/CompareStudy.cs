@@ -89,7 +89,11 @@ internal sealed class CompareStudy(
             each
         )
         {
-            Warnings = Observed.Warnings(observed, i => i == 0 ? "the job as written" : $"the alternative \"{names[i - 1]}\"", basics.Confidence),
+            Warnings = Observed.Warnings(
+                observed,
+                i => i == 0 ? "the job as written" : $"the alternative \"{names[i - 1]}\"",
+                basics.Confidence
+            ),
         };
     }
 

@@ -47,7 +47,8 @@ internal static class NetworkPage
             differing > 0 ? $"{differing} of {resources.Count} resources differ from their Petri-net predictions."
             : resources.All(resource => resource.Verdict == ResourceResult.Agrees) ? "Every resource agrees with its Petri-net prediction."
             : resources.Count(resource => resource.Verdict == ResourceResult.Inconclusive) is > 0 and var unsure
-                ? $"None differs from its Petri-net prediction, but the run saw too little of {unsure} of the {resources.Count} to tell. Make it longer."
+                ? "None differs from its Petri-net prediction, but the run saw too little of "
+                    + $"{unsure} of the {resources.Count} to tell. Make it longer."
             : "There are no intervals to judge the predictions by.";
         string stay = double.IsNaN(flowTime.Mean) ? "No part finished" : $"Parts take {Figures.Interval(flowTime)} to pass through";
         return $"{stay}, and the busiest resource is {busiest.Name}, at {Figures.Percent(busiest.Utilization.Mean)}. {verdict}";

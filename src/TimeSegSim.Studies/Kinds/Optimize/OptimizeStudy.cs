@@ -87,7 +87,12 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         );
         selection.Restore(selected.Open(Selected));
 
-        var (best, own, cautions) = session.Nest("confirmation", part => Confirm(part, leaders[selection.Leader], selection), SelectionProgress, 1);
+        var (best, own, cautions) = session.Nest(
+            "confirmation",
+            part => Confirm(part, leaders[selection.Leader], selection),
+            SelectionProgress,
+            1
+        );
         bool isDecided = selects && selection.Alive.Count == 1;
         return new OptimizeResult(
             best,
@@ -158,7 +163,9 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         var best = new BestDesign(
             Params(winner),
             problem.Objective(samples[0].Estimate, cost),
-            ownCost - cost is { } saved ? problem.Gain(ahead.Less(behind, basics.Confidence, isPaired: true, isSame).Estimate, saved) : null,
+            ownCost - cost is { } saved
+                ? problem.Gain(ahead.Less(behind, basics.Confidence, isPaired: true, isSame).Estimate, saved)
+                : null,
             samples[0].Estimate,
             cost,
             selection.Count == 0 ? double.NaN : problem.Sign * selection.Samples[selection.Leader].Mean,

@@ -25,7 +25,12 @@ internal sealed class DrawnSchedules(Plant plant, int jobs)
     public void Add(Schedule schedule, double ticksPerUnit)
     {
         double makespan = schedule.Makespan / ticksPerUnit;
-        Ratio[] ratios = [new(makespan, 1), new(jobs, makespan), .. schedule.CriticalTimes().Select(ticks => new Ratio(ticks / ticksPerUnit, makespan))];
+        Ratio[] ratios =
+        [
+            new(makespan, 1),
+            new(jobs, makespan),
+            .. schedule.CriticalTimes().Select(ticks => new Ratio(ticks / ticksPerUnit, makespan)),
+        ];
         for (int i = 0; i < ratios.Length; i++)
         {
             double factor = i < FirstStationAt ? 1 : jobs / makespan;

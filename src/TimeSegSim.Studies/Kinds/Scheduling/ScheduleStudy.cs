@@ -56,7 +56,8 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         }
     }
 
-    private static string NoPrograms => $"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true.";
+    private static string NoPrograms =>
+        $"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true.";
 
     private int Tasks => sequence.Jobs * plant.Length;
 
