@@ -18,6 +18,7 @@ LOGNORMAL = '{ dist = "lognormal", mean = 1, cv = 0.5 }'
 GAMMA = '{ dist = "gamma", mean = 1, cv = 0.7 }'
 EMPIRICAL = f'{{ dist = "empirical", values = {[(i + 0.5) / 50 for i in range(100)]} }}'
 TINY = f"[line]\nstations = 3\nbuffer = 1\nservice = {EXPONENTIAL}\n[run]\nhorizon = 1e4\n"
+PLANT = Path(__file__).with_name("plant.toml").read_text()
 COUPLING_REPLICATIONS = 4e5
 
 
@@ -40,6 +41,8 @@ WORKLOADS = [
     ("Recursion, exponential", "exponential", *long_run(line(), "recursion", 1e9)),
     ("Recursion, lognormal", "lognormal", *long_run(line(service=LOGNORMAL), "recursion", 6e8)),
     ("Event list", "exponential", *long_run(line(), "event-list", 1e7)),
+    ("The plant", "exponential", *long_run(PLANT, "recursion", 1.2e10)),
+    ("The plant on the event list", "exponential", *long_run(PLANT, "event-list", 3e8)),
     ("Coupling", "exponential", f'kind = "coupling"\n{line()}[run]\nreplications = {COUPLING_REPLICATIONS}\n[coupling]\nstarts = "published"\n',
      lambda point: point["coupling_time"]["mean"] * 10 * COUPLING_REPLICATIONS),
 ]

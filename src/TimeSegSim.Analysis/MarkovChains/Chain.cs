@@ -29,6 +29,25 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
                     : Enumerable.Range(first[to], first[to + 1] - first[to]).Max(entry => Math.Abs(from[entry] - to))
             );
 
+    /// <param name="sorted">The numbers that the moves use, in the order that the chain's states are to have.</param>
+    [MethodImpl(Jit.Hot)]
+    public static Chain Of(List<(int From, int To, double Rate)> moves, int[] sorted)
+    {
+        int[] rank = new int[sorted.Length],
+            first = new int[sorted.Length + 1],
+            from = new int[moves.Count];
+        for (int i = 0; i < rank.Length; i++)
+            rank[sorted[i]] = i;
+        foreach (var move in moves)
+            first[rank[move.To]]++;
+        for (int i = 0; i < sorted.Length; i++)
+            first[i + 1] += first[i];
+        double[] rates = new double[moves.Count];
+        foreach (var move in moves)
+            (from[--first[rank[move.To]]], rates[first[rank[move.To]]]) = (rank[move.From], move.Rate);
+        return new Chain(first, from, rates);
+    }
+
     /// <summary>Call this after setting the rates, and before <see cref="Relax"/>.</summary>
     [MethodImpl(Jit.Hot)]
     public void SumRates()

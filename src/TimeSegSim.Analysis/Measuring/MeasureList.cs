@@ -21,6 +21,7 @@ internal sealed class MeasureList
 {
     private static readonly Measure[] OfLines = Measures.Of(Scope.Line),
         OfStations = Measures.Of(Scope.Station),
+        OfFirstStations = Array.FindAll(OfStations, measure => measure.Since == Edition.First),
         OfShops = Measures.Of(Scope.Shop),
         OfResources = Measures.Of(Scope.Resource),
         OfParts = Measures.Of(Scope.Part);
@@ -34,6 +35,8 @@ internal sealed class MeasureList
 
     public IReadOnlyList<double> Percents { get; }
 
+    public bool IsOfLine => plant is not null;
+
     /// <summary>The measures before the percentiles.</summary>
     public int Ratios { get; }
 
@@ -43,7 +46,7 @@ internal sealed class MeasureList
     public IReadOnlyList<(Measure Measure, int Item)> All => Listed;
 
     /// <summary>Where the histogram of flow times begins among a line's sums.</summary>
-    public int HistogramColumn => SumLayout.Of(plant?.Length ?? 0);
+    public int HistogramColumn => plant is null ? 0 : SumLayout.For(plant, true).Histogram;
 
     private (Measure Measure, int Item)[] Listed =>
         field ??= [
@@ -57,7 +60,14 @@ internal sealed class MeasureList
 
     public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents) =>
         new(
-            [new(OfLines, 1, _ => ""), new(OfStations, plant.Length, i => $"stations.{plant.Stations[i].Name}.")],
+            [
+                new(OfLines, 1, _ => ""),
+                new(
+                    plant.Edition == Edition.First ? OfFirstStations : OfStations,
+                    plant.Length,
+                    i => $"stations.{plant.Stations[i].Name}."
+                ),
+            ],
             newTotals,
             plant,
             percents

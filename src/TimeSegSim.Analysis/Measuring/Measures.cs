@@ -47,6 +47,9 @@ internal sealed record Measure(string Name, Scope Scope, Unit Unit, Func<Totals,
     /// <summary>A line has this measure only if it uses this.</summary>
     public Feature? Needs { get; init; }
 
+    /// <summary>A run that began in an earlier edition lacks its sums.</summary>
+    public Edition Since { get; init; } = Edition.First;
+
     /// <summary>Each is one row of the table.</summary>
     public bool Equals(Measure? other) => ReferenceEquals(this, other);
 
@@ -95,6 +98,10 @@ internal static class Measures
     public static Measure Starved { get; } = Add(StationShare("starved", SumLayout.Starved));
 
     public static Measure Jobs { get; } = Add(new("jobs", Scope.Station | Scope.Resource, Unit.Jobs, (sums, i) => sums.Jobs(i)));
+
+    /// <summary>By Little's law at the station: the time that jobs have waited there, over the starts.</summary>
+    public static Measure WaitingTime { get; } =
+        Add(new("waiting_time", Scope.Station, Unit.Time, (sums, i) => sums.Waiting(i)) { Since = Edition.Current });
 
     public static Measure Utilization { get; } =
         Add(new("utilization", Scope.Resource, Unit.Share, (sums, i) => new(Used(sums, i), sums.ServerTime(i))));

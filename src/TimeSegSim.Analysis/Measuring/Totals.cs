@@ -43,6 +43,9 @@ internal abstract class Totals(double[] sums, double tick)
 
     public abstract Ratio Jobs(int station);
 
+    /// <summary>Of a line.</summary>
+    public virtual Ratio Waiting(int station) => default;
+
     /// <summary>A shop's predicted utilisation.</summary>
     public virtual double Predicted(int resource) => double.NaN;
 
@@ -51,15 +54,30 @@ internal abstract class Totals(double[] sums, double tick)
     protected virtual void Derive() { }
 }
 
-/// <param name="followsJobs">Potential events do not, so their flow time comes from Little's law.</param>
-internal sealed class LineTotals(Plant plant, double tick, bool followsJobs) : Totals(new double[SumLayout.Of(plant.Length)], tick)
+/// <param name="followsJobs">Potential events do not, so their flow times and waits come from Little's law.</param>
+internal sealed class LineTotals(Plant plant, double tick, bool followsJobs)
+    : Totals(new double[followsJobs ? SumLayout.For(plant, false).Columns : SumLayout.Of(plant.Length)], tick)
 {
+    private readonly SumLayout layout = SumLayout.For(plant, false);
+    private readonly bool isRow = plant.IsRow;
     private readonly int[] servers = [.. plant.Stations.Select(station => station.Servers)];
     private readonly double[] serverTimes = new double[plant.Length];
 
     public override double ServerTime(int station) => serverTimes[station];
 
     public override Ratio Jobs(int station) => new(this[SumLayout.Of(station) + SumLayout.Jobs] * servers[station], serverTimes[station]);
+
+    public override Ratio Waiting(int station)
+    {
+        if (followsJobs)
+            return new(this[layout.Waited(station)] * Tick, this[layout.Started(station)]);
+        int at = SumLayout.Of(station);
+        double served = this[at + SumLayout.Busy] + (plant.Blocking == Blocking.Manufacturing ? this[at + SumLayout.Blocked] : 0);
+        return new(
+            serverTimes[station] > 0 ? (this[at + SumLayout.Jobs] - served) / serverTimes[station] * Time : 0,
+            this[SumLayout.Departures]
+        );
+    }
 
     [MethodImpl(Jit.Hot)]
     protected override void Derive()
@@ -73,19 +91,29 @@ internal sealed class LineTotals(Plant plant, double tick, bool followsJobs) : T
             if ((serverTimes[i] = serverTime) > 0)
                 wip += Jobs(i).Top / serverTime;
         }
-        (Wip, Flow) = (new Ratio(wip * Time, Time), followsJobs ? this[SumLayout.Flow] * Tick : wip * Time);
+        (Wip, Flow) = (
+            new Ratio(isRow ? wip * Time : this[layout.Wip] * Tick, Time),
+            followsJobs ? this[SumLayout.Flow] * Tick : wip * Time
+        );
     }
 }
 
 /// <summary>The expected sums of one unit of a line's steady time, with server time and arrivals counted as 1.</summary>
 internal sealed class SteadyTotals : Totals
 {
+    private readonly SumLayout layout;
+
+    /// <param name="sums">All but the starts, which equal the departures.</param>
     public SteadyTotals(double[] sums, int stations)
         : base(sums, 1)
     {
-        (Time, Flow) = (1, Enumerable.Range(0, stations).Sum(i => Jobs(i).Top));
-        Wip = new Ratio(Flow, 1);
+        layout = Layout(stations);
+        (Time, Flow, Wip) = (1, sums[layout.Wip], new Ratio(sums[layout.Wip], 1));
     }
+
+    public static SumLayout Layout(int stations) => new(stations, HasHistogram: false, HasWaits: true);
+
+    public override Ratio Waiting(int station) => new(this[layout.Waited(station)], this[SumLayout.Departures]);
 
     public override double ServerTime(int station) => 1;
 

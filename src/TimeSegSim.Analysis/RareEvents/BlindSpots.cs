@@ -90,6 +90,7 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         return measure.Unit switch
         {
             Unit.Rate => (mean * (odds.PassesAll ? Droughts.Stall / exposure.Time : stall), 0),
+            Unit.Time when !isOfWhole => (mean * Math.Min(1, stall), Math.Min(backlog, stall * odds.Places(item)) / throughput),
             Unit.Time => (0, backlog / throughput),
             Unit.Jobs => (mean * Math.Min(1, stall), isOfWhole ? backlog : Math.Min(backlog, stall * odds.Places(item))),
             _ when measure == Measures.Down || measure == Measures.ResourceDown => (0, Own(repairsOnly: true)),
@@ -103,6 +104,7 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
     public double Unseen(Measure measure, int item) =>
         isDeterministic || odds.Fixes(measure, item) ? 0
         : measure.Unit == Unit.Share || (measure.Unit == Unit.Jobs && plain[measure, item].Mean == 0) ? MissedShare
+        : measure == Measures.WaitingTime ? MissedShare * Math.Max(1 / throughput, plain[measure, item].Mean)
         : measure.Unit == Unit.Rate && plain[measure, item].Mean == 0 ? MissedShare * Math.Max(throughput, 1 / exposure.Time / MissedShare)
         : MissedShare * Math.Abs(plain[measure, item].Mean);
 
@@ -127,8 +129,9 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
     private Tail TailOf(IEnumerable<Hazard> hazards) => new([.. hazards], exposure.Time, exposure.LongestEvent);
 
     /// <summary>Whether a station was never seen to wait in a way that it can. That would come out of its other shares.</summary>
-    private bool LeavesOut(Measure share, int station) =>
-        share.Scope == Scope.Station
+    private bool LeavesOut(Measure measure, int station) =>
+        measure.Scope.HasFlag(Scope.Station)
+        && plain.List.IsOfLine
         && Array.Exists([Measures.Blocked, Measures.Starved], wait => plain[wait, station].Mean == 0 && !odds.Fixes(wait, station));
 
     private Estimate Widened(Measure measure, int item, Estimate value)
@@ -152,10 +155,17 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
             high = mean + Seldom(mean, high - mean, isKnown ? 0 : Unseen(measure, item));
             low = mean - double.Hypot(Seldom(1 - mean, mean - low, 0), LeavesOut(measure, item) ? mean * MissedShare : 0);
         }
-        else if (measure == Measures.Jobs && !isFlat && double.IsFinite(odds.Places(item)))
+        else if (measure == Measures.WaitingTime)
+        {
+            high =
+                mean + double.Hypot(Seldom(mean, high - mean, Unseen(measure, item)), LeavesOut(measure, item) ? Unseen(measure, item) : 0);
+            low -= isFlat && mean > 0 ? Unseen(measure, item) : 0;
+        }
+        else if (measure == Measures.Jobs && !isFlat)
         {
             // A station that is nearly always full seldom shows how empty it can get.
-            low = mean - Seldom(odds.Places(item) - mean, mean - low, Unseen(measure, item));
+            low = double.IsFinite(odds.Places(item)) ? mean - Seldom(odds.Places(item) - mean, mean - low, Unseen(measure, item)) : low;
+            high = mean + double.Hypot(high - mean, LeavesOut(measure, item) ? MissedShare : 0);
         }
         else if (isFlat && (mean == 0 || measure.Unit == Unit.Time || HasUnseen))
         {

@@ -5,30 +5,11 @@ using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.RareEvents;
 
-/// <summary>A line's hazards, and what its shortest and longest times rule out.</summary>
-internal sealed class PlantOdds : IOdds
+/// <summary>A plant's hazards, and what its layout and its times rule out.</summary>
+internal sealed class PlantOdds(Plant plant) : IOdds
 {
-    private readonly Plant plant;
-    private readonly bool[] keepsUp,
-        isNeverBlocked;
-
-    public PlantOdds(Plant plant)
-    {
-        (this.plant, keepsUp, isNeverBlocked) = (plant, new bool[plant.Length], new bool[plant.Length]);
-
-        // A station keeps up if its longest job is done before the shortest gaps can bring one more than it has servers.
-        double gap = plant.Arrivals?.Shortest ?? 0;
-        foreach (var (i, station) in plant.Stations.Index())
-        {
-            double longest = Longest(station);
-            keepsUp[i] = longest <= gap * Math.Min(station.Servers, station.Limits.Raw) * (1 + 1e-12);
-            gap = Math.Max(station.Servers == 1 ? station.Service.Shortest : 0, keepsUp[i] ? gap - longest + station.Service.Shortest : 0);
-        }
-
-        for (int i = plant.Length - 1; i >= 0; i--)
-            isNeverBlocked[i] =
-                i == plant.Length - 1 || IsNeverFull(i + 1, plant.Stations[i].Limits.Finished == 0 ? plant.Stations[i].Servers : 0);
-    }
+    private readonly RowLimits? row = plant.IsRow ? new RowLimits(plant) : null;
+    private readonly double?[] places = new double?[plant.Length];
 
     public bool IsDeterministic => plant.IsDeterministic;
 
@@ -37,25 +18,33 @@ internal sealed class PlantOdds : IOdds
     public bool StopsSpread => true;
 
     public bool Fixes(Measure measure, int item) =>
-        measure == Measures.Lost ? !plant.LosesArrivals || IsNeverFull(0, 0)
+        measure == Measures.Lost ? !plant.LosesArrivals || row?.IsNeverFull(0) == true
         : measure == Measures.Down ? plant.Stations[item] is { Failure: null } or { Service.Mean: 0 } or { Failure.Repair.Mean: 0 }
         : measure == Measures.Busy ? plant.Stations[item].Service.Mean == 0
-        : measure == Measures.Blocked ? isNeverBlocked[item]
-        : measure == Measures.Starved ? IsNeverStarved(item)
-        : measure == Measures.Jobs ? item == 0 && plant.Arrivals is null
-        : measure == Measures.FlowTime && Enumerable.Range(0, plant.Length).All(TakesOneTime);
+        : measure == Measures.Blocked ? row?.IsNeverBlocked(item) ?? Links(plant.Layout.Outputs[item]).All(link => !link.IsLimited)
+        : measure == Measures.Starved ? row?.IsNeverStarved(item) ?? Supplies(item) == 0
+        : measure == Measures.Jobs ? Supplies(item) == 0
+        : measure == Measures.WaitingTime ? row?.KeepsNoneWaiting(item) ?? KeepsNoneWaiting(item)
+        : measure == Measures.FlowTime && row is not null && Enumerable.Range(0, plant.Length).All(row.TakesOneTime);
 
     public double Places(int station) =>
-        plant.Stations[station].Limits.Total is not Limits.None and var most ? most : double.PositiveInfinity;
+        places[station] ??=
+            row is null && !TakesArrivals(station) && plant.Layout.FirstInput(station) is { IsLimited: false } link
+                ? plant.Layout.MostOn(link)
+            : plant.Stations[station].Limits.Total is not Limits.None and var most && (plant.LosesArrivals || !TakesArrivals(station))
+                ? most
+            : double.PositiveInfinity;
 
     public IEnumerable<Hazard> Hazards(double throughput)
     {
         if (plant.Arrivals is { } gaps && Hazard.IsHeavy(gaps))
             yield return new Hazard("long gaps between arrivals", null, 1 / gaps.Mean, gaps, new Backlog(1, 0, 0, 0), IsRepair: false);
-        double places = 0;
-        foreach (var (i, station) in plant.Stations.Index())
+        double[] upTo = new double[plant.Length];
+        foreach (int i in row is null ? plant.Layout.Flow.InOrder() : Enumerable.Range(0, plant.Length))
         {
-            var queue = new Backlog(station.Servers, throughput, throughput / station.Capacity, places += Places(i));
+            var station = plant.Stations[i];
+            upTo[i] = Places(i) + Feeders(i).Select(feeder => upTo[feeder]).DefaultIfEmpty().Max();
+            var queue = new Backlog(station.Servers, throughput, throughput / station.Capacity, upTo[i]);
             if (station.Failure is { } failure)
             {
                 double rate = throughput * station.Service.Mean / failure.Mtbf;
@@ -79,31 +68,35 @@ internal sealed class PlantOdds : IOdds
         Estimate Outflow(int i) =>
             i < 0 ? Estimate.Around(1 / plant.Arrivals?.Mean ?? double.NaN, 0)
             : run[Measures.Busy, i].Times(plant.Stations[i].Servers / plant.Stations[i].Service.Mean);
-        bool Grows(Station station, int i) =>
-            station.Limits.Total == Limits.None
-            && Growth.FillsQueue(Outflow(i - 1), Outflow(i), run[Measures.Jobs, i].Mean - station.Servers, middle);
-        return (Overload.Of(plant)?.Queue ?? plant.Stations.Where(Grows).FirstOrDefault()) is { } fed
-            ? $"the queue before {fed.Name}"
-            : null;
+        bool Grows(int i) =>
+            TakesArrivals(i)
+                ? Growth.FillsQueue(Outflow(-1), Outflow(i), Waiting(i), middle)
+                : Feeders(i)
+                    .Index()
+                    .Any(feeder =>
+                        Growth.FillsQueue(Outflow(feeder.Item), Outflow(i), feeder.Index == 0 ? Waiting(i) : Gained(feeder.Item, i), middle)
+                    );
+        double Waiting(int i) => run[Measures.Jobs, i].Mean - plant.Stations[i].Servers;
+
+        // Only the first input's jobs are counted, so those at another are taken from the flows.
+        double Gained(int feeder, int i) => (Outflow(feeder).Mean - Outflow(i).Mean) * middle - Places(i);
+        var queue =
+            Overload.Of(plant)?.Queue ?? Overload.UntiedJoin(plant) ?? plant.OpenQueues.FirstOrDefault(open => Grows(open.Number)).Station;
+        return queue is null ? null : $"the queue before {queue.Name}";
     }
 
-    private static double Longest(Station station) => station.Failure is null ? station.Service.Longest : double.PositiveInfinity;
+    private IEnumerable<Link> Links(List<int> numbers) => numbers.Select(link => plant.Layout.Links[link]);
 
-    /// <param name="booked">Places that jobs take before they start upstream.</param>
-    private bool IsNeverFull(int i, int booked) =>
-        plant.Stations[i].Limits.Raw == Limits.None
-        || (keepsUp[i] && isNeverBlocked[i] && (booked == 0 || plant.Stations[i].Limits.Raw >= plant.Stations[i].Servers + booked));
+    private IEnumerable<int> Feeders(int station) =>
+        plant.Stations[station].Inputs?.Select(input => input.From) ?? (station > 0 ? [station - 1] : []);
 
-    /// <summary>Everything before it is faster at its slowest than it is at its fastest. Parallel servers may all finish at once.</summary>
-    private bool IsNeverStarved(int i)
-    {
-        double pace = plant.Stations[i].Servers == 1 ? plant.Stations[i].Service.Shortest : 0;
-        bool isFed = plant.Arrivals is null || (plant.Arrivals.Longest <= pace && plant.Stations[0].Limits.Raw > plant.Stations[0].Servers);
-        return isFed && plant.Stations.Take(i).All(before => Longest(before) <= pace);
-    }
+    private bool TakesArrivals(int station) => station == 0 && plant.Arrivals is not null;
 
-    private bool TakesOneTime(int i) =>
-        plant.Stations[i] is { Service.Family: Family.Fixed, Failure: null } station
-        && isNeverBlocked[i]
-        && (keepsUp[i] || station.Limits.Total == station.Servers);
+    /// <summary>The things that a start needs.</summary>
+    private int Supplies(int station) =>
+        (row is null ? plant.Layout.Inputs[station].Count : Math.Min(1, station)) + (TakesArrivals(station) ? 1 : 0);
+
+    private bool KeepsNoneWaiting(int station) =>
+        (!Feeders(station).Any() && !TakesArrivals(station))
+        || (Supplies(station) == 1 && plant.Stations[station] is { InitialDowntime: 0 } own && Places(station) <= own.Servers);
 }

@@ -24,24 +24,28 @@ internal enum Reason : byte
 
     /// <summary>A job cannot leave before it is finished.</summary>
     H = (byte)'H',
+
+    /// <summary>The job's carrier has not come back.</summary>
+    C = (byte)'C',
 }
 
 /// <summary>
 /// The constraint time(node) - time(From) &gt;= Length. From is <see cref="EventGraph.Source"/>, at time 0, for an arrival.
 /// </summary>
-internal readonly record struct Arc(int From, long Length, Reason Reason);
+/// <param name="Link">In a layout, the number from 1 of the link that it stands for; otherwise 0.</param>
+internal readonly record struct Arc(int From, long Length, Reason Reason, int Link = 0);
 
 /// <summary>
 /// A schedule's constraints, stated once: the linear program, its dual network and the longest paths all come from
 /// <see cref="ArcsInto"/>. Task t is job t / stations at station t % stations. Node 2t is its finish and node 2t + 1 its
-/// departure, which exists only where a finished job can be held. Every arc runs from a lower node to a higher.
+/// departure, which exists only where a finished job can be held.
 /// </summary>
+/// <param name="holds">For each station, 1 if it can hold a finished job, and otherwise 0.</param>
 /// <param name="times">Each task's time, in ticks.</param>
 /// <param name="arrivals">Each job's, or none if all wait at time 0.</param>
-internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
+internal abstract class EventGraph(int[] holds, long[] times, long[] arrivals)
 {
-    public const int Source = -1,
-        MostArcs = 4;
+    public const int Source = -1;
 
     /// <summary>Each task has one time, and one server takes the jobs in order. Repairs only lengthen a task.</summary>
     public static readonly ISupports Claims = new Claim([
@@ -56,78 +60,45 @@ internal sealed class EventGraph(Limits[] limits, long[] times, long[] arrivals)
         Feature.GeneralBlocking,
         Feature.UnlimitedBuffers,
         Feature.LongBuffers,
+        Feature.Branches,
+        Feature.Transport,
+        Feature.Loops,
     ]);
 
-    private readonly int[] holds =
-    [
-        .. limits.Select((own, i) => own.Finished > 0 && i + 1 < limits.Length && limits[i + 1].Total != Limits.None ? 1 : 0),
-    ];
+    public int Stations => holds.Length;
 
-    public int Stations => limits.Length;
-
-    public int Jobs => times.Length / limits.Length;
+    public int Jobs => times.Length / holds.Length;
 
     public long[] Times => times;
 
     public bool HasArrivals => arrivals.Length > 0;
 
-    public int LastNode => 2 * (times.Length - 1);
+    /// <summary>Into one node.</summary>
+    public abstract int MostArcs { get; }
 
-    public IEnumerable<int> Nodes => Enumerable.Range(0, LastNode + 1).Where(Exists);
+    /// <summary>The last job's finish at the last station.</summary>
+    public abstract int LastNode { get; }
 
-    public bool Exists(int node) => node % 2 == 0 || holds[node / 2 % limits.Length] == 1;
+    /// <summary>The numbers of the nodes lie below this.</summary>
+    public int Size => 2 * times.Length;
 
-    public int Departure(int task) => 2 * task + holds[task % limits.Length];
+    public IEnumerable<int> Nodes => Enumerable.Range(0, Size).Where(Exists);
+
+    protected int[] Holds => holds;
+
+    protected long[] Arrivals => arrivals;
+
+    public bool Exists(int node) => node % 2 == 0 || holds[node / 2 % holds.Length] == 1;
+
+    public int Departure(int task) => 2 * task + holds[task % holds.Length];
+
+    /// <summary>The numbers in an order in which every arc points forwards.</summary>
+    public virtual int NodeAt(int position) => position;
 
     /// <summary>
     /// Fills in the arcs and returns their number. Their order is the rule for ties: own server, then upstream, then blocking.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
-    public int ArcsInto(int node, Span<Arc> arcs)
-    {
-        int n = limits.Length,
-            task = node >> 1,
-            count = 0;
-        var (job, i) = Math.DivRem(task, n);
-        long length = 0;
-        if (node % 2 == 1)
-        {
-            arcs[count++] = new Arc(node - 1, 0, Reason.H);
-        }
-        else
-        {
-            length = times[task];
-            int finished = holds[i] == 1 ? limits[i].Finished : Limits.None;
-            if (job > 0 && finished != 1)
-                arcs[count++] = new Arc(2 * (task - n), length, Reason.V);
-            if (job > 0 && finished == 1)
-                arcs[count++] = new Arc(2 * (task - n) + 1, length, Reason.V);
-            arcs[count++] =
-                i > 0
-                    ? new Arc(2 * (task - 1) + holds[i - 1], length, Reason.U)
-                    : new Arc(Source, length + (HasArrivals ? arrivals[job] : 0), Reason.U);
-            if (job >= finished && finished > 1)
-                arcs[count++] = new Arc(2 * (task - finished * n) + 1, length, Reason.B);
+    public abstract int ArcsInto(int node, Span<Arc> arcs);
 
-            // Room at the next station is needed to start only under blocking before service; otherwise, to leave.
-            if (limits[i].Finished > 0 || i + 1 == n)
-                return count;
-        }
-        var next = limits[i + 1];
-        if (job >= next.Total)
-            arcs[count++] = new Arc(2 * (task - next.Total * n + 1) + holds[i + 1], length, Reason.W);
-        if (job >= next.Raw && next.Raw < next.Total)
-            arcs[count++] = new Arc(2 * (task - next.Raw * n + 1), length, Reason.R);
-        return count;
-    }
-
-    public EventGraph With(Limits[] other) => new(other, times, arrivals);
-
-    /// <summary>The jobs and stations in reverse, with every job waiting at time 0.</summary>
-    public EventGraph Reversed(Blocking blocking) =>
-        new(
-            [.. limits.Select((_, i) => blocking is Blocking.Kanban or Blocking.General ? limits[^(i + 1)] : limits[i == 0 ? 0 : ^i])],
-            [.. Enumerable.Reverse(times)],
-            []
-        );
+    protected long ArrivalOf(int job) => HasArrivals ? arrivals[job] : 0;
 }

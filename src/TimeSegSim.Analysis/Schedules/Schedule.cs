@@ -14,10 +14,11 @@ internal sealed class Schedule
     [MethodImpl(Jit.Hot)]
     public Schedule(EventGraph graph)
     {
-        (Graph, earliest, binding) = (graph, new long[graph.LastNode + 1], new byte[graph.LastNode + 1]);
-        Span<Arc> arcs = stackalloc Arc[EventGraph.MostArcs];
-        for (int node = 0; node < earliest.Length; node++)
+        (Graph, earliest, binding) = (graph, new long[graph.Size], new byte[graph.Size]);
+        Span<Arc> arcs = stackalloc Arc[Graph.MostArcs];
+        for (int position = 0; position < earliest.Length; position++)
         {
+            int node = graph.NodeAt(position);
             long latest = -1;
             for (int count = graph.Exists(node) ? graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
             {
@@ -31,7 +32,7 @@ internal sealed class Schedule
 
     public EventGraph Graph { get; }
 
-    public long Makespan => earliest[^1];
+    public long Makespan => earliest[Graph.LastNode];
 
     public long TimeOf(int node) => node == EventGraph.Source ? 0 : earliest[node];
 
@@ -44,7 +45,7 @@ internal sealed class Schedule
     [MethodImpl(Jit.Hot)]
     public Arc BindingArc(int node)
     {
-        Span<Arc> arcs = stackalloc Arc[EventGraph.MostArcs];
+        Span<Arc> arcs = stackalloc Arc[Graph.MostArcs];
         Graph.ArcsInto(node, arcs);
         return arcs[binding[node]];
     }
@@ -74,6 +75,10 @@ internal sealed class Schedule
         return totals;
     }
 
+    /// <summary>The time on the critical path that jobs and carriers spend between stations.</summary>
+    public long CriticalTransport() =>
+        CriticalPath().Sum(task => BindingArc(2 * task) is { Link: > 0 } arc ? arc.Length - Graph.Times[task] : 0);
+
     /// <summary>
     /// The dual solution: the flow on each node's binding arc, all other arcs carrying none. For the sum of finish
     /// times it counts the tasks that hang on the node, its own included; for the makespan it is 1 on the critical path.
@@ -82,8 +87,9 @@ internal sealed class Schedule
     public int[] Flows(bool makespanOnly)
     {
         int[] flows = new int[earliest.Length];
-        for (int node = flows.Length - 1; node >= 0; node--)
+        for (int position = flows.Length - 1; position >= 0; position--)
         {
+            int node = Graph.NodeAt(position);
             flows[node] += Demand(node, makespanOnly);
             if (flows[node] > 0 && BindingArc(node).From is >= 0 and var from)
                 flows[from] += flows[node];
@@ -100,9 +106,10 @@ internal sealed class Schedule
     {
         long[] slack = new long[earliest.Length];
         Array.Fill(slack, Makespan);
-        Span<Arc> arcs = stackalloc Arc[EventGraph.MostArcs];
-        for (int node = slack.Length - 1; node >= 0; node--)
+        Span<Arc> arcs = stackalloc Arc[Graph.MostArcs];
+        for (int position = slack.Length - 1; position >= 0; position--)
         {
+            int node = Graph.NodeAt(position);
             for (int count = Graph.Exists(node) ? Graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
             {
                 if (arcs[i].From is >= 0 and var from)

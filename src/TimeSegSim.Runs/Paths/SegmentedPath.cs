@@ -95,20 +95,21 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
         using var runner = new PathRunner(track.Model, context.Width);
         state ??= track.Start(runner);
 
-        // Where a block's length is random, rounds aim short of the goal, and one that reaches it is thrown away.
+        // Where a block's length is random, or stations lead, rounds aim short of the goal, and one that passes it is thrown away.
         for (long tooFar = long.MaxValue; ;)
         {
             double left =
                 track.PerBlock is { } each ? (double)((goal - reached) / each)
                 : reached > 0 ? (double)(goal - reached) / (double)reached * block
                 : expectedBlocks;
-            long most = track.PerBlock is null ? Math.Clamp(SafeBlocks(left), 1, Math.Max(1, (tooFar - block) / 2)) : (long)left;
+            long most = Math.Min(SafeBlocks(left), Math.Max(1, (tooFar - block) / 2));
             if (most == 0 || tooFar == block + 1)
                 break;
             var round = planner.Plan(new Standing(block, State, most, (long)left), session, runner);
             var (sums, finish) = Run(round, session, runner);
             long blocks = round.Order.End - block;
-            if (track.PerBlock is null && reached + sums.Total(track.Column) >= goal)
+            var rest = goal - reached - sums.Total(track.Column);
+            if ((track.PerBlock is null && rest <= 0) || track.Overruns(finish, round.Order.End, rest))
             {
                 tooFar = round.Order.End;
                 CountAsWasted(new Cost(blocks, 0));
@@ -131,8 +132,10 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
     /// <summary>Of about so many blocks to the goal, those that are unlikely to reach it.</summary>
     private long SafeBlocks(double left)
     {
+        if (track.PerBlock is not null)
+            return (long)left > track.SpareBlocks ? (long)left - track.SpareBlocks : ((long)left + 1) / 2;
         double margin = LeastMargin + MarginInOneBlock / Math.Sqrt(block) + MarginInOneBlock / Math.Sqrt(left);
-        return (long)(left * (reached == 0 ? ScoutingShare : 1 - Math.Min(MostMargin, margin)));
+        return Math.Max(1, (long)(left * (reached == 0 ? ScoutingShare : 1 - Math.Min(MostMargin, margin))));
     }
 
     private void CountAsWasted(Cost wasted)

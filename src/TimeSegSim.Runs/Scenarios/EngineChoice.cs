@@ -24,6 +24,8 @@ internal static class EngineChoice
         List<Need> needs = [.. plant.Features];
         if (plan.Percentiles.Count > 0)
             needs.Add(new Need(Feature.Percentiles));
+        if (plan.Percentiles.Count > 0 && plant.Overtaking is { } station)
+            needs.Add(new Need(Feature.OvertakingPercentiles, station.Name));
         if (plan.IsStationary)
             needs.Add(new Need(Feature.StationaryStart));
         return needs;
@@ -37,9 +39,23 @@ internal static class EngineChoice
     {
         var fitting = Fitting(Needs(plant, plan));
 
+        // A run resumes on the engine that began it, and the first edition's recursion took no parallel servers.
+        if (plant.Edition == Edition.First && Feature.ParallelServers.FindIn(plant) is not null)
+            fitting.Remove(Recursion);
+
         // The costs are those of long runs, so replications stay on the recursion where it fits.
         bool followsJobs = isCompared || (plan.Replications is not null && fitting.Contains(Recursion));
         return fitting.OrderBy(engine => followsJobs && !engine.FollowsJobs).ThenBy(engine => engine.Cost(plant)).FirstOrDefault();
+    }
+
+    /// <summary>Why a job that names no engine has this one, as a sentence.</summary>
+    public static string Why(IEngine chosen, List<Need> needs)
+    {
+        var faster = All.TakeWhile(engine => engine != chosen).LastOrDefault();
+        return faster is null ? "It is the fastest for a plain exponential line."
+            : faster.Obstacle(needs) is { } need ? $"It is the fastest that fits: the {faster.Name} engine cannot take {need}."
+            : chosen == EventList ? $"With so many parallel servers it is faster than the {faster.Name} engine."
+            : $"For this job it is faster than the {faster.Name} engine.";
     }
 
     /// <summary>What can take a job that some other method cannot, as a sentence.</summary>

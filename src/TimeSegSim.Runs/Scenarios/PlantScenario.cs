@@ -35,6 +35,11 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public string EngineName => Engine.Name;
 
+    /// <summary>The end of a sentence on what would run, and one on why.</summary>
+    public string EngineReason =>
+        $"on the {Engine.Name} engine"
+        + (IsForced ? ", which the job names." : $". {EngineChoice.Why(Engine, EngineChoice.Needs(Plant, Plan))}");
+
     public double Steps => Engine.Steps(Spec);
 
     public double Seconds =>
@@ -46,11 +51,7 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public bool StartsEmpty => Plant.StartsEmpty;
 
-    public IEnumerable<(int Number, string Name)> OpenQueues =>
-        Plant
-            .Stations.Index()
-            .Where(station => station.Item.Limits.Total == Limits.None)
-            .Select(station => (station.Index, station.Item.Name));
+    public IEnumerable<(int Number, string Name)> OpenQueues => Plant.OpenQueues.Select(queue => (queue.Number, queue.Station.Name));
 
     private RunSpec Spec =>
         new(Plant, Seed, Plan.Window, Plan.Jobs(Plant.Capacity), Plan.BlockJobs(Plant.Capacity))

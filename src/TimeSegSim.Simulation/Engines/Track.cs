@@ -20,12 +20,18 @@ internal abstract class Track(IPathModel model, bool inJobs)
     /// <summary>Whether a block is a run of jobs. Upstream stations are then further on in time than the last.</summary>
     public abstract bool FollowsJobs { get; }
 
+    /// <summary>So many blocks short of a goal, a state seldom <see cref="Overruns"/> it.</summary>
+    public virtual long SpareBlocks => 0;
+
     protected bool InJobs => inJobs;
 
     /// <summary>A length in the unit of <see cref="Column"/>.</summary>
     public Int128 Goal(double length) => inJobs ? (Int128)length : TimeGoal(length);
 
     public virtual long[] Start(PathRunner runner) => model.Empty;
+
+    /// <summary>Whether the sums up to a state cover, at some station, time beyond a goal that lies so much further on.</summary>
+    public virtual bool Overruns(long[] state, long block, Int128 left) => false;
 
     /// <summary>The sums from a state at a block to a goal that lies so much further on.</summary>
     public abstract Int128[] Rest(long[] state, long block, Int128 left);

@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Graphs;
+
 namespace TimeSegSim.Simulation.Models;
 
 /// <summary>A feature that a job uses, and the first station that has it.</summary>
@@ -54,10 +56,46 @@ internal sealed class Feature
 
     public static Feature GeneralBlocking { get; } = In("general blocking", plant => plant.Blocking == Blocking.General);
 
-    public static Feature UnlimitedBuffers { get; } = At("the unlimited buffer", station => station.Limits.Total == Limits.None);
+    public static Feature UnlimitedBuffers { get; } = Where("the unlimited buffer", plant => plant.OpenQueues.FirstOrDefault().Station);
 
     public static Feature LongBuffers { get; } =
         In($"buffers of more than {MostShortPlaces:N0} places in all", plant => plant.Memory > MostShortPlaces);
+
+    public static Feature Branches { get; } =
+        Where(
+            "branches",
+            plant =>
+                plant
+                    .Stations.Where((station, i) => station.Inputs?.Select(input => input.From).SequenceEqual([i - 1]) == false)
+                    .FirstOrDefault()
+        );
+
+    public static Feature Transport { get; } =
+        Where(
+            "transport time",
+            plant =>
+                plant.IsRow
+                    ? null
+                    : plant.Layout.Links.Where(link => link.Transport > 0).Select(link => plant.Stations[link.To]).FirstOrDefault()
+        );
+
+    public static Feature Loops { get; } =
+        Where("a loop of carriers", plant => plant.Loops is [var loop, ..] ? plant.Stations[loop.First] : null);
+
+    public static Feature ParallelUnderOtherRule { get; } =
+        Where(
+            "parallel servers without manufacturing blocking",
+            plant => plant.Blocking == Blocking.Manufacturing ? null : plant.Stations.FirstOrDefault(station => station.Servers > 1)
+        );
+
+    /// <summary>A job's finish at parallel servers would then depend on a later start, which waits for that very finish.</summary>
+    public static Feature NoCausalOrder { get; } =
+        In(
+            "a loop or bypass with too few carriers or free places to fill its parallel servers",
+            plant => !plant.IsRow && CausalOrder.Of(plant.Layout.Causes) is null
+        );
+
+    public static Feature OvertakingPercentiles { get; } = OfRun("percentiles of flow time where jobs overtake");
 
     public static Feature Percentiles { get; } = OfRun("percentiles of flow time");
 
@@ -70,8 +108,10 @@ internal sealed class Feature
     /// <summary>Null if the plant does not use it.</summary>
     public Need? FindIn(Plant plant) => find(plant);
 
-    private static Feature At(string name, Func<Station, bool> has) =>
-        new(name, (feature, plant) => plant.Stations.FirstOrDefault(has) is { } station ? new Need(feature, station.Name) : null);
+    private static Feature At(string name, Func<Station, bool> has) => Where(name, plant => plant.Stations.FirstOrDefault(has));
+
+    private static Feature Where(string name, Func<Plant, Station?> find) =>
+        new(name, (feature, plant) => find(plant) is { } station ? new Need(feature, station.Name) : null);
 
     private static Feature In(string name, Func<Plant, bool> has) => new(name, (feature, plant) => has(plant) ? new Need(feature) : null);
 

@@ -9,6 +9,15 @@ internal sealed record Station(string Name, Distribution Service, Limits Limits,
     public const string FewerServers =
         "Where many servers are never all busy, give only as many as can be; otherwise model fewer, faster ones.";
 
+    /// <summary>
+    /// Null if it is fed by the station before, with no transport. <see cref="Limits"/> is that of the first, or of the servers alone.
+    /// </summary>
+    public IReadOnlyList<Inlet>? Inputs { get; init; }
+
+    public bool IsDeterministic => Service.Family == Family.Fixed && Failure is null;
+
+    public bool CanOvertake => Servers > 1 && !IsDeterministic;
+
     /// <summary>Jobs at the station at time 0.</summary>
     public int InitialJobs { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Models;
 
 namespace TimeSegSim.Simulation.Sums;
 
@@ -6,7 +7,8 @@ namespace TimeSegSim.Simulation.Sums;
 /// Where each engine puts its integer sums for a line. A station's four states are in server time (or in samples, for
 /// potential events), and their total is the denominator of its shares and of its mean number of jobs.
 /// </summary>
-internal readonly record struct SumLayout(int Stations, bool HasHistogram)
+/// <param name="HasWaits">Whether the stations' columns are followed by the work in process, and by each one's waits and starts.</param>
+internal readonly record struct SumLayout(int Stations, bool HasHistogram, bool HasWaits)
 {
     public const int Time = 0,
         Departures = 1,
@@ -27,9 +29,20 @@ internal readonly record struct SumLayout(int Stations, bool HasHistogram)
         ForLine = 5,
         ForStation = 5;
 
-    public int Histogram => Of(Stations);
+    /// <summary>Jobs in the plant, over time. In a row the stations' jobs add up to it, and it need not be filled.</summary>
+    public int Wip => Of(Stations);
+
+    public int Histogram => HasWaits ? Waited(Stations) : Of(Stations);
 
     public int Columns => Histogram + (HasHistogram ? Buckets : 0);
+
+    /// <summary>Of the engines that follow jobs.</summary>
+    public static SumLayout For(Plant plant, bool hasHistogram) => new(plant.Length, hasHistogram, plant.Edition != Edition.First);
+
+    /// <summary>Jobs that are ready at a station's first input and not yet started, over time.</summary>
+    public int Waited(int station) => Wip + 1 + 2 * station;
+
+    public int Started(int station) => Waited(station) + 1;
 
     /// <summary>The first column of a station.</summary>
     public static int Of(int station) => ForLine + ForStation * station;

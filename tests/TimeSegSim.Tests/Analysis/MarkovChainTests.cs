@@ -56,7 +56,7 @@ internal sealed class MarkovChainTests
                     ],
                 }
             );
-            Assert.That(model.Build().Codes, Has.Length.EqualTo((int)model.Count()));
+            Assert.That(model.Build().States, Is.EqualTo((int)model.Count()));
         });
 
     [TestCase(1, 1, 1, 1, 1)]
@@ -64,7 +64,7 @@ internal sealed class MarkovChainTests
     [TestCase(1e-4, 1, 1.1e-4, 1, 1)]
     public void AggregationAgreesWithElimination(double a, double b, double c, double d, double e)
     {
-        var (_, chain) = new LineChain(Truth.MarkovLine(Blocking.Manufacturing, [a, b, c, d, e], 5, 4, 4, 3)).Build();
+        var chain = new LineChain(Truth.MarkovLine(Blocking.Manufacturing, [a, b, c, d, e], 5, 4, 4, 3)).Build();
         StationarySolver solver = new(chain, mayEliminate: false),
             hasty = new(chain, mayEliminate: false, mostPasses: 1);
         while (!solver.IsDone)

@@ -12,9 +12,16 @@ internal sealed partial class ScheduleTests
     {
         Shell.Need("glpsol", "dot");
         using var scratch = new Scratch();
-        Truth.ForSeeds(6, random =>
+        Truth.ForSeeds(blocking == Blocking.Manufacturing ? 40 : 6, random =>
         {
             var (line, times) = RandomCase(random, blocking, withArrivals: random.Next(2) == 0);
+            if (blocking == Blocking.Manufacturing && random.Next(6) > 0)
+            {
+                string work = "service = { dist = \"empirical\", values = [0, 1, 2.5, 7] }";
+                line = RandomLayouts.Read(random.Layout(6, () => work, [1], ["0", "1", "inf"], [0, 1.5], random.Pick("", "arrivals = 2")));
+                times = TaskTimes.Draw(line, (ulong)random.Next(), 0, random.Next(1, 14), VectorWidths.Widest);
+            }
+
             var (files, schedule) = (new ScheduleFiles(line, times, makespanOnly), new Schedule(times.Graph(line)));
             double optimum =
                 (makespanOnly ? schedule.Makespan : Enumerable.Range(0, times.Times.Length).Sum(schedule.Finish)) / times.TicksPerUnit;
@@ -72,7 +79,8 @@ internal sealed partial class ScheduleTests
         Truth.ForSeeds(3000, random =>
         {
             var (line, times) = RandomCase(random, blocking, withArrivals: false);
-            bool isSame = new Schedule(times.Graph(line)).Makespan == new Schedule(times.Graph(line).Reversed(blocking)).Makespan;
+            bool isSame =
+                new Schedule(times.Graph(line)).Makespan == new Schedule(((RowEvents)times.Graph(line)).Reversed(blocking)).Makespan;
             bool meetsCondition =
                 blocking != Blocking.General
                 || line.Stations.DistinctBy(station => station.Limits.Raw - station.Limits.Finished).Count() == 1;

@@ -68,6 +68,31 @@ internal sealed partial class FuzzTests
         FuzzTally.Of(Cases, random => Survives(Mangle(job, random), scratch));
     }
 
+    [Test]
+    public void Layouts([Values("simulate", "solve", "schedule", "coupling", "petri")] string kind)
+    {
+        using var scratch = new Scratch();
+        string run = kind == "coupling" ? "[coupling]\nmax_jobs = 200\n[run]\nreplications = 4" : "[run]\njobs = 60";
+        FuzzTally.Of(
+            Cases,
+            random =>
+            {
+                string line = random.Layout(
+                    3,
+                    () => $"service = {InProcess.Exponential}",
+                    kind == "schedule" ? [1] : [1, 2],
+                    ["0", "2"],
+                    kind == "solve" ? [0] : [0, 2]
+                );
+                return Survives($"kind = \"{kind}\"\n{Mangle(line + run, random)}", scratch);
+            });
+    }
+
+    [TestCase(
+        "stations.csv",
+        "[line]\nstations = \"stations.csv\"\n[run]\njobs = 99",
+        "name,dist,mean,after,buffer,transport\na,fixed,1,,,\nb,fixed,2,-,,\nc,exponential,1,a+b,2;3,1.5;0\n"
+    )]
     [TestCase(
         "stations.csv",
         "[line]\nstations = \"stations.csv\"\n[run]\njobs = 99",

@@ -57,7 +57,7 @@ internal sealed class RandomJobTests
                     .Where(pair => pair.First.Value.HasInterval && pair.Second.Value.HasInterval)
             )
             {
-                if (path != "$.flow_time" || Fitting(line)[0].FollowsJobs)
+                if (!path.EndsWith("_time", StringComparison.Ordinal) || Fitting(line)[0].FollowsJobs)
                     Assert.That(a.Low <= b.High + Slack(b) && b.Low <= a.High + Slack(a), $"{path}: {a} and {b}\n{line}{run}");
             }
         });
@@ -99,7 +99,11 @@ internal sealed class RandomJobTests
                 string Job(double scale) => $"{Line(new Random(seed), scale, isMarkov: false)}[run]\n{run}";
                 foreach (var ((path, plain), (_, scaled)) in Estimates(InProcess.Point(Job(1))).Zip(Estimates(InProcess.Point(Job(unit)))))
                 {
-                    var expected = plain.Times(path == "$.throughput" ? 1 / unit : path == "$.flow_time" ? unit : 1);
+                    var expected = plain.Times(
+                        path == "$.throughput" ? 1 / unit
+                        : path.EndsWith("_time", StringComparison.Ordinal) ? unit
+                        : 1
+                    );
                     Assert.That(
                         scaled.Mean,
                         Is.EqualTo(expected.Mean).Within(1e-5 * expected.Mean + 2 * expected.HalfWidth),
@@ -117,7 +121,7 @@ internal sealed class RandomJobTests
     private static IEnumerable<KeyValuePair<string, Estimate>> Estimates(JsonNode point) =>
         point["stations"]
             .Items()
-            .SelectMany(station => States.Append("jobs").Select(key => station?[key]))
+            .SelectMany(station => States.Append("jobs").Append("waiting_time").Select(key => station?[key]))
             .Concat([point["throughput"], point["flow_time"], point["wip"], point["lost"]])
             .OfType<JsonNode>()
             .Select(node => KeyValuePair.Create(node.GetPath(), node.AsEstimate()));

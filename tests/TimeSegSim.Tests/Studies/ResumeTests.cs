@@ -15,7 +15,18 @@ internal sealed class ResumeTests
         {
             ("potential events", InProcess.Line(5, 2, "[run]\njobs = 1e6\nwarmup = 5000\nengine = \"potential-events\"")),
             ("recursion", InProcess.Line(3, 90, "[run]\nhorizon = 3e5\n", InProcess.Lognormal)),
-            ("event list", InProcess.Line(3, 2, "servers = 2\nfailure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e5\nwarmup = 10")),
+            (
+                "event list",
+                InProcess.Line(
+                    3,
+                    2,
+                    "servers = 2\nfailure = { mtbf = 9, mttr = 1 }\n[run]\nhorizon = 5e5\nwarmup = 10\nengine = \"event-list\""
+                )
+            ),
+            ("a layout", Gearbox("jobs = 3e6")),
+            ("a layout on the event list", Gearbox("jobs = 2e5\nengine = \"event-list\"")),
+            ("long replications of a layout", Gearbox("jobs = 1e6\nwarmup = 6e5\nreplications = 3")),
+            ("a layout's coupling", "kind = \"coupling\"\n" + Gearbox("replications = 300")),
             ("precision", InProcess.Line(3, 0, "[run]\nprecision = 0.002")),
             (
                 "long replications",
@@ -119,4 +130,7 @@ internal sealed class ResumeTests
         InProcess.RunInto(scratch.Folder, second, fresh: true);
         Assert.That(File.ReadAllText(scratch["notes.html"]), Is.EqualTo("mine"));
     }
+
+    private static string Gearbox(string run) =>
+        File.ReadAllText(Path.Combine(Scratch.Root, "jobs", "gearbox-assembly.toml")).Replace("jobs = 2e7", run, StringComparison.Ordinal);
 }

@@ -15,6 +15,8 @@ internal sealed partial class ShippedJobTests
     private static readonly Dictionary<string, string[]> Shortened = new()
     {
         ["transfer-line"] = ["run.horizon=1e7"],
+        ["gearbox-assembly"] = ["run.jobs=2e5"],
+        ["pallet-loop"] = ["run.jobs=5e4"],
         ["bottling-line"] = ["run.horizon=1e7"],
         ["bottling-buffers"] = ["optimize.observations=300"],
         ["ruler-experiment"] = ["sweep.seed=[1, 2, 3]"],

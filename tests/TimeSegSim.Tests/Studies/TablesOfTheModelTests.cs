@@ -32,6 +32,12 @@ internal sealed class TablesOfTheModelTests
         [Feature.GeneralBlocking] = ["line.blocking=general", "line.limits={ raw = 2, finished = 1, total = 2 }"],
         [Feature.UnlimitedBuffers] = ["line.buffer=inf", "line.stations.1.service.mean=2"],
         [Feature.LongBuffers] = ["line.buffer=150000", "line.stations.1.service.mean=2"],
+        [Feature.Branches] = ["line.stations.1.after=2", "line.stations.2.after=[]"],
+        [Feature.Transport] = ["line.transport=1"],
+        [Feature.Loops] = ["line.loops=[{ first = 1, last = 2, carriers = 2 }]"],
+        [Feature.ParallelUnderOtherRule] = ["line.servers=2", "line.blocking=communication"],
+        [Feature.NoCausalOrder] = ["line.servers=2", "line.loops=[{ first = 1, last = 2, carriers = 2 }]"],
+        [Feature.OvertakingPercentiles] = ["line.servers=2", "run.percentiles=[50]"],
         [Feature.Percentiles] = ["run.percentiles=[50]"],
         [Feature.StationaryStart] = ["run.start=stationary"],
     };
@@ -55,7 +61,7 @@ internal sealed class TablesOfTheModelTests
         if (feature.FindIn(scenario.Plant) is not null)
         {
             methods.AddRange([
-                (LineChain.Claims, $"kind = \"solve\"\n{Plain}"),
+                (PlantChain.Claims, $"kind = \"solve\"\n{Plain}"),
                 (EventGraph.Claims, $"kind = \"schedule\"\n{Plain}[run]\njobs = 9"),
             ]);
         }

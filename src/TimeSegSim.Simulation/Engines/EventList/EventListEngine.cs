@@ -27,6 +27,12 @@ internal sealed class EventListEngine : IEngine
         Feature.GeneralBlocking,
         Feature.UnlimitedBuffers,
         Feature.LongBuffers,
+        Feature.Branches,
+        Feature.Transport,
+        Feature.Loops,
+        Feature.ParallelUnderOtherRule,
+        Feature.NoCausalOrder,
+        Feature.OvertakingPercentiles,
         Feature.Percentiles,
     ];
 
@@ -37,7 +43,12 @@ internal sealed class EventListEngine : IEngine
     public double StepSeconds => 25e-9;
 
     public static EventSimulation Simulation(RunSpec run, VectorWidth width) =>
-        new LineFlow(run.Plant, run.HasHistogram, TimeStream.Seeded(run.Seed, run.Plant.Ticks, width));
+        TimeStream.Seeded(run.Seed, run.Plant.Ticks, width) is var source && run.Plant.IsRow
+            ? new LineFlow(run.Plant, run.HasHistogram, source)
+            : new PlantFlow(run.Plant, run.HasHistogram, source);
+
+    /// <summary>Each server and each conveyor has a place on the calendar, and so have the arrivals.</summary>
+    public static int Slots(Plant plant) => plant.Stations.Sum(station => station.Servers) + plant.Transports.Count(time => time > 0) + 1;
 
     public double Cost(Plant plant) => plant.Length * CompletionNanoseconds;
 

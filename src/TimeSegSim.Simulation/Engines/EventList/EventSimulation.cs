@@ -8,8 +8,8 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.EventList;
 
 /// <summary>
-/// The event list: one calendar for servers, their disturbances and the arrivals, whose simultaneous events go in that order.
-/// It runs in short steps, and stops at an exact time or departure. How jobs move between servers is left to a flow.
+/// The event list: one calendar for servers, their disturbances, the arrivals and a flow's timers, whose simultaneous events go in
+/// that order. It runs in short steps, and stops at an exact time or departure. How jobs move between servers is left to a flow.
 /// </summary>
 internal abstract partial class EventSimulation(TickScale ticks, int slots, StreamSource source)
 {
@@ -33,10 +33,15 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     /// <summary>Jobs that have left finished.</summary>
     public long Departures { get; protected set; }
 
+    /// <summary>Jobs that no station's level counts.</summary>
+    protected virtual long JobsElsewhere => 0;
+
     protected EventQueue Events { get; } = new(slots);
 
     /// <summary>Those of the step in hand.</summary>
     protected Int128[] Sums { get; private set; } = [];
+
+    protected int FirstTimerSlot => FirstArrivalSlot + arrivals.Count;
 
     private int FirstArrivalSlot => Servers.Length + disturbances.Count;
 
@@ -125,6 +130,9 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     /// <summary>A server's task has ended. It is still engaged.</summary>
     protected abstract void Finish(int slot);
 
+    /// <summary>The flow's own timer of this number has run out.</summary>
+    protected virtual void Ring(int timer) { }
+
     /// <summary>Adds to <see cref="Sums"/> what the flow has counted in a step of this length.</summary>
     protected abstract void AddSums(long elapsed);
 
@@ -162,6 +170,10 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
         if (slot < Servers.Length)
         {
             FailOrRecover(slot);
+        }
+        else if (slot >= FirstTimerSlot)
+        {
+            Ring(slot - FirstTimerSlot);
         }
         else if (slot - FirstArrivalSlot is >= 0 and var source)
         {
@@ -203,7 +215,7 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     [MethodImpl(Jit.Inline)]
     private long LongestStep()
     {
-        long jobs = StepEvents + EventQueue.MostSlots;
+        long jobs = StepEvents + EventQueue.MostSlots + JobsElsewhere;
         foreach (var station in workstations)
             jobs += station.Jobs.Count;
         return MostArea >> BitOperations.Log2((ulong)jobs) + 1;

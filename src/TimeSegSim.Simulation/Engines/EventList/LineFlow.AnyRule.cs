@@ -21,6 +21,7 @@ internal sealed partial class LineFlow
         else
         {
             station.Finished.Push(Servers[slot].Entered);
+            station.Held.Rise(now, CountsHeld);
             Pass(station);
         }
         Start(station);
@@ -47,6 +48,7 @@ internal sealed partial class LineFlow
         do
         {
             station.Release(Events.Now);
+            station.Held.Fall(Events.Now, CountsHeld);
             next.Receive(station.Finished.Pop(), Events.Now);
         } while (station.Finished.Count > 0 && next.HasRoom(0));
         Start(next);

@@ -13,6 +13,7 @@ internal sealed partial class LineFlow
             writer.Put("occupied", station.Occupied.Count);
             writer.Put("outage", station.Outage);
             writer.Put("slots", station.Slots);
+            writer.Put("counted", station.Counted);
         });
 
     protected override void RestoreFlow(RecordReader reader)
@@ -23,6 +24,7 @@ internal sealed partial class LineFlow
             stations[i].Waiting.Restore(reader);
             stations[i].Finished.Restore(reader);
             RestoreUse(stations[i], reader);
+            stations[i].Counted = reader.Long("counted");
         });
     }
 
@@ -59,6 +61,7 @@ internal sealed partial class LineFlow
     {
         (station.Occupied, station.Outage) = (ReadLevel(reader, "occupied"), reader.Int("outage"));
         reader.Ints("slots").CopyTo(station.Slots, 0);
+        station.Held = new Level(station.Finished.Count & CountsHeld, Events.Now);
         outages += station.Outage;
     }
 }

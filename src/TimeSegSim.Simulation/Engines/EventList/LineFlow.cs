@@ -29,7 +29,7 @@ internal sealed partial class LineFlow : EventSimulation
     public LineFlow(Plant plant, bool hasHistogram, StreamSource source)
         : base(plant.Ticks, plant.Stations.Sum(station => station.Servers) + (plant.Arrivals is null ? 0 : 1), source)
     {
-        (this.plant, layout) = (plant, new SumLayout(plant.Length, hasHistogram));
+        (this.plant, layout) = (plant, SumLayout.For(plant, hasHistogram));
         stations =
         [
             .. plant.Stations.Select((own, i) => new LineStation(i, own.Servers, own.Limits, Stream(own.Service, Purpose.Service, i))),
@@ -54,6 +54,9 @@ internal sealed partial class LineFlow : EventSimulation
     }
 
     public override int Columns => layout.Columns;
+
+    /// <summary>All ones, unless a finished job always blocks a server.</summary>
+    private int CountsHeld => blocksAfterService ? 0 : -1;
 
     protected override void Begin()
     {
@@ -124,9 +127,21 @@ internal sealed partial class LineFlow : EventSimulation
             sums[at + SumLayout.Down] += down;
             sums[at + SumLayout.Blocked] += occupied - engaged;
             sums[at + SumLayout.Starved] += station.Servers * elapsed - occupied;
-            sums[at + SumLayout.Jobs] += station.Jobs.Take(now);
+            long jobs = station.Jobs.Take(now);
+            sums[at + SumLayout.Jobs] += jobs;
+            if (!layout.HasWaits)
+                continue;
+            long held = blocksAfterService ? occupied - engaged : station.Held.Take(now);
+            sums[layout.Waited(station.Number)] += jobs - held - engaged + OutageWithin(plant.Stations[station.Number], elapsed);
+            sums[layout.Started(station.Number)] += station.Service.Count - station.Counted;
+            station.Counted = station.Service.Count;
         }
     }
+
+    /// <summary>How much of the last step a server was down from the start, and so engaged with no job.</summary>
+    [MethodImpl(Jit.Inline)]
+    private long OutageWithin(Station station, long elapsed) =>
+        station.InitialDowntime == 0 ? 0 : (long)Int128.Clamp((long)Ticks.Round(station.InitialDowntime) - (Clock - elapsed), 0, elapsed);
 
     [MethodImpl(Jit.Inline)]
     private void Engage(LineStation station, long entered, long now)

@@ -33,6 +33,12 @@ internal sealed class LineStation : Workstation
     /// <summary>Servers that are engaged or blocked.</summary>
     public Level Occupied;
 
+    /// <summary>The finished jobs, where they need not be on a server. Otherwise it stays 0.</summary>
+    public Level Held;
+
+    /// <summary>The starts that have been added to the sums.</summary>
+    public long Counted;
+
     /// <summary>1 while a server is down from the start, with no job.</summary>
     public int Outage;
 
@@ -78,7 +84,7 @@ internal sealed class LineStation : Workstation
     {
         Waiting.Clear();
         Finished.Clear();
-        (Occupied, Outage) = (default, 0);
+        (Occupied, Held, Counted, Outage) = (default, default, 0, 0);
         for (int server = 0; server < Servers; server++)
             Slots[server] = FirstSlot + server;
     }

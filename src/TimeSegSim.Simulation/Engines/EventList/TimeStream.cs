@@ -20,6 +20,9 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     /// <summary>The time at <see cref="position"/>, fetched early because the next event cannot be found until it is known.</summary>
     private long upcoming = Spent;
 
+    /// <summary>The times handed out since the last reset.</summary>
+    public long Count => (next.Block - 1) * times.Length + position;
+
     public delegate void Refill(BlockKey key, double[] times);
 
     public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) =>

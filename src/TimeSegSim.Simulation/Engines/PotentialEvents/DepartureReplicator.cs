@@ -33,7 +33,7 @@ internal sealed class DepartureReplicator(PotentialEventModel model, Window wind
         {
             kernel.Load(0, state);
             kernel.Advance(key, (long)window.End - departed);
-            long after = departed + kernel.Sums(0)[SumLayout.Departures];
+            long after = departed + kernel.Sums[SumLayout.Departures];
             if (after >= window.Warmup)
                 kernel.AddSums(0, ledger.BinOf(0));
             if (departed < window.Warmup && after >= window.Warmup)

@@ -96,7 +96,7 @@ internal sealed class PotentialEventModel : IPathModel, IPerWidth<IBlockKernel>
         using var kernel = new ScalarEventKernel(this);
         kernel.Load(0, state);
         kernel.Advance(key, departures);
-        return [.. kernel.Sums(0).ToArray().Select(sum => (Int128)sum)];
+        return [.. kernel.Sums.ToArray().Select(sum => (Int128)sum)];
     }
 
     /// <summary>

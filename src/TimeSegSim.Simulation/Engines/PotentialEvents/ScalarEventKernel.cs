@@ -65,9 +65,10 @@ internal sealed unsafe class ScalarEventKernel : IBlockKernel
         return state;
     }
 
-    public void AddSums(int lane, Span<Int128> into, int sign = 1) => Ledger.Add(Sums(lane), into, sign);
+    public void AddSums(int lane, Span<Int128> into, int sign = 1) => Ledger.Add(sums, into, sign);
 
-    public ReadOnlySpan<long> Sums(int lane) => sums;
+    /// <summary>Those of the last block.</summary>
+    public ReadOnlySpan<long> Sums => sums;
 
     public void Advance(ReadOnlySpan<BlockKey> keys) => Advance(keys[0], long.MaxValue);
 

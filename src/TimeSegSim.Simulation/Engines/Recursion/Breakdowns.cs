@@ -43,7 +43,7 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
     public void Strike(V* words, double* work, int tasks, int job, bool countsDown)
     {
         Debug.Assert(tasks > 0 && tasks <= layout.MostTasks && tasks % layout.Paths == 0);
-        Debug.Assert(job + layout.JobOf(tasks) <= RecursionModel.MostBlockJobs, "No two jobs share a counter.");
+        Debug.Assert(job + layout.JobOf(tasks) <= JobModel.MostBlockJobs, "No two jobs share a counter.");
         firstJob = job;
         Screen(words, work, tasks);
         for (Suspect* first = suspects, end = suspects + suspectCount; first < end; first += Lanes)
@@ -152,7 +152,7 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
         {
             var (task, word, time) = first[lane];
             var words = Philox.Counter(layout.Blocks[layout.PathOf(task)], stream);
-            Philox.Place(counter, lane, words with { B = words.B * RecursionModel.MostBlockJobs + (uint)(firstJob + layout.JobOf(task)) });
+            Philox.Place(counter, lane, words with { B = words.B * JobModel.MostBlockJobs + (uint)(firstJob + layout.JobOf(task)) });
             ((uint*)&pack->FirstWords)[lane] = word;
             ((double*)service)[lane] = time;
         }

@@ -22,6 +22,9 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
 
     public Int128[] Totals { get; private set; } = totals;
 
+    /// <summary>Goes ahead to find From and To, where a window in jobs needs that.</summary>
+    public Cursor? Scout { get; init; }
+
     public void Write(RecordWriter writer)
     {
         writer.Begin("cursor");
@@ -31,6 +34,7 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
         writer.Put("done", Done);
         writer.Put("state", State);
         writer.Put("totals", Totals);
+        Scout?.Write(writer);
     }
 
     public void Restore(RecordReader reader)
@@ -39,5 +43,6 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
         reader.InFormat1(size: 32, 0, 8, 16, 24);
         (Block, From, To, Done) = (reader.Long("block"), reader.Double("from"), reader.Double("to"), reader.Flag("done"));
         (State, Totals) = (reader.Longs("state"), reader.Sums("totals"));
+        Scout?.Restore(reader);
     }
 }

@@ -33,6 +33,8 @@ internal readonly unsafe struct History<V>
     [MethodImpl(Jit.Inline)]
     public static nint Offset(nint job) => job * 2 * sizeof(V);
 
+    public void Fill(V time) => new Span<V>(Slots, (int)(Mask / sizeof(V)) + 2).Fill(time);
+
     [MethodImpl(Jit.Inline)]
     public V* At(nint offset) => (V*)((byte*)Slots + (offset & Mask));
 

@@ -81,10 +81,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             if (TLimits.IsSet)
             {
                 room = L.Max(room, stage->RawRoom.At(row.At)[half]);
-                start = L.Max(
-                    L.Max(arrive, stage->Finish.At(row.At - History<V>.Offset(1))[half]),
-                    stage->BlocksBeforeService ? room : stage->FinishedRoom.At(row.At)[half]
-                );
+                start = StartUnderLimits(stage, row.At, half, arrive, room);
             }
             V finish = L.Add(start, job.Work),
                 work = job.Work,
@@ -95,16 +92,18 @@ internal sealed unsafe partial class LaneRecursion<L, V>
                 stage->Finish.At(row.At)[half] = finish;
             if (TClip.IsSet)
             {
-                if (stage->Starts != null)
-                    stage->Starts[row.Work - stage->Work + half] = start;
                 V from = window[half],
                     to = window[2 + half];
-                work = L.Subtract(L.Min(L.Max(finish, from), to), L.Min(L.Max(start, from), to));
+                NoteStart(stage, row, half, start, LaneSums<L, V>.IsWithin(start, from, to));
+                finish = L.Min(L.Max(finish, from), to);
+                work = L.Subtract(finish, L.Min(L.Max(start, from), to));
                 arrive = L.Min(L.Max(arrive, from), to);
-                before = L.Min(L.Max(before, from), to);
                 until = L.Min(L.Max(until, from), to);
-                present = L.Max(arrive, before);
+                present = L.Max(arrive, before = L.Min(L.Max(before, from), to));
             }
+
+            if (TLimits.IsSet)
+                stage->Sums[Stage<V>.Held + half] = L.Add(stage->Sums[Stage<V>.Held + half], L.Subtract(until, finish));
             starved = L.AddSigned(starved, L.AddSigned(present, before, sign.Minus), sign.Plus);
             jobs = L.AddSigned(jobs, L.AddSigned(until, arrive, sign.Minus), sign.Plus);
             worked = L.AddSigned(worked, work, sign.Plus);
@@ -116,6 +115,21 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             sums[Stage<V>.Starved + half] = starved;
             sums[Stage<V>.Jobs + half] = jobs;
             sums[Stage<V>.Worked + half] = worked;
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private static V StartUnderLimits(Stage<V>* stage, nint at, int half, V arrive, V room) =>
+            L.Max(
+                L.Max(arrive, stage->Finish.At(at - History<V>.Offset(1))[half]),
+                stage->BlocksBeforeService ? room : stage->FinishedRoom.At(at)[half]
+            );
+
+        [MethodImpl(Jit.Inline)]
+        private static void NoteStart(Stage<V>* stage, Row row, int half, V start, V isWithin)
+        {
+            if (stage->Starts != null)
+                stage->Starts[row.Work - stage->Work + half] = start;
+            stage->Sums[Stage<V>.Started + half] = L.Add(stage->Sums[Stage<V>.Started + half], L.And(isWithin, L.Double(1)));
         }
     }
 }

@@ -20,7 +20,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     where L : struct, ILanes<V>
     where V : unmanaged
 {
-    private const int Chunk = WorkDraws<L, V>.Chunk;
+    private const int Chunk = WorkSource.Chunk;
 
     /// <summary>Telescoping has a fixed cost for each row of jobs, which a shorter row does not repay.</summary>
     private const int LeastTelescopedRow = 4;
@@ -75,6 +75,9 @@ internal sealed unsafe partial class LaneRecursion<L, V>
     /// <summary>The number of the next job. It only places times in the histories.</summary>
     public nint Job { get; private set; }
 
+    /// <summary>The jobs so far that were not clipped, and so are missing from the stages' counts of starts.</summary>
+    public nint WholeJobs { get; private set; }
+
     /// <summary>When the last job entered the line.</summary>
     public V* Entry { get; }
 
@@ -103,6 +106,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
         else
             RunRule<No>(jobs);
         Job += jobs;
+        WholeJobs += clipped ? 0 : jobs;
         Entry[0] = Entered(Job - 1, 0);
         Entry[1] = Entered(Job - 1, 1);
     }
@@ -129,9 +133,9 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             Leave = new History<V>(arena, leaveDepth, leavesKept),
             Finish = new History<V>(arena, finishDepth, i == 0 && finishDepth > 0 ? finishDepth + Chunk : 1),
             BlocksBeforeService = station.Limits.Finished == 0,
-            Work = draws.Work(i),
-            IsNarrow = draws.IsNarrow(i),
-            Generator = draws.ExponentialGenerator(i),
+            Work = draws[i].Work,
+            IsNarrow = draws[i].IsNarrow,
+            Generator = draws[i].IsExponential ? draws[i].Generator : null,
             Exponential = service.Exponential ?? default,
             Sums = arena.Take<V>(Stage<V>.SumCount),
             Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),

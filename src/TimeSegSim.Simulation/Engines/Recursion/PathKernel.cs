@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Segmentation;
 using TimeSegSim.Simulation.Sums;
@@ -19,7 +20,8 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
         Starved = 0,
         Jobs = 1,
         Worked = 2,
-        SumCount = 3;
+        Held = 3,
+        SumCount = 4;
 
     /// <summary>Doubles hold every whole number below this.</summary>
     private const long ExactBelow = 1L << 53;
@@ -156,6 +158,8 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
             sum[Starved] = L.And(starved, *used);
             sum[Jobs] = L.And(present, *used);
             sum[Worked] = L.And(worked, *used);
+            for (nint job = 0; stage->FinishDepth > 0 && job < jobs; job += Doubles)
+                sum[Held] = L.And(L.Add(sum[Held], L.Subtract(At(leave + job), At(stage->Finish + first + job))), *used);
         }
     }
 
@@ -191,13 +195,18 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
             station[SumLayout.Starved] = (long)starved;
             station[SumLayout.Jobs] = (long)jobs;
             (flow, largest) = (flow + jobs, Math.Max(largest, jobs));
+            if (!model.Layout.HasWaits)
+                continue;
+            double held =
+                model.Plant.Blocking == Blocking.Manufacturing ? station[SumLayout.Blocked] : Total(running + SumCount * i + Held);
+            (sums[model.Layout.Waited(i)], sums[model.Layout.Started(i)]) = ((long)(jobs - worked - held), model.BlockJobs);
         }
 
         (sums[SumLayout.Time], sums[SumLayout.Departures], sums[SumLayout.Flow]) = ((long)elapsed, model.BlockJobs, (long)flow);
 
         // The lanes hold, on the way, the sum of a chunk's times at each of two stations.
         double earliest = Math.Min(recursion.Arrivals[-1], entrance->Leave[-entrance->LeaveDepth]);
-        return largest + 2 * WorkDraws<L, V>.Chunk * (elapsed - earliest) < ExactBelow;
+        return largest + 2 * WorkSource.Chunk * (elapsed - earliest) < ExactBelow;
     }
 
     /// <summary>A sum that is rounded must be rounded as the lanes do it, or the result would depend on how the run is cut.</summary>

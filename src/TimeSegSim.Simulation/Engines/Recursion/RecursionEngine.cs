@@ -1,4 +1,6 @@
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
@@ -6,14 +8,18 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// <summary>Each job's times as maxima of earlier jobs' times, with a path in each lane.</summary>
 internal sealed class RecursionEngine : IEngine
 {
-    private const double CompletionNanoseconds = 0.35;
+    /// <summary>Each further server lengthens the sort. It is rated dearly, since paths through many seldom meet, and leave lanes idle.</summary>
+    private const double CompletionNanoseconds = 0.35,
+        ServerNanoseconds = 0.25;
 
     public string Name => "recursion";
 
     public IReadOnlyList<Feature> Supports { get; } =
     [
+        Feature.ParallelServers,
         Feature.ErlangService,
         Feature.GeneralService,
+        Feature.GeneralParallelServers,
         Feature.Failures,
         Feature.GeneralRepairs,
         Feature.Arrivals,
@@ -22,6 +28,9 @@ internal sealed class RecursionEngine : IEngine
         Feature.Kanban,
         Feature.GeneralBlocking,
         Feature.UnlimitedBuffers,
+        Feature.Branches,
+        Feature.Transport,
+        Feature.Loops,
         Feature.Percentiles,
     ];
 
@@ -31,21 +40,31 @@ internal sealed class RecursionEngine : IEngine
 
     public double StepSeconds => 0.5e-9;
 
-    public double Cost(Plant plant) => plant.Length * CompletionNanoseconds;
+    /// <summary>A row of single servers has a fused kernel of its own, which also takes the other blocking rules.</summary>
+    public static JobModel Model(RunSpec run, int blockJobs) =>
+        run.Plant.IsRow && run.Plant.Stations.All(station => station.Servers == 1)
+            ? new RecursionModel(run.Plant, run.Seed, blockJobs, run.HasHistogram)
+            : new GraphModel(run.Plant, run.Seed, blockJobs, run.HasHistogram, tagsJobs: run.IsReplicated);
+
+    public double Cost(Plant plant) =>
+        plant.Length * CompletionNanoseconds + plant.Stations.Sum(station => station.Servers - 1) * ServerNanoseconds;
 
     /// <summary>Replications all use one length of block, so that their random numbers are common to all alternatives.</summary>
     public IReplicator Replicator(RunSpec run, VectorWidth width) =>
-        new RecursionReplicator(new RecursionModel(run.Plant, run.Seed, RecursionModel.MostBlockJobs, run.HasHistogram), run.Window, width);
+        new RecursionReplicator(Model(run, JobModel.MostBlockJobs), run.Window, width);
 
-    public Track Track(RunSpec run, VectorWidth width) =>
-        new JobTrack(new RecursionModel(run.Plant, run.Seed, run.BlockJobs, run.HasHistogram), run.Window.InJobs, width);
+    public Track Track(RunSpec run, VectorWidth width) => new JobTrack(Model(run, run.BlockJobs), run.Window.InJobs, width);
 
-    private sealed class JobTrack(RecursionModel model, bool inJobs, VectorWidth width) : Track(model, inJobs)
+    private sealed class JobTrack(JobModel model, bool inJobs, VectorWidth width) : Track(model, inJobs)
     {
         /// <summary>Only how often the loop below comes round: it ends when the cursor is done.</summary>
         private const int StepBlocks = 1024;
 
-        private readonly RecursionModel model = model;
+
+        /// <summary>A job on a parallel server is seldom overtaken by more than these.</summary>
+        private const int UsualOvertakers = 500;
+
+        private readonly JobModel model = model;
 
         public override long? PerBlock => InJobs ? model.BlockJobs : null;
 
@@ -53,9 +72,28 @@ internal sealed class RecursionEngine : IEngine
 
         public override bool FollowsJobs => true;
 
+        public override long SpareBlocks => model.Lead == 0 ? 0 : 1 + (2 * model.Lead + UsualOvertakers) / model.BlockJobs;
+
+        public override bool Overruns(long[] state, long block, Int128 left)
+        {
+            double frontier = model.Frontier(state);
+            if (!InJobs || frontier <= 0)
+                return frontier > (double)left;
+            using var kernel = width.Create(model);
+            var sums = new Int128[model.Columns];
+            for (kernel.Load(0, state); left > 0 && (double)sums[SumLayout.Time] < frontier; left -= model.BlockJobs)
+            {
+                kernel.Advance([new BlockKey(0, block++)], (int)Int128.Min(left, model.BlockJobs));
+                kernel.AddSums(0, sums);
+            }
+
+            return (double)sums[SumLayout.Time] < frontier;
+        }
+
         public override Int128[] Rest(long[] state, long block, Int128 left)
         {
-            var cursor = new Cursor(state, 0, block, new Int128[model.Columns]) { To = InJobs ? double.PositiveInfinity : (double)left };
+            var cursor = model.NewCursor(state, new BlockKey(0, block), InJobs, new Int128[model.Columns]);
+            cursor.To = InJobs ? double.PositiveInfinity : (double)left;
             using var kernel = width.Create(model);
             while (!cursor.Done)
                 kernel.Measure([cursor], new Window(InJobs, 0, block * model.BlockJobs + (InJobs ? (long)left : 0)), StepBlocks);

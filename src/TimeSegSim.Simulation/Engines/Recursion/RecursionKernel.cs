@@ -10,7 +10,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
     where L : struct, ILanes<V>
     where V : unmanaged
 {
-    private const int Chunk = WorkDraws<L, V>.Chunk;
+    private const int Chunk = WorkSource.Chunk;
 
     /// <summary>Drawing ahead wastes a chunk at the block's end, which only a longer block than this makes up for.</summary>
     private const int DrawAheadAboveJobs = 16 * Chunk;
@@ -28,7 +28,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
         this.model = model;
         draws = new WorkDraws<L, V>(model, arena);
         recursion = new LaneRecursion<L, V>(model.Plant, model.Samplers, draws, arena);
-        tally = new LaneTally<L, V>(recursion, draws, model.Layout, arena);
+        tally = new LaneTally<L, V>(recursion, draws, model, arena);
         histories = new History<V>[2 * recursion.Length];
         for (int i = 0; i < recursion.Length; i++)
             (histories[2 * i], histories[2 * i + 1]) = (recursion.Stages[i].Leave, recursion.Stages[i].Finish);
@@ -76,25 +76,28 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
         return state;
     }
 
-    public void AddSums(int lane, Span<Int128> into, int sign = 1) => tally.AddTo(into, lane, sign);
+    public void AddSums(int lane, Span<Int128> into, int sign = 1) => tally.Sums.AddTo(into, lane, sign);
+
+    public void Advance(ReadOnlySpan<BlockKey> keys) => Advance(keys, model.BlockJobs);
 
     [MethodImpl(Jit.Hot)]
-    public void Advance(ReadOnlySpan<BlockKey> keys)
+    public void Advance(ReadOnlySpan<BlockKey> keys, int jobs)
     {
         bool hasHistogram = model.Layout.HasHistogram,
             drawsAhead = LaneRecursion<L, V>.CanDrawAhead && recursion.Telescopes && model.BlockJobs > DrawAheadAboveJobs;
         draws.BeginBlock(keys);
         tally.Open();
-        for (int done = 0; done < model.BlockJobs; done += Chunk)
+        for (int done = 0; done < jobs; done += Chunk)
         {
-            int jobs = Math.Min(Chunk, model.BlockJobs - done);
-            draws.Draw(jobs, countRepairs: true, skipExponential: drawsAhead && done > 0);
-            recursion.Run(jobs, clipped: false, drawsAhead);
+            int count = Math.Min(Chunk, jobs - done);
+            draws.Draw(count, countRepairs: true, skipExponential: drawsAhead && done > 0);
+            recursion.Run(count, clipped: false, drawsAhead);
             if (hasHistogram)
-                tally.CountDepartures(jobs);
+                tally.CountDepartures(count);
         }
+
         tally.Close();
-        tally.CountWholeBlock(model.BlockJobs);
+        tally.CountWholeBlock(jobs);
         Rebase();
     }
 
@@ -125,7 +128,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
             done = window.InJobs ? MeasureJobs(block, (long)window.Warmup, (long)window.End, cursors.Length) : MeasureTime(cursors.Length);
             tally.Close();
             for (int lane = 0; lane < cursors.Length && (!window.InJobs || (block + 1) * model.BlockJobs > window.Warmup); lane++)
-                tally.AddTo(cursors[lane].Totals, lane);
+                tally.Sums.AddTo(cursors[lane].Totals, lane);
             if (!done)
                 Rebase();
         }
@@ -221,7 +224,7 @@ internal sealed unsafe class RecursionKernel<L, V> : IWindowKernel
         for (int i = 0; clipped && i < recursion.Length; i++)
         {
             if (recursion.Stages[i].Starts != null)
-                draws.CountRepairsWithin(i, recursion.Stages[i].Starts, recursion.Window);
+                draws[i].CountRepairsWithin(recursion.Stages[i].Starts, recursion.Window);
         }
     }
 

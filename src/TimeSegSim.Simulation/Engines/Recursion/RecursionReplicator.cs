@@ -1,9 +1,10 @@
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
-internal sealed class RecursionReplicator(RecursionModel model, Window window, VectorWidth width) : IReplicator
+internal sealed class RecursionReplicator(JobModel model, Window window, VectorWidth width) : IReplicator
 {
     /// <summary>The lanes of the widest vector.</summary>
     public const int Group = 16;
@@ -28,7 +29,8 @@ internal sealed class RecursionReplicator(RecursionModel model, Window window, V
         {
             if (i < spent.Length)
                 Array.Clear(spent[i].Totals);
-            cursors[i] = new Cursor(model.Empty, first + (uint)i, 0, i < spent.Length ? spent[i].Totals : new Int128[model.Columns]);
+            var totals = i < spent.Length ? spent[i].Totals : new Int128[model.Columns];
+            cursors[i] = model.NewCursor(model.Empty, new BlockKey(first + (uint)i, 0), window.InJobs, totals);
             if (window.InJobs)
                 continue;
             if (window.Warmup > 0)

@@ -6,12 +6,14 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 internal unsafe struct Stage<V>
     where V : unmanaged
 {
-    /// <summary>Offsets in <see cref="Sums"/>, each of two vectors.</summary>
+    /// <summary>Offsets in <see cref="Sums"/>, each of two vectors. Only limits sum how long finished jobs are held.</summary>
     public const int Starved = 0,
         Jobs = 2,
         Worked = 4,
         Opened = 6,
-        SumCount = 8;
+        Held = 8,
+        Started = 10,
+        SumCount = 12;
 
     public History<V> Leave,
         Finish;

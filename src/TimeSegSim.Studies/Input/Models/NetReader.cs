@@ -8,8 +8,8 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads <c>[petri]</c>, and the PNML file that it may name.</summary>
 internal static class NetReader
 {
-    private const int MostNodes = 1000,
-        MostArcs = 20_000;
+    public const int MostNodes = 1000;
+    private const int MostArcs = 20_000;
 
     public static PetriNet Read(Reading job)
     {

@@ -1,5 +1,6 @@
 using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
@@ -25,43 +26,61 @@ internal sealed class PlantReader
     }
 
     /// <param name="needsService">A schedule may take its times from a file instead.</param>
-    public static Plant Read(Reading job, bool needsService = true) =>
-        new PlantReader(job, needsService).Read() with
-        {
-            Edition = job.Edition,
-        };
+    public static Plant Read(Reading job, bool needsService = true) => new PlantReader(job, needsService).Read(job.Edition);
 
-    private Plant Read()
+    private Plant Read(Edition edition)
     {
         var arrivals = DistributionReader.Read(line, "arrivals", shared.Files);
         if (arrivals?.Mean == 0)
             line.Error("arrivals", "must have a mean gap above 0. For a line that is never starved, leave it out.");
         var tables = StationTables();
-        string[] names = Fields.Names(tables, i => $"station {i + 1}");
-        var reading = shared with { DefaultsAreSound = CheckDefaults(tables) };
-        var plant = new Plant(
-            [.. tables.Select((own, i) => new StationReading(reading, own, i).Read(names[i]))],
-            shared.Blocking,
-            arrivals
-        );
-        if (plant.Stations.Sum(station => station.Servers) is >= EventQueue.MostSlots and var servers)
+        var reading = shared with { Names = Fields.Names(tables, i => $"station {i + 1}"), DefaultsAreSound = CheckDefaults(tables) };
+        Station[] stations = [.. tables.Select((own, i) => new StationReading(reading, own, i).Read())];
+        var loops = LoopReader.Read(line, reading.Names);
+        var plant = new Plant(stations, shared.Blocking, arrivals) { Loops = loops.ConvertAll(one => one.Loop), Edition = edition };
+        if (!plant.IsRow && line.Problems.Count == 0)
+            new LayoutCheck(plant, line, tables, loops.ConvertAll(one => one.Table)).Run();
+
+        // A layout that is wrong cannot be worked with, so a row stands in for it while the rest of the job is read.
+        if (line.Problems.Count > 0)
+            return plant with { Stations = [.. stations.Select(station => station with { Inputs = null })], Loops = [] };
+        CheckSize(plant);
+        if (shared.NeedsService)
+            CheckPace(plant);
+        if (line.Problems.Count == 0)
+            WarnOfUnusedDefaults(tables, plant);
+        return plant;
+    }
+
+    private void CheckSize(Plant plant)
+    {
+        if (EventListEngine.Slots(plant) is > EventQueue.MostSlots and var slots)
         {
+            string what = plant.Transports.Any(time => time > 0) ? "servers and conveyors" : "servers";
             line.Error(
                 "stations",
-                $"have {servers:N0} servers in all, and the limit is {EventQueue.MostSlots - 1:N0}. {Station.FewerServers}"
+                $"have {slots - 1:N0} {what} in all, and the limit is {EventQueue.MostSlots - 1:N0}. {Station.FewerServers}"
             );
         }
+    }
 
-        if (shared.NeedsService && line.Problems.Count == 0 && arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
-        {
+    private void CheckPace(Plant plant)
+    {
+        if (plant.IsRow && plant.Arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
             line.Error(
                 "stations",
                 "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals."
             );
+        bool IsInstant(Section section) =>
+            !section.IsFed && !(section.Stations[0] == 0 && plant.Arrivals is not null) && plant.Pace.CycleTime(section.Stations) == 0;
+        if (!plant.IsRow && plant.Sections.FirstOrDefault(IsInstant) is { } instant)
+        {
+            string name = Spelling.Excerpt(plant.Stations[instant.Stations[0]].Name);
+            line.Error(
+                "stations",
+                $"from {name} on take no time at all, so jobs would enter without end. Give {name} a service time, or limit the buffers after it."
+            );
         }
-        if (line.Problems.Count == 0)
-            WarnOfUnusedDefaults(tables);
-        return plant;
     }
 
     private List<Fields> StationTables()
@@ -76,6 +95,7 @@ internal sealed class PlantReader
     {
         int errors = line.Problems.Count;
         LimitsReader.Buffer(shared.Defaults);
+        StationKeys.Transport.Number(shared.Defaults);
 
         // The line's service may be only the part that the stations share.
         string service = StationKeys.Service.Name;
@@ -86,7 +106,7 @@ internal sealed class PlantReader
     }
 
     /// <summary>A sweep of a default that no station takes would be flat.</summary>
-    private void WarnOfUnusedDefaults(List<Fields> tables)
+    private void WarnOfUnusedDefaults(List<Fields> tables, Plant plant)
     {
         bool Varies(string key) => variedKeys.Any(varied => varied.StartsWith($"line.{key}", StringComparison.Ordinal));
 
@@ -94,7 +114,11 @@ internal sealed class PlantReader
         var defaults = line.Table.Entries.Where(entry => Defaults.Any(key => key.Name == entry.Key));
         foreach (var (key, node) in defaults.Where(entry => Varies(entry.Key) || !Varies("stations")))
         {
-            var own = tables.Skip(key == StationKeys.Buffer.Name ? 1 : 0).Select(station => station.Table[key]).ToList();
+            bool isOfInput = Defaults.Any(known => known.Name == key && known.IsOfInput);
+            var own = tables
+                .Where((_, i) => !isOfInput || (plant.Stations[i].Inputs?.Count ?? i) > 0)
+                .Select(station => station.Table[key])
+                .ToList();
             bool Overrides(Node? mine, string part) =>
                 mine is TableNode table
                     ? (table["dist"] is not null && !table.Inherits)

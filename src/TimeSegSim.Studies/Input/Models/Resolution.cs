@@ -13,10 +13,17 @@ internal static class Resolution
 
     public static void Check(Plant plant, Fields job)
     {
-        var source = plant.Entrance.MaxBy(station => station.Service.Mean);
+        var source = !plant.IsRow ? null : plant.Entrance.MaxBy(station => station.Service.Mean);
         List<(string, double)> times = plant.Arrivals is { } gaps
             ? [("the gap between arrivals", gaps.Mean)]
-            : [($"the service at {source?.Name}", source?.Service.Mean ?? 0)];
+            : plant.IsRow ? [($"the service at {source?.Name}", source?.Service.Mean ?? 0)]
+            : [];
+        foreach (
+            var section in plant.IsRow
+                ? []
+                : plant.Sections.Where(section => !section.IsFed && !(section.Stations[0] == 0 && plant.LosesArrivals))
+        )
+            times.Add(($"the cycle of {plant.Stations[section.Stations[0]].Name}", plant.Pace.CycleTime(section.Stations)));
         foreach (var station in plant.Stations)
         {
             if (station.Failure is { } failure && station.Service.Mean > 0)
@@ -27,7 +34,12 @@ internal static class Resolution
             [($"the service at {station.Name}", station.Service.Mean), ($"the mttr at {station.Name}", station.Failure?.Repair.Mean ?? 0)];
         var ticks = plant.Ticks;
         Refuse(times, ticks, job, "line");
-        WarnIfCoarse(plant.Stations.SelectMany(Times), ticks, job, "line");
+        WarnIfCoarse(
+            plant.Stations.SelectMany(Times).Concat(plant.Transports.Select(time => ($"a transport of {time}", time))),
+            ticks,
+            job,
+            "line"
+        );
         if (plant is { LosesArrivals: true, Arrivals.FixedTimes.Count: > 0 })
             WarnOfTies(plant.FixedTimes, ticks, job, "line");
     }

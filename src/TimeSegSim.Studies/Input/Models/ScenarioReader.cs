@@ -32,14 +32,9 @@ internal static class ScenarioReader
         CheckFit(engine, EngineChoice.Needs(plant, plan), run, job.Top);
         if (engine.FollowsJobs)
             Resolution.Check(plant, job.Top);
-        if (plan.Replications is null && Overload.Of(plant) is var (queue, slowest, load))
+        if (plan.Replications is null && WhyNotSteady(plant) is { } reason)
         {
-            job.Top.Error(
-                "line",
-                $"has no steady state: {slowest.Name} is overloaded, with a load of {load:G4}, "
-                    + $"so the queue before {queue.Name} grows for ever. "
-                    + "Make it faster or limit that buffer; or study a fixed period, with run.replications."
-            );
+            job.Top.Error("line", $"has no steady state: {reason}; or study a fixed period, with run.replications.");
         }
         else if (Overload.Of(plant) is { } overload && plan.Jobs(plant.Capacity) * (1 - 1 / overload.Load) is > MostBacklog and var backlog)
         {
@@ -97,6 +92,18 @@ internal static class ScenarioReader
         );
         return false;
     }
+
+    /// <summary>With the cure; null if it may have one.</summary>
+    public static string? WhyNotSteady(Plant plant) =>
+        Overload.Of(plant) is var (queue, slowest, load)
+            ? (
+                Overload.Of(plant)?.IsOfCircuit == true
+                    ? $"too few carriers or places around {slowest.Name} leave it overloaded"
+                    : $"{slowest.Name} is overloaded"
+            ) + $", with a load of {load:G4}, so the queue before {queue.Name} grows for ever. Make it faster or limit that buffer"
+        : Overload.UntiedJoin(plant) is { } join
+            ? $"nothing keeps the branches that meet at {join.Name} in step, so the queue from one of them grows for ever. Limit a buffer on the way there"
+        : null;
 
     private static void CheckFit(IEngine engine, List<Need> needs, Fields run, Fields top)
     {

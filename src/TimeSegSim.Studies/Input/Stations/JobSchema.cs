@@ -14,7 +14,7 @@ internal static class JobSchema
     public static string Text()
     {
         var schema = Json.Parse(Encoding.UTF8.GetBytes(Embedded.Text(FileName)));
-        schema["definitions"]?["station"] = Table(StationKeys.All);
+        schema["definitions"]?["station"] = Table(StationKeys.All, key => key.IsOfInput ? OneOrList(Of(key)) : Of(key));
         foreach (var key in StationKeys.LineDefaults)
         {
             schema["definitions"]?[key.Name] = Of(key);
@@ -30,8 +30,9 @@ internal static class JobSchema
             KeyType.Text => new JsonObject { ["type"] = "string" },
             KeyType.Number => Number(key.Allowed, key.Allowed.Whole ? "integer" : "number"),
             KeyType.Places => Either(Number(Allowed.NotNegative with { Most = double.PositiveInfinity }, "number"), "inf"),
+            KeyType.Stations => OneOrList(new JsonObject { ["type"] = new JsonArray("string", "integer") }),
             KeyType.Law => new JsonObject { ["$ref"] = "#/definitions/time" },
-            _ => key.MayBeFalse ? Either(Table(key.Parts), false) : Table(key.Parts),
+            _ => key.MayBeFalse ? Either(Table(key.Parts, Of), false) : Table(key.Parts, Of),
         };
         schema["description"] = key.Unit == Unit.Time ? $"{key.Help} In the job's unit of time." : key.Help;
         if (key.Default is { } value)
@@ -50,11 +51,14 @@ internal static class JobSchema
     private static JsonObject Either(JsonObject schema, JsonNode constant) =>
         new() { ["anyOf"] = new JsonArray(schema, new JsonObject { ["const"] = constant }) };
 
-    private static JsonObject Table(IEnumerable<StationKey> keys) =>
+    private static JsonObject OneOrList(JsonObject one) =>
+        new() { ["anyOf"] = new JsonArray(one, new JsonObject { ["type"] = "array", ["items"] = one.DeepClone() }) };
+
+    private static JsonObject Table(IEnumerable<StationKey> keys, Func<StationKey, JsonObject> of) =>
         new()
         {
             ["type"] = "object",
             ["additionalProperties"] = false,
-            ["properties"] = Json.Table(keys.Select(key => (key.Name, (JsonNode?)Of(key)))),
+            ["properties"] = Json.Table(keys.Select(key => (key.Name, (JsonNode?)of(key)))),
         };
 }

@@ -7,22 +7,33 @@ namespace TimeSegSim.Studies.Input.Stations;
 internal sealed class LimitsReader(StationReading at)
 {
     private readonly Blocking blocking = at.Line.Blocking;
-    private readonly bool isFirst = at.Index == 0;
+
+    /// <summary>No station feeds the first of a branch, and only the one listed first can have arrivals.</summary>
+    private readonly bool isFirst = at.Feeders.Length == 0,
+        hasArrivals = at.Index == 0 && at.Line.HasArrivals;
 
     private bool UsesBuffers => blocking is Blocking.Manufacturing or Blocking.Communication;
+
+    public static bool IsUnlimited(Node? buffer) => buffer is NumberNode { Value: double.PositiveInfinity } or TextNode { Value: "inf" };
 
     public static int? Buffer(Fields owner)
     {
         string key = StationKeys.Buffer.Name;
-        if (owner[key] is not (NumberNode { Value: double.PositiveInfinity } or TextNode { Value: "inf" }))
+        if (!IsUnlimited(owner[key]))
             return (int?)StationKeys.Buffer.Number(owner);
         owner.Record(key, "inf");
         return Limits.None;
     }
 
-    public Limits Read(int servers)
+    public Station Read(Station station)
     {
-        int? buffer = Buffer(isFirst || !UsesBuffers ? at.Own : at.Source(StationKeys.Buffer));
+        int[]? each = InputReader.Buffers(at);
+        int? buffer = each is null ? Buffer(isFirst || !UsesBuffers ? at.Own : at.Source(StationKeys.Buffer)) : each.FirstOrDefault();
+        return station with { Limits = Read(buffer, station.Servers), Inputs = each?.Select(places => new Inlet(0, places)).ToArray() };
+    }
+
+    private Limits Read(int? buffer, int servers)
+    {
         CheckBuffer(buffer);
         RefuseUnless(Blocking.Kanban, StationKeys.Cards);
         RefuseUnless(Blocking.General, StationKeys.Limits);
@@ -32,7 +43,7 @@ internal sealed class LimitsReader(StationReading at)
             Blocking.General => ReadGeneral(),
             _ => Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers),
         };
-        return !isFirst || !at.Line.HasArrivals ? limits
+        return !isFirst || !hasArrivals ? limits
             : buffer is { } places and not Limits.None ? new Limits(limits.Raw + places, limits.Finished, limits.Total + places)
             : new Limits(Limits.None, limits.Finished, Limits.None);
     }
@@ -40,7 +51,9 @@ internal sealed class LimitsReader(StationReading at)
     private void CheckBuffer(int? buffer)
     {
         string key = StationKeys.Buffer.Name;
-        if (isFirst && !at.Line.HasArrivals && buffer > 0)
+        if (isFirst && at.Index > 0 && buffer > 0)
+            at.Own.Error(key, "has no use: no station feeds this one, so it has no waiting places. Remove it.");
+        if (isFirst && at.Index == 0 && !hasArrivals && buffer > 0)
         {
             at.Own.Error(
                 key,

@@ -17,6 +17,9 @@ internal enum KeyType
     Law,
 
     Table,
+
+    /// <summary>A station, or a list of them.</summary>
+    Stations,
 }
 
 /// <summary>A key of a station, or a part of one that is a table.</summary>
@@ -37,6 +40,9 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
 
     /// <summary>Whether <c>[line]</c> may give it for all stations.</summary>
     public bool HasLineDefault { get; init; } = true;
+
+    /// <summary>Whether a station may give a list, with a value for each of its inputs.</summary>
+    public bool IsOfInput { get; init; }
 
     /// <summary>Whether <c>false</c> turns the line's default off.</summary>
     public bool MayBeFalse { get; init; }

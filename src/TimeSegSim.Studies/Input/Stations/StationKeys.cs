@@ -67,7 +67,8 @@ internal static class StationKeys
             {
                 Allowed = Allowed.Count(0, MostPlaces) with { Words = $"a whole number of places from 0 to {MostPlaces:N0}, or inf" },
                 Synonyms = ["queue", "slots", "places"],
-                Read = (at, _, station) => station with { Limits = new LimitsReader(at).Read(station.Servers) },
+                IsOfInput = true,
+                Read = (at, _, station) => new LimitsReader(at).Read(station),
             }
         );
 
@@ -93,6 +94,32 @@ internal static class StationKeys
                 IsColumn = false,
                 Parts = [InitialJobs, InitialDown],
                 Read = (at, key, station) => at.Own.Has(key.Name) ? WithInitial(station, at.Own.Sub(key.Name)) : station,
+            }
+        );
+
+    public static StationKey After { get; } =
+        Add(
+            new(
+                "after",
+                KeyType.Stations,
+                "The station or stations that feed this one; [] starts a branch. Default: the one listed before."
+            )
+            {
+                HasLineDefault = false,
+                Synonyms = ["predecessor", "predecessors", "feeder", "from", "upstream"],
+                Read = InputReader.RecordFeeders,
+            }
+        );
+
+    public static StationKey Transport { get; } =
+        Add(
+            new("transport", KeyType.Number, "The fixed time from the feeding station to this one.")
+            {
+                Unit = Unit.Time,
+                Default = 0,
+                IsOfInput = true,
+                Synonyms = ["conveyor", "travel", "transfer"],
+                Read = InputReader.ReadTransport,
             }
         );
 

@@ -11,6 +11,9 @@ internal sealed record LineReading(Fields Table, Fields Defaults, JobFiles Files
 {
     public bool HasArrivals => Table.Has("arrivals");
 
+    /// <summary>Of all its stations.</summary>
+    public string[] Names { get; init; } = [];
+
     /// <summary>If not, a station that takes a default would only repeat its mistake.</summary>
     public bool DefaultsAreSound { get; init; }
 }
@@ -21,9 +24,14 @@ internal sealed record StationReading(LineReading Line, Fields Own, int Index)
     /// <summary>Stands in for a service that is missing or wrong, so that reading goes on.</summary>
     private static readonly Distribution SomeTime = Distribution.Fixed(1);
 
-    public Station Read(string name)
+    /// <summary>The numbers of the stations that feed it. One that could not be found is -1.</summary>
+    public int[] Feeders => field ??= InputReader.Feeders(Own, Index, Line.Names);
+
+    public bool FollowsPrevious => Index == 0 ? Feeders is [] : Feeders is [var only] && only == Index - 1;
+
+    public Station Read()
     {
-        var station = new Station(name, SomeTime, default);
+        var station = new Station(Line.Names[Index], SomeTime, default);
         foreach (var key in StationKeys.All)
             station = key.Read?.Invoke(this, key, station) ?? station;
         return station;

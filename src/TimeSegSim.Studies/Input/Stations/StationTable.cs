@@ -120,8 +120,13 @@ internal static class StationTable
         var (place, text) = (table.PlaceOf(row), table.Cell(row, column).ToString().Normalize());
         string cure = text.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? MeasuredCure : EmptyCure;
         return text == "" ? null
-            : key.Type == KeyType.Text ? new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '))
-            : text.ToLowerInvariant() is "inf" or "\u221E" ? new NumberNode(place, double.PositiveInfinity)
-            : new NumberNode(place, table.Number(row, column, Allowed.NotNegative, cure));
+            : key.Type is KeyType.Text or KeyType.Stations ? new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '))
+            : key.IsOfInput && text.AsSpan().ContainsAny(';', '|') ? new ListNode(place, [.. text.Split([';', '|']).Select(Part)])
+            : Unlimited(text) ?? new NumberNode(place, table.Number(row, column, Allowed.NotNegative, cure));
+
+        NumberNode? Unlimited(string cell) =>
+            cell.Trim().ToLowerInvariant() is "inf" or "\u221E" ? new(place, double.PositiveInfinity) : null;
+        Node Part(string part) =>
+            Unlimited(part) ?? new NumberNode(place, table.Number(part.Trim(), row, column, Allowed.NotNegative, cure));
     }
 }

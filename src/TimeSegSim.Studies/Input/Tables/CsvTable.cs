@@ -103,9 +103,11 @@ internal sealed class CsvTable
     public ReadOnlySpan<char> Cell(int row, int column) => grid[header + 1 + row, column];
 
     /// <param name="cure">What else to do about a cell that holds no number.</param>
-    public double Number(int row, int column, Allowed allowed, string cure = "")
+    public double Number(int row, int column, Allowed allowed, string cure = "") => Number(Cell(row, column), row, column, allowed, cure);
+
+    /// <param name="cell">The cell's text, or one entry of a list in it.</param>
+    public double Number(ReadOnlySpan<char> cell, int row, int column, Allowed allowed, string cure)
     {
-        var cell = Cell(row, column);
         if (style.Read(cell, out bool isAmbiguous) is { } value && allowed.Holds(value))
             return value + 0.0;
         string where = $"row {grid.Line(header + 1 + row)}, column '{Spelling.Excerpt(Columns[column])}'",

@@ -25,7 +25,10 @@ internal sealed record CouplingGrowth(
     {
         var rows = points
             .Select(point =>
-                (Time: Math.Log(point.CouplingTime.Mean), Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) })
+                (
+                    Time: Math.Log(point.CouplingTime?.Mean ?? double.NaN),
+                    Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) }
+                )
             )
             .Where(row => double.IsFinite(row.Time))
             .ToList();

@@ -44,19 +44,39 @@ internal static class CouplingPage
 
     public static void Show(CouplingResult result, Page page)
     {
-        double length = result.SegmentLength99.Mean;
+        if (result.CouplingTime is { } time)
+            ShowTimes(result, time, page);
+        if (result.CouplingJobs is not { } jobs)
+            return;
+        string after = result.CouplingJobsAtLeast is { } bound ? $"at least {Figures.Number(bound.Mean)}" : Figures.Interval(jobs),
+            sentence = $"A plant that starts empty meets one that has long been running after a mean of {after} jobs.";
+        page.Answer = $"{page.Answer} {sentence}".Trim();
+        page.Estimates(
+            $"Jobs until the recursion's paths meet, from {Figures.Count(result.JobsReplications ?? 0)} replications",
+            "jobs",
+            [
+                ("mean", jobs),
+                .. (result.JobsQuantiles ?? []).Select(quantile => ($"percentile {quantile.Percent}", (Estimate?)quantile.Estimate)),
+            ],
+            brief: true
+        );
+    }
+
+    private static void ShowTimes(CouplingResult result, Estimate time, Page page)
+    {
+        double length = result.SegmentLength99?.Mean ?? double.NaN;
         string safe = double.IsFinite(length) ? $" In a segment of length {Figures.Number(length, 4)}, 99% of them do." : "";
         page.Answer = result.CouplingTimeAtLeast is not { } bound
-            ? $"Paths from the {result.Starts} starts meet after a mean time of {Figures.Interval(result.CouplingTime)}.{safe}"
+            ? $"Paths from the {result.Starts} starts meet after a mean time of {Figures.Interval(time)}.{safe}"
             : $"Paths from the {result.Starts} starts take a mean time of at least {Figures.Number(bound.Mean)} "
-                + $"to meet; {Figures.Count(result.Capped)} replications reached the cap first.{safe}";
+                + $"to meet; {Figures.Count(result.Capped ?? 0)} replications reached the cap first.{safe}";
         page.Estimates(
             $"Coupling times, from {Figures.Count(result.Replications)} replications",
             "time",
             [
                 ("mean, all paths", result.CouplingTime),
                 ("mean, the two upper paths", result.UpperCouplingTime),
-                .. result.Quantiles.Select(quantile => ($"percentile {quantile.Percent}", quantile.Estimate)),
+                .. (result.Quantiles ?? []).Select(quantile => ($"percentile {quantile.Percent}", quantile.Estimate)),
             ],
             brief: true
         );
@@ -67,7 +87,7 @@ internal static class CouplingPage
             ("the coupling was false: some other path had not met them", result.FalseCouplings),
         ];
         page.Estimates(
-            $"Shares of {Figures.Count(result.Audited)} audited replications",
+            $"Shares of {Figures.Count(result.Audited ?? 0)} audited replications",
             "share",
             result.Audited > 0 ? audits : [],
             brief: true

@@ -44,7 +44,12 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
         MostStepsInBatch = 3e9;
 
     private const string Answer = "tally";
-    private static readonly double[] Percents = [5, 25, 50, 75, 95, 99];
+
+    /// <summary>Counting in jobs is far dearer than in events, so it is done for as many replications as the paper had.</summary>
+    private const int MostInJobs = 100;
+
+    /// <summary>Null if the recursion does not take the line.</summary>
+    public JobCouplingStudy? InJobs { get; private init; }
 
     public string Plan =>
         $"{Figures.Count(replications, "replication")} of {starts.States.Count} {starts.Name} paths on a line of "
@@ -71,13 +76,27 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
         var plant = PlantReader.Read(job);
         Fields table = job.Top.Sub("coupling"),
             run = job.Top.Sub("run");
+        if (job.Problems.Count > 0)
+        {
+            table.SkipRest();
+            run.SkipRest();
+            job.Problems.StopIfAny();
+        }
+
+        if (plant.Length < 2 || EngineChoice.PotentialEvents.Obstacle(plant.Features) is not null)
+            return JobCouplingStudy.Read(job, plant, table, run);
         long replications = (long)run.Number("replications", Allowed.Count(2, RunPlan.MostReplications), 1000);
         long audited = (long)table.Number("audit", Allowed.Count(0, RunPlan.MostReplications), Math.Min(replications, 1000));
         double? cap = table.Number("max_time", Allowed.Positive);
         string[] names = [CouplingStarts.Extremes, CouplingStarts.Published];
         string name = table["starts"] is ListNode ? CouplingStarts.Given : names[table.Choice("starts", names)];
-        if (job.Problems.Count == 0)
-            CheckLine(plant, job.Top);
+        var inJobs = new JobCouplingStudy(
+            plant,
+            replications,
+            Math.Min(replications, MostInJobs),
+            JobCouplingStudy.ReadMostJobs(table, plant),
+            job.Basics
+        );
         job.Problems.StopIfAny();
 
         var line = new MarkovLine(plant);
@@ -98,14 +117,20 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
             : name == CouplingStarts.Extremes ? line.ExtremeStarts()
             : line.PublishedStarts();
         audited = line.Stations > MostExtremes ? 0 : Math.Min(audited, replications);
-        return new CouplingStudy(line, new CouplingStarts(name, states), replications, audited, limit, job.Basics);
+        return new CouplingStudy(line, new CouplingStarts(name, states), replications, audited, limit, job.Basics)
+        {
+            InJobs = plant.Edition != Edition.First && EngineChoice.Recursion.Obstacle(plant.Features) is null ? inJobs : null,
+        };
     }
 
     public PointResult Run(Session session, Context context)
     {
         var tally = new CouplingTally();
         using var kept = session.Keep("tally", tally.Write, tally.Add);
-        new Batches(0, replications, BatchSize).Map(session, tally.Replications, (_, answer) => tally.Add(answer.Open(Answer)));
+
+        // A run that resumes while counting jobs must leave their unfinished items to that count.
+        if (tally.Replications < replications)
+            new Batches(0, replications, BatchSize).Map(session, tally.Replications, (_, answer) => tally.Add(answer.Open(Answer)));
         context.Cutting += new Cutting { Steps = tally.Events, CountsEvents = true };
 
         double confidence = basics.Confidence;
@@ -119,32 +144,31 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
         string warning =
             $"{tally.Capped:N0} of {replications:N0} replications had not coupled by time {Figures.Count(cap)}. "
             + "There is no mean, only a lower bound, and no quantile past the cap. Raise coupling.max_time.";
-        return new CouplingResult(
-            CouplingTime: Mean(tally.All, tally.Capped),
-            UpperCouplingTime: IsPublished ? Mean(tally.FirstPair, tally.FirstPairCapped) : null,
-            CouplingTimeAtLeast: tally.Capped > 0 ? tally.All.Interval(confidence) : null,
-            Quantiles: [.. Percents.Select(percent => Percentile.Of(percent, sorted, confidence))],
-            SegmentLength99: Estimate.OfQuantile(sorted, 0.99, confidence),
-            starts.Name,
-            replications,
-            tally.Capped,
-            MaxTime: cap,
-            tally.Audited,
-            Crossed: Share(tally.Crossed),
-            MiddlePathsLate: IsPublished ? Share(tally.MiddleLate) : null,
-            FalseCouplings: starts.Name != CouplingStarts.Extremes ? Share(tally.ExtremeLate) : null,
-            line.Stations,
-            MeanBuffer: line.Buffers.Average(),
-            Details: basics.WithDetails ? CouplingPage.Data(Trial(false, MostEventsDrawn), sorted) : null
-        )
+        var result = new CouplingResult(replications, line.Stations, line.Buffers.Average())
         {
+            CouplingTime = Mean(tally.All, tally.Capped),
+            UpperCouplingTime = IsPublished ? Mean(tally.FirstPair, tally.FirstPairCapped) : null,
+            CouplingTimeAtLeast = tally.Capped > 0 ? tally.All.Interval(confidence) : null,
+            Quantiles = [.. CouplingResult.Percents.Select(percent => Percentile.Of(percent, sorted, confidence))],
+            SegmentLength99 = Estimate.OfQuantile(sorted, 0.99, confidence),
+            Starts = starts.Name,
+            Capped = tally.Capped,
+            MaxTime = cap,
+            Audited = tally.Audited,
+            Crossed = Share(tally.Crossed),
+            MiddlePathsLate = IsPublished ? Share(tally.MiddleLate) : null,
+            FalseCouplings = starts.Name != CouplingStarts.Extremes ? Share(tally.ExtremeLate) : null,
+            Details = basics.WithDetails ? CouplingPage.Data(Trial(false, MostEventsDrawn), sorted) : null,
             Warnings = tally.Capped == 0 ? [] : [warning],
         };
+        return InJobs?.AddTo(result, session) ?? result;
     }
 
     public byte[] Work(RecordReader request, Session session, Context context)
     {
         var batch = Batch.Read(request);
+        if (batch.First >= replications && InJobs is not null)
+            return InJobs.Work(batch, session, context.Width);
         var tally = new CouplingTally();
         using var kept = session.Keep("tally", tally.Write, tally.Add);
         for (long next = batch.First + tally.Replications, end = batch.First + batch.Count; next < end;)
@@ -169,17 +193,6 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
                 session.Pulse();
         }
         return Packet.Of(Answer, tally.Write);
-    }
-
-    private static void CheckLine(Plant plant, Fields top)
-    {
-        if ((plant.Length < 2 ? "a single station" : EngineChoice.PotentialEvents.Obstacle(plant.Features)?.ToString()) is not { } obstacle)
-            return;
-        top.Error(
-            "line",
-            "must be a never-starved line of two or more exponential single servers with finite buffers for a coupling study, "
-                + $"and has {obstacle}. {EngineChoice.WhoCan(plant.Features)} Use kind = \"simulate\"."
-        );
     }
 
     private static double Typical(MarkovLine line) => 0.1 * Math.Pow(line.Stations, 2.5) * Math.Pow(line.Buffers.Average() + 3, 2);

@@ -11,9 +11,12 @@ using TimeSegSim.Studies.Output.Results;
 namespace TimeSegSim.Studies.Kinds.Petri;
 
 /// <summary>The structure and the steady state of one timed Petri net.</summary>
-internal sealed class PetriStudy(PetriNet net) : IStudy
+internal sealed class PetriStudy(PetriNet net, string warning = "") : IStudy
 {
     private const int MostDrawn = 80;
+
+    private const string MeansAlone =
+        "The net has only the means of this line's times, so its flows are an upper bound. Use kind = \"simulate\" for the throughput.";
 
     public string Plan =>
         $"The invariants and steady flows of a net of {Figures.Count(net.Places.Count, "place")} and "
@@ -26,7 +29,25 @@ internal sealed class PetriStudy(PetriNet net) : IStudy
     public IEnumerable<(string Name, Action<TextWriter> Write)> Files =>
         [("net.pnml", file => Pnml.Write(net, file)), ("net.dot", file => NetDrawing.WriteDot(net, file))];
 
-    public static IStudy Read(Reading job) => new PetriStudy(NetReader.Read(job));
+    public static IStudy Read(Reading job)
+    {
+        if (job.Top.Table["line"] is null || job.Top.Table["petri"] is not null)
+            return new PetriStudy(NetReader.Read(job));
+        var plant = PlantReader.Read(job);
+
+        // So that one file serves both kinds.
+        if (job.Top.Has("run"))
+            job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: a net's analysis has no length, so [run] is not used.");
+        ScenarioReader.Fits(LayoutNet.Claims, plant, "be written as a Petri net", job);
+        job.Problems.StopIfAny();
+        var net = LayoutNet.Of(plant);
+        if (net.Places.Count > NetReader.MostNodes)
+            job.Top.Error(
+                "line",
+                $"makes a net of {net.Places.Count:N0} places, and the limit is {NetReader.MostNodes:N0}. Write a part of it."
+            );
+        return new PetriStudy(net, plant.IsDeterministic ? "" : MeansAlone);
+    }
 
     public PointResult Run(Session session, Context context)
     {
@@ -60,7 +81,9 @@ internal sealed class PetriStudy(PetriNet net) : IStudy
         {
             Warnings =
             [
-                .. new[] { steady.Reason, cycles is null ? "The net has too many transition invariants to list." : "" }.Except([""]),
+                .. new[] { warning, steady.Reason, cycles is null ? "The net has too many transition invariants to list." : "" }.Except([
+                    "",
+                ]),
             ],
         };
     }

@@ -20,7 +20,7 @@ internal static class ScheduleCharts
         var critical = path.Where(task => task <= tasks[^1]).ToHashSet();
         double[] Times(Func<int, long> ticks) => [.. tasks.Select(task => ticks(task) / times.TicksPerUnit)];
         long Ready(int task) =>
-            task % stations == 0 && graph.HasArrivals
+            graph is LayoutEvents || (task % stations == 0 && graph.HasArrivals)
                 ? schedule.Start(task)
                 : Math.Max(
                     task % stations == 0 ? 0 : schedule.Departure(task - 1),

@@ -16,6 +16,9 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
         "\\ F_k_i and D_k_i: when job i finishes at, and departs from, station k.\n"
         + "\\ Why an event waits: U upstream or arrival, V server, W and R room at the next station, B finished jobs, H its own finish.";
 
+    private const string LayoutLegend =
+        "\n\\ C is a carrier. A third number is the link: each station's inputs in turn, and then the loops.";
+
     private readonly Schedule schedule = new(times.Graph(plant));
     private readonly int decimals = (int)Math.Round(Math.Log10(times.TicksPerUnit));
     private readonly bool isDecimal = new TickScale(times.TicksPerUnit).IsDecimal;
@@ -28,7 +31,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
 
     public static Arc[] ArcsInto(EventGraph graph, int node)
     {
-        Span<Arc> arcs = stackalloc Arc[EventGraph.MostArcs];
+        Span<Arc> arcs = stackalloc Arc[graph.MostArcs];
         return [.. arcs[..graph.ArcsInto(node, arcs)]];
     }
 
@@ -64,7 +67,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
 
     public void WritePrimal(TextWriter lp)
     {
-        lp.WriteLine($"{Legend}\nMinimize\n {(makespanOnly ? "makespan" : "finish_times")}:");
+        lp.WriteLine($"{Legend}{(plant.IsRow ? "" : LayoutLegend)}\nMinimize\n {(makespanOnly ? "makespan" : "finish_times")}:");
         foreach (int node in Graph.Nodes.Where(node => schedule.Demand(node, makespanOnly) > 0))
             lp.WriteLine($" + {NodeName(Graph, node)}");
         lp.WriteLine("Subject To");
@@ -90,9 +93,9 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
     public void WriteDual(TextWriter lp)
     {
         // Arcs are stated by their head, so those that leave each node are threaded into lists first.
-        int[] newest = new int[Graph.LastNode + 1];
-        List<(int Head, Reason Reason, int Earlier)> leaving = [default];
-        lp.WriteLine($"{Legend}\nMaximize\n longest_paths:");
+        int[] newest = new int[Graph.Size];
+        List<(int Head, Arc Arc, int Earlier)> leaving = [default];
+        lp.WriteLine($"{Legend}{(plant.IsRow ? "" : LayoutLegend)}\nMaximize\n longest_paths:");
         foreach (int node in Graph.Nodes)
         {
             foreach (var arc in ArcsInto(Graph, node))
@@ -100,7 +103,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
                 lp.WriteLine($" + {Text(arc.Length)} {ArcName(node, arc)}");
                 if (arc.From == EventGraph.Source)
                     continue;
-                leaving.Add((node, arc.Reason, newest[arc.From]));
+                leaving.Add((node, arc, newest[arc.From]));
                 newest[arc.From] = leaving.Count - 1;
             }
         }
@@ -109,7 +112,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
         {
             lp.Write($" {NodeName(Graph, node)}:{string.Concat(ArcsInto(Graph, node).Select(arc => $" + {ArcName(node, arc)}"))}");
             for (int entry = newest[node]; entry > 0; entry = leaving[entry].Earlier)
-                lp.Write($" - {ArcName(leaving[entry].Head, new Arc(node, 0, leaving[entry].Reason))}");
+                lp.Write($" - {ArcName(leaving[entry].Head, leaving[entry].Arc)}");
             lp.WriteLine($" = {schedule.Demand(node, makespanOnly)}");
         }
         lp.WriteLine("End");
@@ -138,7 +141,7 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
         dot.WriteLine("}");
     }
 
-    private string ArcName(int node, Arc arc) => (char)arc.Reason + NodeName(Graph, node)[1..];
+    private string ArcName(int node, Arc arc) => (char)arc.Reason + NodeName(Graph, node)[1..] + (arc.Link > 0 ? $"_{arc.Link}" : "");
 
     private string Text(long ticks)
     {

@@ -22,6 +22,11 @@ internal static class SchedulePage
             result.Stations.Select(station => Row(station, isDrawn)),
             brief: true
         );
+        if (result.CriticalTransport is > 0 and var transport)
+            page.Say(
+                $"Transport takes {Figures.Number(transport, 10)} of the critical path, or {Figures.Percent(transport / result.Makespan)}.",
+                brief: true
+            );
         if (result is { Replications: > 1 and long count, MeanMakespan: { } makespan, Throughput: { } throughput })
         {
             page.Say(
@@ -32,7 +37,8 @@ internal static class SchedulePage
         }
         if (result.Details is { } gantt)
             ScheduleCharts.Show(gantt, [.. result.Stations.Select(station => station.Name)], result.Jobs, page);
-        ShowOtherRules(result, page);
+        if (result is { ReversedMakespan: { } reversed, Orderings: { } orderings })
+            ShowOtherRules(result, reversed, orderings, page);
     }
 
     private static string[] Row(CriticalStation station, bool isDrawn) =>
@@ -44,19 +50,18 @@ internal static class SchedulePage
             .. isDrawn && station.ThroughputDerivative is { } gain ? [Figures.Interval(gain.Times(0.01))] : Array.Empty<string>(),
         ];
 
-    private static void ShowOtherRules(ScheduleResult result, Page page)
+    private static void ShowOtherRules(ScheduleResult result, double reversed, Orderings orderings, Page page)
     {
         page.Heading("Reversal and blocking rules");
         string meaning =
             result.HasArrivals
                 ? "Arrivals have no mirror image, so the reversed line has all its jobs at time 0, and the two need not agree."
-            : result.MeetsReversibilityCondition
+            : result.MeetsReversibilityCondition == true
                 ? "The line is reversible (raw less finished limit is the same at every station, or it has plain buffers): "
                     + "running it backwards gains nothing, and mirror-image designs are equally good."
             : "The line does not meet the condition that raw less finished limit is the same at every station, "
                 + "so its direction can matter: try both.";
-        page.Say($"With stations and jobs reversed, the makespan is {Figures.Number(result.ReversedMakespan, 10)}. {meaning}", brief: true);
-        var orderings = result.Orderings;
+        page.Say($"With stations and jobs reversed, the makespan is {Figures.Number(reversed, 10)}. {meaning}", brief: true);
         page.Table(
             "The same times under other rules. Each lets every job leave no later than the one above: "
                 + (orderings.HoldsForEveryJob ? "checked for every job" : "this does NOT hold here"),

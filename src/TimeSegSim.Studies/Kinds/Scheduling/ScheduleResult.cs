@@ -30,18 +30,19 @@ internal sealed record Gantt(
     string[]? Arcs
 );
 
+/// <param name="ReversedMakespan">Only of a row, like the reversibility condition and the orderings.</param>
 /// <param name="Replications">Like the two after it, only where the times are drawn.</param>
 internal sealed record ScheduleResult(
     double Makespan,
-    double ReversedMakespan,
+    double? ReversedMakespan,
     double SumOfFinishTimes,
     string Objective,
     int Jobs,
     string Bottleneck,
     IReadOnlyList<CriticalStation> Stations,
-    bool MeetsReversibilityCondition,
+    bool? MeetsReversibilityCondition,
     bool HasArrivals,
-    Orderings Orderings,
+    Orderings? Orderings,
     int CriticalTasks,
     IReadOnlyList<CriticalTask> CriticalPath,
     long? Replications,
@@ -50,12 +51,16 @@ internal sealed record ScheduleResult(
     Gantt? Details
 ) : PointResult
 {
+    /// <summary>Only of a layout.</summary>
+    public double? CriticalTransport { get; init; }
+
     public override void Show(Page page) => SchedulePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines()
     {
         yield return new Headline("makespan", Makespan);
-        yield return new Headline("reversed makespan", ReversedMakespan);
+        if (ReversedMakespan is { } reversed)
+            yield return new Headline("reversed makespan", reversed);
         if (Throughput is { } throughput)
             yield return new Headline("throughput", throughput);
     }

@@ -59,6 +59,10 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     private static string NoPrograms =>
         $"With more than {MostLpTasks:N0} tasks, model.lp and dual.lp are written only if schedule.write_lp = true.";
 
+    private bool IsReversible =>
+        plant.Blocking != Blocking.General
+        || plant.Stations.DistinctBy(station => station.Limits.Raw - station.Limits.Finished).Count() == 1;
+
     private int Tasks => sequence.Jobs * plant.Length;
 
     public static IStudy Read(Reading job)
@@ -83,7 +87,7 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         var schedule = new Schedule(times.Graph(plant));
         double Time(double ticks) => ticks / times.TicksPerUnit;
         var (path, critical) = (schedule.CriticalPath(), schedule.CriticalTimes());
-        var stations = Enumerable.Range(0, plant.Length);
+        var (stations, row) = (Enumerable.Range(0, plant.Length), schedule.Graph as RowEvents);
         int bottleneck = drawn is null ? stations.MaxBy(i => critical[i]) : stations.MaxBy(i => drawn.Derivatives[i].Mean);
         CriticalStation Station(string name, int i) =>
             new(
@@ -97,16 +101,15 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
             new(task / plant.Length + 1, times.StationNames[task % plant.Length], Time(schedule.Start(task)), Time(schedule.Finish(task)));
         return new ScheduleResult(
             Makespan: Time(schedule.Makespan),
-            ReversedMakespan: Time(new Schedule(schedule.Graph.Reversed(plant.Blocking)).Makespan),
+            ReversedMakespan: row is null ? null : Time(new Schedule(row.Reversed(plant.Blocking)).Makespan),
             SumOfFinishTimes: Time((double)Enumerable.Range(0, Tasks).Aggregate(Int128.Zero, (sum, task) => sum + schedule.Finish(task))),
             Objective: makespanOnly ? "makespan" : "sum",
             sequence.Jobs,
             Bottleneck: times.StationNames[bottleneck],
             Stations: [.. times.StationNames.Select(Station)],
-            MeetsReversibilityCondition: plant.Blocking != Blocking.General
-                || plant.Stations.DistinctBy(station => station.Limits.Raw - station.Limits.Finished).Count() == 1,
+            MeetsReversibilityCondition: row is null ? null : IsReversible,
             schedule.Graph.HasArrivals,
-            Orderings: Orderings(schedule.Graph, Time),
+            Orderings: row is null ? null : Orderings(row, Time),
             CriticalTasks: path.Count,
             CriticalPath: [.. path.Take(basics.WithDetails ? MostListedTasks : MostListedInSweep).Select(Task)],
             Replications: drawn is null ? null : sequence.Replications,
@@ -116,6 +119,7 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         )
         {
             Warnings = [.. drawn?.Warnings ?? [], .. writesLp || Tasks <= MostLpTasks ? [] : new[] { NoPrograms }],
+            CriticalTransport = row is null ? Time(schedule.CriticalTransport()) : null,
         };
     }
 
@@ -145,8 +149,13 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         if (table.Text("times") is not null && table["times"] is TextNode file && job.Problems.Count == 0)
         {
             string[] names = [.. plant.Stations.Select(station => station.Name)];
+            double transport = plant.Transports.Sum();
             given = job.Problems.Try(() =>
-                job.Files.Parse(file, string.Join('\n', names), bytes => TaskTimes.Read(bytes, file.Value, names))
+                job.Files.Parse(
+                    file,
+                    $"{string.Join('\n', names)}\n{transport}",
+                    bytes => TaskTimes.Read(bytes, file.Value, names, transport)
+                )
             );
             if (given?.Warning is { } warning)
                 job.Problems.Warnings.Add(warning);
@@ -181,7 +190,7 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     private TaskTimes First(VectorWidth width) => sequence.Given ?? TaskTimes.Draw(plant, basics.Seed, 0, sequence.Jobs, width);
 
     /// <summary>Section 2.3: each of these lets every job leave no later than the one before it does.</summary>
-    private Orderings Orderings(EventGraph graph, Func<double, double> time)
+    private Orderings Orderings(RowEvents graph, Func<double, double> time)
     {
         long[] before = [];
         bool holds = true;

@@ -20,12 +20,16 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
 
     public string? Warning { get; private init; }
 
-    public EventGraph Graph(Plant plant) => new([.. plant.Stations.Select(station => station.Limits)], Times, Arrivals);
+    public EventGraph Graph(Plant plant) =>
+        plant.IsRow
+            ? new RowEvents([.. plant.Stations.Select(station => station.Limits)], Times, Arrivals)
+            : new LayoutEvents(plant, Times, Arrivals, TicksPerUnit);
 
     public string JobName(int job) => job < JobNames.Length && JobNames[job] != "" ? JobNames[job] : $"{job + 1}";
 
     /// <param name="names">The line's stations. Where they have names of their own, columns go by name; otherwise in order.</param>
-    public static TaskTimes Read(byte[] bytes, string file, string[] names)
+    /// <param name="transport">All the line's transport times together.</param>
+    public static TaskTimes Read(byte[] bytes, string file, string[] names, double transport)
     {
         var table = new CsvTable(bytes, file, [.. names, .. NameColumns, "arrival"]);
         int? Extra(string column) => names.Any(name => CsvTable.Key(name) == column) ? null : table.Find(column);
@@ -46,7 +50,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         for (int task = 0; task < times.Length; task++)
             times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
 
-        double scale = TicksPerUnitFor(times, arrivals.DefaultIfEmpty().Max());
+        double scale = TicksPerUnitFor(times, arrivals.DefaultIfEmpty().Max() + table.Rows * transport);
         long[] Ticks(double[] values) => [.. values.Select(value => (long)Math.Round(value * scale))];
         return new TaskTimes(
             Ticks(times),
@@ -102,13 +106,14 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
     }
 
     /// <summary>A power of ten, as fine as a double's digits and the longest possible makespan allow.</summary>
-    private static double TicksPerUnitFor(double[] times, double lastArrival)
+    /// <param name="idle">The most time that arrivals and transport can add.</param>
+    private static double TicksPerUnitFor(double[] times, double idle)
     {
         // The largest power of ten that a double holds exactly, the digits that it always keeps, and what fits a long.
         const double MostPerUnit = 1e22,
             MostInTime = 1e15,
             MostInMakespan = 1e18;
-        double finest = Math.Min(MostInTime / Math.Max(times.Max(), lastArrival), MostInMakespan / (times.Sum() + lastArrival));
+        double finest = Math.Min(MostInTime / Math.Max(times.Max(), idle), MostInMakespan / (times.Sum() + idle));
         return Math.Pow(10, Math.Floor(Math.Log10(Math.Min(MostPerUnit, finest))));
     }
 

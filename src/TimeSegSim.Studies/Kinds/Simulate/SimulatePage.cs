@@ -1,5 +1,6 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Studies.Output.Lines;
@@ -18,6 +19,8 @@ internal static class SimulatePage
             ? $"{Figures.Level(run.Confidence ?? double.NaN)} intervals from {basis}"
             : "single values, with no intervals";
         LinePage.Show(result, result.FlowTimePercentiles ?? [], intervals, page);
+        if (result.CriticalCircuit is { } circuit)
+            page.Answer = $"{LinePage.Output(result)} {Cycle(circuit)}";
         string each = run is ReplicationAccount { Replications: > 1 } ? " in each replication" : "";
         string dropped = run.Warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(run.Warmup)} were warm-up";
         page.Say($"The {run.Engine} engine ran {Figures.Count(run.Length)} {run.Unit}{each}, {dropped}.", brief: true);
@@ -43,6 +46,9 @@ internal static class SimulatePage
         else if (run is ReplicationAccount replications && result.ReplicationPercentiles is { } percentiles)
             ShowSpread(replications, percentiles, page);
     }
+
+    public static string Cycle(CriticalCircuit circuit) =>
+        $"With these fixed times the cycle time is exactly {Figures.Number(circuit.Time / circuit.Jobs, 10)}. {circuit.Text}";
 
     private static void ShowSpread(ReplicationAccount run, Dictionary<string, Percentile[]> percentiles, Page page)
     {

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Studies.Output.Lines;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
@@ -24,6 +25,13 @@ internal sealed record SimulateResult(
 {
     [JsonPropertyOrder(KeyOrder.Measures)]
     public MeasureValues Values { get; } = new();
+
+    public IReadOnlyList<LoopResult>? Loops { get; init; }
+
+    /// <summary>Exact, where all times are fixed.</summary>
+    public double? CycleTime { get; init; }
+
+    public CriticalCircuit? CriticalCircuit { get; init; }
 
     public override void Show(Page page) => SimulatePage.Show(this, page);
 

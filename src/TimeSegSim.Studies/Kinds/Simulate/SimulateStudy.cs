@@ -1,5 +1,6 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs;
@@ -11,6 +12,7 @@ using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Output.Lines;
+using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Simulate;
@@ -28,7 +30,7 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
     private const int MostChecksWarned = 3;
 
     public string Plan =>
-        $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Plant.Length, "station")}, on the {scenario.Engine.Name} engine.";
+        $"{scenario.Plan.Describe()} of a line of {Figures.Count(scenario.Plant.Length, "station")}, {scenario.EngineReason}";
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
@@ -47,7 +49,7 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
         if (run.Unfinished > 0)
             warnings.Add($"No job finished in the measured time{outcome}. Make the run longer.");
         var stations = StationResult.Of(scenario.Plant, run.Values);
-        var bottleneck = Bottleneck.Of(stations);
+        var (bottleneck, circuit) = (Bottleneck.Of(stations), CriticalCircuit.Of(scenario.Plant));
         return new SimulateResult(
             stations,
             bottleneck.Name,
@@ -61,7 +63,16 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
         {
             Values = { run.Values.Of(Scope.Line) },
             Warnings = warnings,
+            Loops = LoopResult.Of(scenario.Plant),
+            CycleTime = circuit?.Time / circuit?.Jobs,
+            CriticalCircuit = circuit,
         };
+    }
+
+    public void Preview(Page page)
+    {
+        if (CriticalCircuit.Of(scenario.Plant) is { } circuit)
+            page.Say(SimulatePage.Cycle(circuit), brief: true);
     }
 
     public byte[] Work(RecordReader request, Session session, Context context) => Runner.Work(scenario, request, session, context.Width);
@@ -76,7 +87,10 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
         if (!throughput.HasInterval || throughput.Mean == 0 || Overload.Of(plant) is not null)
             return null;
         double jobs = plan.Length is not { } length ? plan.FirstLook : (length - plan.Window.Warmup) * (plan.InJobs ? 1 : throughput.Mean);
-        double edge = (3 * values[Measures.Wip].Mean + plant.Length + plant.Stations.Sum(station => station.InitialJobs)) / jobs,
+        double inside = plant.IsRow
+                ? values[Measures.Wip].Mean
+                : plant.Memory + plant.Stations.Select((_, i) => values[Measures.Jobs, i].Mean).Sum(),
+            edge = (3 * inside + plant.Length + plant.Stations.Sum(station => station.InitialJobs)) / jobs,
             widen = CheckErrors / Critical.Normal(basics.Confidence);
         if (edge > MostEdge)
             return null;
@@ -94,7 +108,8 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
         {
             warnings.Add(
                 $"The busy share of {check.Name} differs by {check.Gap * 100:0.##}% from the throughput times its mean "
-                    + "service time. The run may be too short to be steady."
+                    + "service time. The run may be too short to be steady"
+                    + (plant.IsRow || !plant.OpenQueues.Any() ? "." : ", or an unlimited queue after it may be growing.")
             );
         }
         return new WorkCheck(checks.MaxBy(check => Math.Abs(check.Gap)).Gap, checks.All(check => check.Agrees));

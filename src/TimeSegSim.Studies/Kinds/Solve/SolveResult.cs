@@ -16,6 +16,8 @@ internal sealed record SolveResult(
     [JsonPropertyOrder(KeyOrder.Measures)]
     public MeasureValues Values { get; } = new();
 
+    public IReadOnlyList<LoopResult>? Loops { get; init; }
+
     public override void Show(Page page) => SolvePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);

@@ -25,7 +25,8 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
 
     private static readonly SemaphoreSlim LargeChains = new((int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 1024));
 
-    public string Plan => $"The Markov chain of a line of {Figures.Count(plant.Length, "station")}, with {Figures.Count(states, "state")}.";
+    public string Plan =>
+        $"The Markov chain of a line of {Figures.Count(plant.Length, "station")}, with {(plant.IsRow ? "" : "at most ")}{Figures.Count(states, "state")}.";
 
     public double Size => states;
 
@@ -39,9 +40,10 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         if (job.Top.Has("run"))
             job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
         job.Problems.StopIfAny();
-        double states = ScenarioReader.Fits(LineChain.Claims, plant, "be solved as a Markov chain", job) ? new LineChain(plant).Count() : 0;
-        if (states > LineChain.MostStates)
-            job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {LineChain.MostStates:N0}. {Instead}");
+        var chain = ScenarioReader.Fits(PlantChain.Claims, plant, "be solved as a Markov chain", job) ? PlantChain.Of(plant) : null;
+        double states = chain?.Count() ?? 0;
+        if (states > chain?.Limit)
+            job.Top.Error("line", $"has a chain of at least {states:0.#e0} states, and the limit is {chain.Limit:N0}. {Instead}");
         return new SolveStudy(plant, states);
     }
 
@@ -62,8 +64,8 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
 
     private SolveResult Solve(Session session)
     {
-        var model = new LineChain(plant);
-        var (codes, chain) = model.Build();
+        var model = PlantChain.Of(plant);
+        var chain = model.Build();
         var solver = new StationarySolver(chain);
         using var kept = session.Keep("solver", solver.Write, solver.Restore);
         for (solver.Pass(); !solver.IsDone; solver.Pass())
@@ -71,7 +73,7 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
             session.Progress(solver.Progress);
             session.Pulse(Pausing.Reluctantly);
         }
-        var (totals, jobs) = model.Measure(codes, solver.Law);
+        var (totals, jobs) = model.Measure(solver.Law);
 
         // Every station must pass the same flow, which checks the law apart from how it was found.
         double[] flows = model.Throughputs(totals);
@@ -79,16 +81,17 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         if (!solver.HasConverged || !(imbalance < MostImbalance))
         {
             throw new RunFailedException(
-                $"the chain of {Figures.Count(codes.Length)} states did not converge, so no number is given. {Instead}"
+                $"the chain of {Figures.Count(chain.States)} states did not converge, so no number is given. {Instead}"
             );
         }
 
         var values = Exact(totals, Math.Max(imbalance, solver.Error));
         StationResult[] stations = [.. StationResult.Of(plant, values).Zip(jobs, WithLaws)];
         var bottleneck = Bottleneck.Of(stations);
-        return new SolveResult(stations, bottleneck.Name, bottleneck.IsClear, bottleneck.Rivals, codes.Length)
+        return new SolveResult(stations, bottleneck.Name, bottleneck.IsClear, bottleneck.Rivals, chain.States)
         {
             Values = { values.Of(Scope.Line) },
+            Loops = LoopResult.Of(plant),
         };
     }
 

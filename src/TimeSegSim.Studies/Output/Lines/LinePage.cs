@@ -10,7 +10,7 @@ namespace TimeSegSim.Studies.Output.Lines;
 /// <summary>A line's measures, simulated or solved.</summary>
 internal static class LinePage
 {
-    private const int MostDrawn = 70,
+    private const int MostDrawn = 120,
         MostCharted = 120;
 
     public static IEnumerable<Headline> Headlines(ILineResult line) =>
@@ -29,25 +29,27 @@ internal static class LinePage
             brief: true
         );
         if (line.Stations.Count <= MostDrawn)
-        {
-            page.Figure("The line. A triangle gives a station's waiting places; a box, the share of its time spent working or down.", () =>
-                LineDrawing.Svg(line)
-            );
-        }
+            page.Figure(LineDrawing.Key, () => new LineDrawing(line).Svg());
         ShowStations(line.Stations, page);
+    }
+
+    public static string Output(ILineResult line)
+    {
+        var (throughput, flowTime) = (line.Values[Measures.Throughput], line.Values[Measures.FlowTime]);
+        string stay = double.IsNaN(flowTime.Mean) ? "no job finished" : $"a job takes {Figures.Interval(flowTime)} to pass through";
+        return $"The line puts out {Figures.Interval(throughput)} jobs per unit of time, and {stay}.";
     }
 
     private static string Answer(ILineResult line)
     {
-        var (throughput, flowTime, rivals) = (line.Values[Measures.Throughput], line.Values[Measures.FlowTime], line.BottleneckRivals);
+        var (throughput, rivals) = (line.Values[Measures.Throughput], line.BottleneckRivals);
         string where =
             line.Stations.Count == 1 || throughput.Mean == 0 ? ""
             : line.BottleneckIsClear ? $" Its bottleneck is {line.Bottleneck}."
             : rivals.Count is 1 or 2 && rivals.Count < line.Stations.Count - 1
                 ? $" Its bottleneck is {string.Join(" or ", rivals.Prepend(line.Bottleneck))}, which are too close to tell apart."
             : " No one station stands out as its bottleneck.";
-        string stay = double.IsNaN(flowTime.Mean) ? "no job finished" : $"a job takes {Figures.Interval(flowTime)} to pass through";
-        return $"The line puts out {Figures.Interval(throughput)} jobs per unit of time, and {stay}.{where}";
+        return Output(line) + where;
     }
 
     private static void ShowStations(IReadOnlyList<StationResult> stations, Page page)
@@ -56,7 +58,7 @@ internal static class LinePage
             states = Array.FindAll(measures, measure => measure.Unit == Unit.Share),
             listed = Array.FindAll(measures, m => m != Measures.Down || stations.Any(station => station.Values[m].Mean > 0));
         page.Table(
-            "Stations: shares of server time, and the mean number of jobs there",
+            "Stations: shares of server time, the mean number of jobs there, and a job's mean wait",
             ["station", .. listed.Select(measure => measure.Label)],
             stations.Select(station => (string[])[station.Name, .. listed.Select(station.Values.Cell)]),
             brief: true

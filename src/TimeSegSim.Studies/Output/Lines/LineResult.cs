@@ -5,11 +5,39 @@ using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Output.Lines;
 
+/// <param name="Buffer">NaN if it is unlimited.</param>
+internal sealed record InputResult(string From, double Buffer, double Transport)
+{
+    public static InputResult Of(Plant plant, Inlet input) =>
+        new(plant.Stations[input.From].Name, input.Buffer == Limits.None ? double.NaN : input.Buffer, input.Transport);
+}
+
+/// <param name="Buffer">NaN if it is unlimited.</param>
+internal sealed record LoopResult(string First, string Last, int Carriers, double Buffer, double Transport)
+{
+    /// <summary>Null if there are none.</summary>
+    public static LoopResult[]? Of(Plant plant)
+    {
+        LoopResult One(Loop loop) =>
+            new(
+                plant.Stations[loop.First].Name,
+                plant.Stations[loop.Last].Name,
+                loop.Carriers,
+                loop.Buffer == Limits.None ? double.NaN : loop.Buffer,
+                loop.Transport
+            );
+        return plant.Loops.Count == 0 ? null : [.. plant.Loops.Select(One)];
+    }
+}
+
 /// <param name="Capacity">NaN if it is unlimited.</param>
 internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)] string Name, int Servers, double Capacity)
 {
     [JsonPropertyOrder(KeyOrder.Measures)]
     public MeasureValues Values { get; } = new();
+
+    /// <summary>Null if it is fed by the station before, with no transport.</summary>
+    public IReadOnlyList<InputResult>? Inputs { get; init; }
 
     /// <summary>Of a solved line, as is <see cref="BufferDistribution"/>.</summary>
     public double[]? JobsDistribution { get; init; }
@@ -27,6 +55,7 @@ internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)
                     )
                     {
                         Values = { run.Of(Scope.Station, i) },
+                        Inputs = station.Inputs?.Select(input => InputResult.Of(plant, input)).ToArray(),
                     }
             ),
         ];
@@ -38,6 +67,8 @@ internal interface ILineResult
     MeasureValues Values { get; }
 
     IReadOnlyList<StationResult> Stations { get; }
+
+    IReadOnlyList<LoopResult>? Loops { get; }
 
     string Bottleneck { get; }
 

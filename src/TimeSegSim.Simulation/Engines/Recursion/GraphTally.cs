@@ -1,0 +1,113 @@
+using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Sums;
+using TimeSegSim.Simulation.Vectors;
+
+namespace TimeSegSim.Simulation.Engines.Recursion;
+
+/// <summary>Turns a graph's running totals since <see cref="Open"/> into <see cref="SumLayout"/>.</summary>
+internal sealed unsafe class GraphTally<L, V>(GraphModel model, GraphRecursion<L, V> recursion, GraphDraws<L, V> draws, Arena arena)
+    where L : struct, ILanes<V>
+    where V : unmanaged
+{
+    private readonly SumLayout layout = model.Layout;
+
+    /// <summary>Steps that were not clipped.</summary>
+    private int wholeSteps;
+
+    public LaneSums<L, V> Sums { get; } = new(model.Layout, arena);
+
+    /// <summary>A block begins at the last departure, which is time 0.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Open()
+    {
+        Sums.Open();
+        wholeSteps = 0;
+        Sums[layout.Wip][0] = Sums[layout.Wip][1] = default;
+        for (int i = 0; i < layout.Stations; i++)
+        {
+            new Span<V>(recursion[i]->Sums, Node<V>.SumCount).Clear();
+            draws[i].Down[0] = draws[i].Down[1] = default;
+        }
+    }
+
+    /// <summary>Clears one lane of what the first steps added.</summary>
+    public void Forget(int lane)
+    {
+        for (int i = 0; i < layout.Stations; i++)
+        {
+            for (int sum = 0; sum < Node<V>.SumCount; sum += 2)
+                ((double*)(recursion[i]->Sums + sum))[lane] = 0;
+            ((double*)draws[i].Down)[lane] = 0;
+        }
+    }
+
+    /// <summary>Counts all of the last chunk's departures, after steps that were not clipped.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void CountWhole(int jobs)
+    {
+        wholeSteps += jobs;
+        var (leave, entered) = (recursion.Last->Leave, recursion.Entered);
+        for (int half = 0; half < 2; half++)
+        {
+            V flows = default;
+            for (nint end = recursion.Step, step = end - jobs; step < end; step++)
+            {
+                V flow = L.Subtract(leave[step][half], entered[step][half]);
+                flows = L.Add(flows, flow);
+                if (Sums.HasHistogram)
+                    Sums.Count(flow, L.Word(uint.MaxValue), half);
+            }
+
+            Sums[layout.Wip][half] = L.Add(Sums[layout.Wip][half], flows);
+            (Sums[SumLayout.Flow][half], Sums[SumLayout.Departures][half]) = (Sums[layout.Wip][half], L.Double(wholeSteps));
+        }
+    }
+
+    /// <summary>Counts those of the last chunk's departures that lie in the window.</summary>
+    /// <param name="first">The number of the chunk's first job. A window in jobs goes by number, since departures may tie.</param>
+    [MethodImpl(Jit.Hot)]
+    public void CountWithin(Window window, long first, int jobs)
+    {
+        var (leave, entered, tagged) = (recursion.Last->Leave, recursion.Entered, recursion.Tagged);
+        for (int half = 0; half < 2; half++)
+        {
+            V present = default;
+            long job = first;
+            for (nint end = recursion.Step, step = end - jobs; step < end; step++, job++)
+            {
+                V left = leave[step][half],
+                    mask = !window.InJobs ? LaneSums<L, V>.IsWithin(left, recursion.Window[half], recursion.Window[2 + half])
+                        : L.Word(job >= window.Warmup && job < window.End ? uint.MaxValue : 0);
+                present = L.Add(present, L.Subtract(recursion.Clip(left, half), recursion.Clip(entered[step][half], half)));
+                Sums.Count(L.Subtract(left, tagged[step][half]), mask, half);
+            }
+
+            Sums[layout.Wip][half] = L.Add(Sums[layout.Wip][half], present);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Close()
+    {
+        for (int half = 0; half < 2; half++)
+        {
+            Sums[SumLayout.Time][half] = L.Subtract(recursion.Clip(recursion.Last->Servers[half], half), recursion.Clip(default, half));
+            for (int i = 0; i < layout.Stations; i++)
+            {
+                V* running = recursion[i]->Sums + half,
+                    station = Sums[SumLayout.Of(i)] + half;
+                V moved = L.Add(running[Node<V>.Moved], L.Double(wholeSteps * recursion[i]->First.Delay));
+                station[2 * SumLayout.Busy] = L.Subtract(running[Node<V>.Worked], draws[i].Down[half]);
+                station[2 * SumLayout.Down] = draws[i].Down[half];
+                station[2 * SumLayout.Blocked] = running[Node<V>.Blocked];
+                station[2 * SumLayout.Starved] = running[Node<V>.Starved];
+                station[2 * SumLayout.Jobs] = L.Add(
+                    L.Add(moved, running[Node<V>.Waited]),
+                    L.Add(running[Node<V>.Worked], running[Node<V>.Blocked])
+                );
+                Sums[layout.Waited(i)][half] = running[Node<V>.Waited];
+                Sums[layout.Started(i)][half] = L.Add(running[Node<V>.Started], L.Double(wholeSteps));
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Simulation.Models;
+using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Text;
+
+namespace TimeSegSim.Studies.Input.Stations;
+
+/// <summary>Reads what feeds a station: <c>after</c>, and each input's buffer and transport.</summary>
+internal static class InputReader
+{
+    public const int MostInputs = 100;
+
+    /// <summary>What people put between names in a cell, and what they write there for a station that nothing feeds.</summary>
+    private static readonly char[] Separators = [';', ',', '+', '&', '|'];
+    private static readonly string[] Nothing = ["-", "\u2013", "\u2014", "none", "start", "[]"];
+
+    /// <summary>The numbers of the stations that feed one. It records nothing, since the buffer is read first.</summary>
+    public static int[] Feeders(Fields own, int index, string[] names)
+    {
+        string key = StationKeys.After.Name;
+        IEnumerable<Node>? named = own[key] switch
+        {
+            null => null,
+            ListNode { Items.Count: <= MostInputs } list => list.Items,
+            TextNode text when names.Contains(text.Value) => [text],
+            TextNode text when Nothing.Contains(text.Value.Trim().ToLowerInvariant()) => [],
+            TextNode text => text
+                .Value.Split(Separators, MostInputs, StringSplitOptions.TrimEntries)
+                .Select(name => text with { Value = name }),
+            var other => [other],
+        };
+        if (named is null)
+            return index == 0 ? [] : [index - 1];
+        int[] feeders = [.. named.Select(node => Find(own, key, node, names) ?? -1)];
+        if (feeders.Where(i => i >= 0).CountBy(i => i).FirstOrDefault(same => same.Value > 1) is { Value: > 1 } twice)
+            own.Error(key, $"names {Spelling.Excerpt(names[twice.Key])} twice. A start takes one job from each station; name each once.");
+        return feeders;
+    }
+
+    /// <summary>A station by its name, or by its number from 1.</summary>
+    public static int? Find(Fields table, string key, Node node, string[] names)
+    {
+        if (node is NumberNode number && Allowed.Count(1, names.Length).Holds(number.Value) && !names.Contains(number.Shown))
+            return (int)number.Value - 1;
+        string? name = node is TextNode text ? text.Value : (node as NumberNode)?.Shown;
+        if (name is not null && Array.IndexOf(names, name) is >= 0 and var known)
+            return known;
+        if (int.TryParse(name, out int place) && place >= 1 && place <= names.Length)
+            return place - 1;
+        table.Problems.Add(
+            node.Place,
+            name is null
+                ? $"{table.Path}{key} must name {(key == StationKeys.After.Name ? $"a station, or list up to {MostInputs}" : "a station")}, not {node.Shown}."
+                : $"{table.Path}{key} names '{Spelling.Excerpt(name)}', and there is no such station. {Spelling.Suggest(name, names)}"
+        );
+        return null;
+    }
+
+    /// <summary>Puts <c>after</c> into the resolved job by name, unless it is the default.</summary>
+    public static Station RecordFeeders(StationReading at, StationKey key, Station station)
+    {
+        if (!at.FollowsPrevious)
+            at.Own.Record(key.Name, Json.List(at.Feeders.Select(i => (JsonNode?)at.Line.Names.ElementAtOrDefault(i))));
+        return station;
+    }
+
+    /// <summary>Each input's buffer, where the station gives a list of them.</summary>
+    public static int[]? Buffers(StationReading at) =>
+        Each(
+            at,
+            StationKeys.Buffer,
+            node =>
+                LimitsReader.IsUnlimited(node) ? Limits.None : (int?)at.Own.Check(node, StationKeys.Buffer.Name, StationKeys.Buffer.Allowed)
+        );
+
+    /// <summary>Completes the inputs, and leaves them out where the station simply follows the one before.</summary>
+    public static Station ReadTransport(StationReading at, StationKey key, Station station)
+    {
+        double[] times =
+            Each(at, key, node => at.Own.Check(node, key.Name, key.Allowed))
+            ?? [.. Enumerable.Repeat(at.Feeders.Length > 0 ? at.Number(key) : 0, at.Feeders.Length)];
+        if (at.Feeders.Length == 0 && !key.IsSilent(at.Own[key.Name]) && at.Own.Table[key.Name] is not ListNode)
+            at.Own.Error(
+                key.Name,
+                "has no use, since no station feeds this one. Transport is the time to a station; remove it, or give it to the next."
+            );
+        if (Array.TrueForAll(times, time => time == 0))
+        {
+            at.Own.Resolved?.Remove(key.Name);
+            if (at.FollowsPrevious)
+                return station with { Inputs = null };
+        }
+
+        return station with
+        {
+            Inputs = [.. at.Feeders.Select((from, i) => new Inlet(from, station.Inputs?[i].Buffer ?? station.Buffer, times[i]))],
+        };
+    }
+
+    /// <summary>Null unless the station's own value is a list. One that is the same for all inputs is recorded as one value.</summary>
+    private static T[]? Each<T>(StationReading at, StationKey key, Func<Node, T?> read)
+        where T : struct
+    {
+        if (at.Own[key.Name] is not ListNode list)
+            return null;
+        if (list.Items.Count != at.Feeders.Length)
+        {
+            at.Own.Error(
+                key.Name,
+                $"lists {Figures.Count(list.Items.Count, "value")}, and the station has {Figures.Count(at.Feeders.Length, "input")}. "
+                    + "Give one number for all, or one for each station in its after, in that order."
+            );
+            return new T[at.Feeders.Length];
+        }
+
+        T[] values = [.. list.Items.Select(node => read(node) ?? default)];
+        at.Own.Record(key.Name, values.Distinct().Count() == 1 ? list.Items[0].ToJson() : list.ToJson());
+        return values;
+    }
+}
