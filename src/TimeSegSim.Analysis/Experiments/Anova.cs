@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using TimeSegSim.Analysis.Estimation;
 
 namespace TimeSegSim.Analysis.Experiments;
@@ -64,10 +63,13 @@ internal sealed class Anova
     {
         double[] values = Sample.Sum(samples, weights);
         if (Replications == 1)
+        {
             return Estimate.Around(
                 values[0],
                 Critical.Student(confidence, Error.Freedom) * Math.Sqrt(Error.MeanSquare * weights.Sum(w => w * w))
             );
+        }
+
         double hidden = Sample.Hidden(samples, weights, values);
         return Moments.Of(values).Interval(confidence).Widened(hidden, hidden);
     }

@@ -1,7 +1,6 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.RareEvents;
 
@@ -52,6 +51,7 @@ internal sealed class PlantOdds(Plant plant) : IOdds
             }
 
             if (Hazard.IsHeavy(station.Service))
+            {
                 yield return new Hazard(
                     $"very long service times at {station.Name}",
                     i,
@@ -60,6 +60,7 @@ internal sealed class PlantOdds(Plant plant) : IOdds
                     queue,
                     IsRepair: false
                 );
+            }
         }
     }
 

@@ -23,8 +23,10 @@ internal sealed class RowLimits
         }
 
         for (int i = plant.Length - 1; i >= 0; i--)
+        {
             isNeverBlocked[i] =
                 i == plant.Length - 1 || IsNeverFull(i + 1, plant.Stations[i].Limits.Finished == 0 ? plant.Stations[i].Servers : 0);
+        }
     }
 
     public bool IsNeverBlocked(int i) => isNeverBlocked[i];

@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.Schedules;
 

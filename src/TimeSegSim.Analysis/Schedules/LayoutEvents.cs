@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using TimeSegSim.Analysis.Experiments;
 using TimeSegSim.Simulation.Graphs;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
@@ -57,7 +56,9 @@ internal sealed class LayoutEvents : EventGraph
                     && job + link.Carriers - link.Places is >= 0 and var ahead
                     && ahead < Jobs
                 )
+                {
                     arcs[count++] = new Arc(Departure(ahead * Stations + link.To), 0, Reason.W, number + 1);
+                }
             }
 
             return count;
@@ -70,12 +71,14 @@ internal sealed class LayoutEvents : EventGraph
         foreach (int number in layout.Inputs[i])
         {
             if (layout.Links[number] is var link && job >= link.Carriers)
+            {
                 arcs[count++] = new Arc(
                     Departure((job - link.Carriers) * Stations + link.From),
                     transports[number] + Times[task],
                     link.IsReturn ? Reason.C : Reason.U,
                     number + 1
                 );
+            }
         }
 
         return count;

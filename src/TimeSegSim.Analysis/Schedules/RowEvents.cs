@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using TimeSegSim.Analysis.Experiments;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Vectors;
 

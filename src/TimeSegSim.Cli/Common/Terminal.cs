@@ -70,11 +70,16 @@ internal sealed class Terminal(string verb = "done") : IWatcher
             share > start.Share ? $", about {Figures.Duration((now - start.Seconds) * (1 - share) / (share - start.Share))} left" : "";
         int filled = (int)(share * BarWidth);
         if (Console.IsErrorRedirected)
+        {
             Line($"{Figures.Percent(share, 0)} {verb}{left}");
+        }
         else
+        {
             Console.Error.Write(
                 $"\r[{new string('#', filled)}{new string('-', BarWidth - filled)}] {Figures.Percent(share, 0)} {verb}{left}\e[K"
             );
+        }
+
         barIsShown = !Console.IsErrorRedirected;
     }
 

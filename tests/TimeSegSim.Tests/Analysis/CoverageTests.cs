@@ -145,7 +145,7 @@ internal sealed class CoverageTests
     private static List<JsonNode> OverSeeds(string job) =>
         InProcess.Points(InProcess.Check($"{job}\n[sweep]\nseed = {{ from = 1, to = {Seeds} }}"));
 
-    private static double Warns(JsonNode point) => point["warnings"].Items().Any() ? 1 : 0;
+    private static double Warns(JsonNode point) => point["warnings"].Items().Count > 0 ? 1 : 0;
 
     private static JsonNode? At(JsonNode point, string path) =>
         path.Split('.').Aggregate((JsonNode?)point, (node, key) => int.TryParse(key, out int index) ? node?[index] : node?[key]);

@@ -64,7 +64,10 @@ internal sealed class EngineAgreementTests
                     .Select(model.Layout.Started)
                     .Append(SumLayout.Arrivals)
             )
+            {
                 plain.Totals(0)[column] = lanes.Totals(0)[column];
+            }
+
             Assert.That(lanes.Totals(0), Is.EqualTo(plain.Totals(0)), $"{window}");
         });
 

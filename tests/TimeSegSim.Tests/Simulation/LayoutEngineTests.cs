@@ -1,20 +1,15 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Schedules;
-using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Engines;
 using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Engines.Recursion;
-using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Sums;
-using TimeSegSim.Simulation.Vectors;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Kinds.Scheduling;
-using TimeSegSim.Studies.Running;
-using TimeSegSim.Tests.Support;
 
 namespace TimeSegSim.Tests.Simulation;
 
@@ -54,7 +49,10 @@ internal sealed class LayoutEngineTests
                     .Select(model.Layout.Started)
                     .Append(hasTies && plant.Overtaking is not null ? SumLayout.Flow : SumLayout.Arrivals)
             )
+            {
                 ours[column] = theirs[column];
+            }
+
             ours[SumLayout.Arrivals] = theirs[SumLayout.Arrivals];
             Assert.That(ours.SequenceEqual(theirs), () => $"{window}: column {ours.AsSpan().CommonPrefixLength(theirs)} differs");
             compared++;
@@ -129,9 +127,17 @@ internal sealed class LayoutEngineTests
                 string Work() =>
                     $"service = {random.Pick("1", InProcess.Lognormal, InProcess.Exponential)}"
                     + random.Pick("", "", ", failure = { mtbf = 900, mttr = 300 }");
-                string line = random.Layout(7, Work, [1, 1, 2, 4], [.. Buffers, "300"], [0, 0, 3], random.Pick("", "", "", "arrivals = 99"));
+                string line = random.Layout(
+                    7,
+                    Work,
+                    [1, 1, 2, 4],
+                    [.. Buffers, "300"],
+                    [0, 0, 3],
+                    random.Pick("", "", "", "arrivals = 99")
+                );
                 var job = InProcess.Check(
-                    $"{line}[run]\n{random.Pick("horizon", "jobs")} = {random.Pick(300, 8192, 60001)}\nwarmup = {random.Pick("0", "123", "\"auto\"")}\n"
+                    $"{line}[run]\n{random.Pick("horizon", "jobs")} = {random.Pick(300, 8192, 60001)}\nwarmup = "
+                        + $"{random.Pick("0", "123", "\"auto\"")}\n"
                         + random.Pick("", "", "percentiles = [90]")
                 );
                 var tuning = new Tuning(random.Pick(0, 2, 7, 64, 300), Width: random.Pick([.. VectorWidths.Supported]));

@@ -85,7 +85,8 @@ internal sealed class AwkwardCaseTests
                 ?[0]?["design_points"]?[0]?["value"],
             InProcess
                 .Point(
-                    $"kind = \"optimize\"\n{line}[optimize]\nminimize = \"throughput\"\nobservations = 2e5\nchoose = {{ \"line.buffer\" = [0, 9] }}"
+                    $"kind = \"optimize\"\n{line}[optimize]\nminimize = \"throughput\"\nobservations = 2e5\nchoose = {{ \"line.buffer\" "
+                        + $"= [0, 9] }}"
                 )["best"]
                 ?["value"],
         ];
@@ -116,7 +117,8 @@ internal sealed class AwkwardCaseTests
             var (servers, per, unit) = (random.Next(2, 40), random.Pick(1, 3, 7, 60, 3600, 1024), random.Pick(1e-6, 1, 0.25, 1e5));
             var point = InProcess.Point(
                 $"[line]\narrivals = {{ dist = \"fixed\", rate = {servers * per / unit} }}\n"
-                    + $"stations = [{{ service = {{ dist = \"fixed\", rate = {per / unit} }}, servers = {servers}, buffer = 0 }}]\n[run]\njobs = 2000"
+                    + $"stations = [{{ service = {{ dist = \"fixed\", rate = {per / unit} }}, servers = {servers}, buffer = 0 }}]\n"
+                    + $"[run]\njobs = 2000"
             );
             Assert.That(point["lost"].AsEstimate(), Is.EqualTo(new Estimate(0, 0, 0)));
         });
@@ -126,7 +128,8 @@ internal sealed class AwkwardCaseTests
         Assert.That(
             InProcess
                 .Check(
-                    "[line]\narrivals = { dist = \"fixed\", rate = 9973 }\nstations = [{ service = { dist = \"fixed\", rate = 9967 }, buffer = 0 }]\n[run]\njobs = 99"
+                    "[line]\narrivals = { dist = \"fixed\", rate = 9973 }\nstations = [{ service = { dist = \"fixed\", rate = 9967 }, "
+                        + "buffer = 0 }]\n[run]\njobs = 99"
                 )
                 .Warnings,
             Has.One.Contains("no tick makes all the fixed times whole")
@@ -138,7 +141,8 @@ internal sealed class AwkwardCaseTests
         static string Shop(double quick, double gap) =>
             "kind = \"network\"\n[network]\nstations = [{ name = \"a\" }, { name = \"b\" }]\nparts = [\n"
             + "{ arrivals = { dist = \"exponential\", mean = 2e7 }, route = [{ station = \"a\", service = 1e7 }] },\n"
-            + $"{{ arrivals = {{ dist = \"exponential\", mean = {gap} }}, route = [{{ station = \"b\", service = {quick} }}] }}]\n[run]\njobs = 2e4";
+            + $"{{ arrivals = {{ dist = \"exponential\", mean = {gap} }}, route = [{{ station = \"b\", service = {quick} }}] }}]\n[run]\n"
+            + $"jobs = 2e4";
         Assert.That(InProcess.Refusal(Shop(0.04, 2e7)), Does.Contain("too far apart").And.Contain("part 2 at b is 0.04"));
         string? Verdict(double gap) => InProcess.Point(Shop(1e3, gap))["stations"]?[1]?["verdict"].AsText();
         Assert.That(new[] { Verdict(2e7), Verdict(1e11) }, Is.EqualTo(new[] { "agrees", "too little to tell" }));

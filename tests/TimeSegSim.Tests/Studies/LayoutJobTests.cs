@@ -1,7 +1,5 @@
-using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Output.Lines;
-using TimeSegSim.Tests.Support;
 
 namespace TimeSegSim.Tests.Studies;
 
@@ -13,7 +11,8 @@ internal sealed class LayoutJobTests
         Three = "[line]\nbuffer = 1\nservice = 1\nstations = [{ name = \"a\" }, { name = \"b\" }, { name = \"c\" }]\n",
         Loop = "[[line.loops]]\nfirst = \"a\"\nlast = \"c\"\ncarriers = 2\n",
         Conwip =
-            $"[line]\nbuffer = inf\nservice = {Exponential}\nstations = [{{ name = \"a\" }}, {{ name = \"b\" }}, {{ name = \"c\" }}]\n{Loop}";
+            $"[line]\nbuffer = inf\nservice = {Exponential}\nstations = [{{ name = \"a\" }}, {{ name = \"b\" }}, {{ name = \"c\" }}]\n"
+                + $"{Loop}";
 
     [TestCase("line.stations.a.after=\"c\"", "a comes after c comes after b comes after a")]
     [TestCase("line.stations.b.after=\"b\"", "b comes after b")]
@@ -91,7 +90,8 @@ internal sealed class LayoutJobTests
             0.3
         );
         var best = InProcess.Point(
-            $"kind = \"optimize\"\n{Conwip}{Long}[optimize]\nmaximize = \"throughput\"\nobservations = 600\nchoose = {{ {Key} = [1, 4, 12] }}\ncost = {{ {Key} = 0.05 }}"
+            $"kind = \"optimize\"\n{Conwip}{Long}[optimize]\nmaximize = \"throughput\"\nobservations = 600\nchoose = {{ {Key} = [1, 4, "
+                + $"12] }}\ncost = {{ {Key} = 0.05 }}"
         )["best"];
         Assert.That(best?["params"].AsText(), Does.EndWith("= 4"));
     }
@@ -127,7 +127,9 @@ internal sealed class LayoutJobTests
     public void CheckSaysWhichEngineAndWhy(string line, string run, string words) =>
         Assert.That(InProcess.Check(InProcess.Line(2, 1, $"transport = 1\n{line}{Run}{run}")).First.Plan, Does.Contain(words));
 
-    /// <summary>Of the jobs that M/M/∞ finishes by time 2, the mean time is (4 / e²) / (1 + 1 / e²), and not that of the k-th out.</summary>
+    /// <summary>
+    /// Of the jobs that M/M/∞ finishes by time 2, the mean time is (4 / e²) / (1 + 1 / e²), and not that of the k-th out.
+    /// </summary>
     [Test]
     public void AShortReplicationsFlowTimeIsThatOfTheJobsThatLeft()
     {

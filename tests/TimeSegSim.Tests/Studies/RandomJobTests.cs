@@ -31,11 +31,13 @@ internal sealed class RandomJobTests
                             InProcess.Point($"confidence = 0.9999\n{line}[run]\n{run}\nengine = \"{engine.Name}\"")
                         )
                     )
+                    {
                         Assert.That(
                             exact[path].Mean,
                             Is.InRange(value.Low - Slack(value), value.High + Slack(value)),
                             $"{path} on {engine.Name}\n{line}{run}"
                         );
+                    }
                 }
             });
 
@@ -153,6 +155,7 @@ internal sealed class RandomJobTests
                     : ""
             )
             + " }";
-        return $"[line]\nblocking = \"{blocking}\"\n{arrivals}stations = [{string.Join(",\n", Enumerable.Range(0, random.Next(1, 4)).Select(Station))}]\n";
+        return $"[line]\nblocking = \"{blocking}\"\n{arrivals}stations = "
+            + $"[{string.Join(",\n", Enumerable.Range(0, random.Next(1, 4)).Select(Station))}]\n";
     }
 }

@@ -1,4 +1,3 @@
-using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Input.Toml;
 
@@ -42,7 +41,8 @@ internal static class RandomLayouts
 
         string Each(int i, Func<object> value) => $"[{string.Join(", ", feeders[i].Select(_ => value()))}]";
         string Station(int i) =>
-            $"{{ name = \"s{i}\", after = [{string.Join(", ", feeders[i].Select(from => $"\"s{from}\""))}], servers = {random.Pick(servers)}, {work()}"
+            $"{{ name = \"s{i}\", after = [{string.Join(", ", feeders[i].Select(from => $"\"s{from}\""))}], servers = "
+                + $"{random.Pick(servers)}, {work()}"
             + (
                 feeders[i].Count > 0
                     ? $", buffer = {Each(i, () => random.Pick(buffers))}, transport = {Each(i, () => random.Pick(transports))} }}"

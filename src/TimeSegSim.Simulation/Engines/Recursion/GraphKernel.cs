@@ -5,7 +5,9 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
-/// <summary>Drives a graph's recursion through whole blocks for the stitcher, and through exact windows for replications and cuts.</summary>
+/// <summary>
+/// Drives a graph's recursion through whole blocks for the stitcher, and through exact windows for replications and cuts.
+/// </summary>
 internal sealed unsafe class GraphKernel<L, V> : IWindowKernel
     where L : struct, ILanes<V>
     where V : unmanaged

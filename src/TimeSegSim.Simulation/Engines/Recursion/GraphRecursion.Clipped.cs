@@ -74,7 +74,9 @@ internal sealed unsafe partial class GraphRecursion<L, V>
         return earliest;
     }
 
-    /// <summary>What <see cref="Overtake"/> is about to do to the finishes, done to their tags. Of equal ones, the older goes first.</summary>
+    /// <summary>
+    /// What <see cref="Overtake"/> is about to do to the finishes, done to their tags. Of equal ones, the older goes first.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     private static V OvertakeTags(V* servers, V* tags, int pending, V finish, V tag)
     {
@@ -131,6 +133,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
             Add(sums + Node<V>.Worked, L.Subtract(L.Min(L.Max(finish, from), to), began));
             Add(sums + Node<V>.Started, L.And(LaneSums<L, V>.IsWithin(start, from, to), *plus));
             if (node->Tags != null)
+            {
                 node->TagsOut.At(at)[half] = OvertakeTags(
                     node->Servers + half,
                     node->Tags + half,
@@ -138,6 +141,8 @@ internal sealed unsafe partial class GraphRecursion<L, V>
                     finish,
                     node->TagsIn.At(at)[half]
                 );
+            }
+
             if (node->Pending > 0)
                 finish = Overtake(node->Servers + half, node->Pending, finish);
             node->Leave.At(at)[half] = left = L.Max(finish, room.At(at)[half]);

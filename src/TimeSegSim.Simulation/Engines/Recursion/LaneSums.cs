@@ -70,7 +70,9 @@ internal sealed unsafe class LaneSums<L, V>(SumLayout layout, Arena arena)
     private void CountInHistograms(V flow, V mask, int half)
     {
         for (int lane = 0; lane < Lanes / 2; lane++)
+        {
             histograms[(half * Lanes / 2 + lane) * SumLayout.Buckets + SumLayout.BucketOf(((double*)&flow)[lane])] -= (int)
                 ((long*)&mask)[lane];
+        }
     }
 }

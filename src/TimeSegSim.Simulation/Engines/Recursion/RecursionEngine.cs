@@ -8,7 +8,9 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// <summary>Each job's times as maxima of earlier jobs' times, with a path in each lane.</summary>
 internal sealed class RecursionEngine : IEngine
 {
-    /// <summary>Each further server lengthens the sort. It is rated dearly, since paths through many seldom meet, and leave lanes idle.</summary>
+    /// <summary>
+    /// Each further server lengthens the sort. It is rated dearly, since paths through many seldom meet, and leave lanes idle.
+    /// </summary>
     private const double CompletionNanoseconds = 0.35,
         ServerNanoseconds = 0.25;
 

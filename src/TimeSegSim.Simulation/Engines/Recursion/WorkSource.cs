@@ -74,7 +74,8 @@ internal sealed unsafe class WorkSource<L, V>
 
     /// <param name="words">Room for a chunk's.</param>
     /// <param name="job">The first, counted in its block.</param>
-    /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/> follows.</param>
+    /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/>
+    /// follows.</param>
     [MethodImpl(Jit.Inline)]
     public void Draw(V* words, int job, int count, bool countRepairs)
     {

@@ -34,7 +34,8 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
         if (plant.Blocking == Blocking.Manufacturing)
             return;
         string cure =
-            $"needs manufacturing blocking, and this line has {plant.Blocking.ToString().ToLowerInvariant()}. Remove line.blocking, or this key.";
+            $"needs manufacturing blocking, and this line has {plant.Blocking.ToString().ToLowerInvariant()}. Remove line.blocking, or "
+                + $"this key.";
         foreach (var (i, station) in plant.Stations.Index())
         {
             if (station.Inputs is { } inputs)
@@ -65,17 +66,22 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
     private void CheckEnds()
     {
         foreach (int i in Enumerable.Range(0, plant.Length).Where(i => layout.Flow.Leaving[i].Count > InputReader.MostInputs))
+        {
             stations[i]
                 .Error(
                     "name",
-                    $"is in the after of {layout.Flow.Leaving[i].Count:N0} stations, and the limit is {InputReader.MostInputs}. Split in two steps."
+                    $"is in the after of {layout.Flow.Leaving[i].Count:N0} stations, and the limit is {InputReader.MostInputs}. Split in "
+                        + $"two steps."
                 );
+        }
+
         if (layout.Ends.ToList() is { Count: > 1 } ends)
         {
             stations[ends[0]]
                 .Problems.Add(
                     stations[ends[0]].Table.Place,
-                    $"the line has {ends.Count} last stations, {Names(ends, " and ")}: no station comes after them, and only one may end the line. "
+                    $"the line has {ends.Count} last stations, {Names(ends, " and ")}: no station comes after them, and only one may end "
+                        + $"the line. "
                         + $"Name the others in the after of the station that joins them, as in after = [\"{Name(ends[0])}\", ...]."
                 );
         }
@@ -120,7 +126,8 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
             table.Error(
                 "carriers",
                 $"is {link.Carriers:N0}, and the loop from {Name(link.To)} to {Name(link.From)} would lock with every place full. "
-                    + $"It can hold at most {most:N0}. Take {(most > 0 ? "fewer carriers, or give" : "the loop out, or give")} it or its stations more buffer."
+                    + $"It can hold at most {most:N0}. Take {(most > 0 ? "fewer carriers, or give" : "the loop out, or give")} it or its "
+                    + $"stations more buffer."
             );
         }
     }
@@ -138,22 +145,30 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
                     .Min()
                 ?? int.MaxValue;
             if (layout.IsBypassed(i))
+            {
                 stations[i]
                     .Error(
                         key,
-                        "cannot have jobs between a split and its join, since their other pieces would be missing. Put them before the split, or at the join."
+                        "cannot have jobs between a split and its join, since their other pieces would be missing. Put them before the "
+                            + "split, or at the join."
                     );
+            }
             else if (plant.Stations[i].InitialJobs > places)
+            {
                 stations[i].Error(key, $"has more jobs than its smallest input holds. Each is a whole kit, so give at most {places:N0}.");
+            }
         }
 
         foreach (var (link, table) in layout.Links.Where(link => link.IsReturn).Zip(loops))
         {
             if (plant.FreeCarriers(link) is < 0 and var lack)
+            {
                 table.Error(
                     "carriers",
-                    $"is {link.Carriers:N0}, and the jobs between {Name(link.To)} and {Name(link.From)} at time 0 hold {link.Carriers - lack:N0}. Give more, or fewer initial jobs."
+                    $"is {link.Carriers:N0}, and the jobs between {Name(link.To)} and {Name(link.From)} at time 0 hold "
+                        + $"{link.Carriers - lack:N0}. Give more, or fewer initial jobs."
                 );
+            }
         }
     }
 }

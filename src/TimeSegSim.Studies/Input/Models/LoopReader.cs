@@ -2,7 +2,6 @@ using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
-using TimeSegSim.Studies.Output.Pages;
 
 namespace TimeSegSim.Studies.Input.Models;
 

@@ -67,10 +67,13 @@ internal sealed class PlantReader
     private void CheckPace(Plant plant)
     {
         if (plant.IsRow && plant.Arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
+        {
             line.Error(
                 "stations",
                 "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals."
             );
+        }
+
         bool IsInstant(Section section) =>
             !section.IsFed && !(section.Stations[0] == 0 && plant.Arrivals is not null) && plant.Pace.CycleTime(section.Stations) == 0;
         if (!plant.IsRow && plant.Sections.FirstOrDefault(IsInstant) is { } instant)
@@ -78,7 +81,8 @@ internal sealed class PlantReader
             string name = Spelling.Excerpt(plant.Stations[instant.Stations[0]].Name);
             line.Error(
                 "stations",
-                $"from {name} on take no time at all, so jobs would enter without end. Give {name} a service time, or limit the buffers after it."
+                $"from {name} on take no time at all, so jobs would enter without end. Give {name} a service time, or limit the buffers "
+                    + $"after it."
             );
         }
     }

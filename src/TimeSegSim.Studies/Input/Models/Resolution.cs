@@ -23,7 +23,10 @@ internal static class Resolution
                 ? []
                 : plant.Sections.Where(section => !section.IsFed && !(section.Stations[0] == 0 && plant.LosesArrivals))
         )
+        {
             times.Add(($"the cycle of {plant.Stations[section.Stations[0]].Name}", plant.Pace.CycleTime(section.Stations)));
+        }
+
         foreach (var station in plant.Stations)
         {
             if (station.Failure is { } failure && station.Service.Mean > 0)
@@ -67,11 +70,13 @@ internal static class Resolution
     private static void WarnIfCoarse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)
     {
         if (times.FirstOrDefault(time => time.Mean > 0 && time.Mean * ticks.PerUnit < CoarseTicks).What is { } what)
+        {
             Warn(
                 job,
                 key,
                 $"simulated times are rounded to {1 / ticks.PerUnit:G3}, which is coarse for {what}. Check that all times are in one unit."
             );
+        }
     }
 
     private static void Refuse(IEnumerable<(string What, double Mean)> times, TickScale ticks, Fields job, string key)

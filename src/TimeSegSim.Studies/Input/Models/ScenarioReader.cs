@@ -102,7 +102,8 @@ internal static class ScenarioReader
                     : $"{slowest.Name} is overloaded"
             ) + $", with a load of {load:G4}, so the queue before {queue.Name} grows for ever. Make it faster or limit that buffer"
         : Overload.UntiedJoin(plant) is { } join
-            ? $"nothing keeps the branches that meet at {join.Name} in step, so the queue from one of them grows for ever. Limit a buffer on the way there"
+            ? $"nothing keeps the branches that meet at {join.Name} in step, so the queue from one of them grows for ever. Limit a "
+                + $"buffer on the way there"
         : null;
 
     private static void CheckFit(IEngine engine, List<Need> needs, Fields run, Fields top)

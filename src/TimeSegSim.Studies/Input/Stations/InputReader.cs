@@ -49,10 +49,11 @@ internal static class InputReader
             return known;
         if (int.TryParse(name, out int place) && place >= 1 && place <= names.Length)
             return place - 1;
+        string orList = key == StationKeys.After.Name ? $", or list up to {MostInputs}" : "";
         table.Problems.Add(
             node.Place,
             name is null
-                ? $"{table.Path}{key} must name {(key == StationKeys.After.Name ? $"a station, or list up to {MostInputs}" : "a station")}, not {node.Shown}."
+                ? $"{table.Path}{key} must name a station{orList}, not {node.Shown}."
                 : $"{table.Path}{key} names '{Spelling.Excerpt(name)}', and there is no such station. {Spelling.Suggest(name, names)}"
         );
         return null;
@@ -82,10 +83,13 @@ internal static class InputReader
             Each(at, key, node => at.Own.Check(node, key.Name, key.Allowed))
             ?? [.. Enumerable.Repeat(at.Feeders.Length > 0 ? at.Number(key) : 0, at.Feeders.Length)];
         if (at.Feeders.Length == 0 && !key.IsSilent(at.Own[key.Name]) && at.Own.Table[key.Name] is not ListNode)
+        {
             at.Own.Error(
                 key.Name,
                 "has no use, since no station feeds this one. Transport is the time to a station; remove it, or give it to the next."
             );
+        }
+
         if (Array.TrueForAll(times, time => time == 0))
         {
             at.Own.Resolved?.Remove(key.Name);

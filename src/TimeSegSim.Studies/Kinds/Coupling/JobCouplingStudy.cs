@@ -17,7 +17,9 @@ using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Coupling;
 
-/// <summary>The coupling of the recursion's paths, in jobs. For a plain exponential line it is a part of <see cref="CouplingStudy"/>.</summary>
+/// <summary>
+/// The coupling of the recursion's paths, in jobs. For a plain exponential line it is a part of <see cref="CouplingStudy"/>.
+/// </summary>
 /// <param name="first">Its work items are numbered from here, after any others of the study.</param>
 internal sealed class JobCouplingStudy(Plant plant, long first, long replications, long mostJobs, Basics basics) : IStudy
 {
@@ -87,7 +89,8 @@ internal sealed class JobCouplingStudy(Plant plant, long first, long replication
         var mean = Moments.Of(jobs.Select(count => Math.Min(count, mostJobs))).Interval(basics.Confidence);
         double[] sorted = [.. jobs.Order()];
         string warning =
-            $"{capped:N0} of {replications:N0} pairs of paths had not met after {mostJobs:N0} jobs, so coupling_jobs has only a lower bound. "
+            $"{capped:N0} of {replications:N0} pairs of paths had not met after {mostJobs:N0} jobs, so coupling_jobs has only a lower "
+                + $"bound. "
             + $"Raise coupling.{MostJobsKey}. Fixed times, or parallel servers that seldom wait, may keep paths apart for ever.";
         return result with
         {

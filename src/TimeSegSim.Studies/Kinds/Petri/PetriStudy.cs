@@ -42,10 +42,13 @@ internal sealed class PetriStudy(PetriNet net, string warning = "") : IStudy
         job.Problems.StopIfAny();
         var net = LayoutNet.Of(plant);
         if (net.Places.Count > NetReader.MostNodes)
+        {
             job.Top.Error(
                 "line",
                 $"makes a net of {net.Places.Count:N0} places, and the limit is {NetReader.MostNodes:N0}. Write a part of it."
             );
+        }
+
         return new PetriStudy(net, plant.IsDeterministic ? "" : MeansAlone);
     }
 

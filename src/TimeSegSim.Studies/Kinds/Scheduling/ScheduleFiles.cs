@@ -156,9 +156,12 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
     private int Format(long ticks, Span<char> text)
     {
         if (!isDecimal)
+        {
             return (ticks / times.TicksPerUnit).TryFormat(text, out int written)
                 ? written
                 : throw new InvalidOperationException("A time has room.");
+        }
+
         int places = ticks == 0 ? 0 : decimals;
         for (; places >= 4 && ticks % 10_000 == 0; places -= 4)
             ticks /= 10_000;

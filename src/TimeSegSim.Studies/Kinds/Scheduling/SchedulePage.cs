@@ -23,10 +23,13 @@ internal static class SchedulePage
             brief: true
         );
         if (result.CriticalTransport is > 0 and var transport)
+        {
             page.Say(
                 $"Transport takes {Figures.Number(transport, 10)} of the critical path, or {Figures.Percent(transport / result.Makespan)}.",
                 brief: true
             );
+        }
+
         if (result is { Replications: > 1 and long count, MeanMakespan: { } makespan, Throughput: { } throughput })
         {
             page.Say(

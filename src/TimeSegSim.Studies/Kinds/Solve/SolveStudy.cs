@@ -26,7 +26,8 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
     private static readonly SemaphoreSlim LargeChains = new((int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 1024));
 
     public string Plan =>
-        $"The Markov chain of a line of {Figures.Count(plant.Length, "station")}, with {(plant.IsRow ? "" : "at most ")}{Figures.Count(states, "state")}.";
+        $"The Markov chain of a line of {Figures.Count(plant.Length, "station")}, with "
+            + $"{(plant.IsRow ? "" : "at most ")}{Figures.Count(states, "state")}.";
 
     public double Size => states;
 

@@ -1,5 +1,4 @@
 using TimeSegSim.Simulation.Graphs;
-using TimeSegSim.Studies.Input.Faults;
 
 namespace TimeSegSim.Studies.Output.Lines;
 

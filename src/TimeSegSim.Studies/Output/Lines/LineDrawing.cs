@@ -42,9 +42,11 @@ internal sealed class LineDrawing(ILineResult line)
     public string Svg()
     {
         foreach (var (i, state) in states.Index())
-            svg.Append(
-                $"""<rect x="{Margin + 90 * i}" y="4" width="12" height="12" fill="{Charts.Colours[i]}"/><text x="{Margin + 90 * i + 17}" y="14" text-anchor="start">{state.Label}</text>"""
-            );
+        {
+            svg.Append($"""<rect x="{Margin + 90 * i}" y="4" width="12" height="12" fill="{Charts.Colours[i]}"/>""");
+            svg.Append($"""<text x="{Margin + 90 * i + 17}" y="14" text-anchor="start">{state.Label}</text>""");
+        }
+
         int top = LegendHeight;
         for (first = 0; first <= plan.Columns.Max(); first += InBand)
             top = DrawBand(top) + BandGap;
@@ -158,12 +160,11 @@ internal sealed class LineDrawing(ILineResult line)
 
         svg.Append($"""<rect {size} fill="none" stroke="{(isMarked ? "#000" : Ink)}" stroke-width="{(isMarked ? 3 : 1)}"/>""");
         string active = Figures.Percent(station.Values[Measures.Busy].Mean + station.Values[Measures.Down].Mean, 0),
+            mark = line.BottleneckIsClear ? "bottleneck" : "busiest, barely",
             halo = "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
         svg.Append($"""<text x="{BoxWidth / 2}" y="-9">{(station.Servers > 1 ? $"{station.Servers} × " : "")}{active}</text>""");
         svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 14}" {halo}>{Html.Text(Figures.Shortened(station.Name, 14))}</text>""");
         if (isMarked)
-            svg.Append(
-                $"""<text x="{BoxWidth / 2}" y="{BoxHeight + 27}" font-weight="bold" {halo}>{(line.BottleneckIsClear ? "bottleneck" : "busiest, barely")}</text>"""
-            );
+            svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 27}" font-weight="bold" {halo}>{mark}</text>""");
     }
 }
