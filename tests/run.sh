@@ -8,7 +8,7 @@ selection=(--filter "TestCategory!=Slow")
 if [ "${1:-}" = --slow ]; then
   shift
   selection=()
-  export FUZZ_CASES=${FUZZ_CASES:-2000} KILL_ROUNDS=${KILL_ROUNDS:-3}
+  export FUZZ_CASES=${FUZZ_CASES:-2000} KILL_ROUNDS=${KILL_ROUNDS:-3} COVERAGE_SEEDS=${COVERAGE_SEEDS:-1000}
 fi
 [ $# = 0 ] || selection=("$@")
 

@@ -16,6 +16,9 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
 
     public bool NeedsEventList => Scenario is PlantScenario { Engine: EventListEngine };
 
+    /// <summary>A sentence to follow a study's plan, or nothing where there is no choice of engine.</summary>
+    public string EngineNote => Scenario is PlantScenario plant ? $" It runs {plant.EngineReason}" : "";
+
     /// <summary>Events or completions in all its replications.</summary>
     public double Size => Scenario.Steps * Replications;
 

@@ -69,8 +69,11 @@ internal sealed class Observed(Alternative design, long replications, int groups
         var estimate = appraised.Values.Estimates[number];
 
         // A percentile is known no better than its histogram's buckets, which its interval shows and its pseudo-values do not.
-        double unseen = number >= List.Ratios && estimate.HasInterval ? estimate.HalfWidth : appraised.Spots.Unseen(of, item);
-        return new Sample(values, estimate, sd) { Doubt = Math.Max(down, up), Unseen = unseen };
+        // Nor do they show how it leans towards the long times.
+        bool isPercentile = number >= List.Ratios && estimate.HasInterval;
+        double unseen = isPercentile ? estimate.HalfWidth : appraised.Spots.Unseen(of, item),
+            lean = isPercentile ? 2 * Math.Abs(estimate.High + estimate.Low - 2 * estimate.Mean) : 0;
+        return new Sample(values, estimate, sd) { Doubt = Math.Max(down, up) + lean, Unseen = unseen };
     }
 
     public void Write(RecordWriter writer)

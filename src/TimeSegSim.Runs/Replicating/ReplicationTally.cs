@@ -24,6 +24,9 @@ internal sealed class ReplicationTally(int groups = ReplicationTally.Groups)
         "This run was begun by an earlier release, whose checkpoint lacks the sums behind each replication's figures. Rates and "
         + "percentiles are therefore means over replications, which are biased if those are short. --fresh gives the corrected ones.";
 
+    /// <summary>Replications whose values stay in the cache while each measure is picked from them.</summary>
+    private const int InTile = 128;
+
     private readonly List<double> kept = [];
     private readonly Histogram?[] histograms = new Histogram?[groups];
     private RatioMoments[] byMeasure = [];
@@ -34,8 +37,12 @@ internal sealed class ReplicationTally(int groups = ReplicationTally.Groups)
     public void Add(ReadOnlySpan<Ratio> values, int measures)
     {
         Array.Resize(ref byMeasure, measures);
-        for (int measure = 0; measure < measures; measure++)
-            byMeasure[measure].Add(RatioMoments.Of(values[measure..], measures));
+        for (int first = 0; first < values.Length; first += InTile * measures)
+        {
+            var tile = values.Slice(first, Math.Min(InTile * measures, values.Length - first));
+            for (int measure = 0; measure < measures; measure++)
+                byMeasure[measure].Add(RatioMoments.Of(tile[measure..], measures));
+        }
     }
 
     /// <param name="values">Of the replications from <paramref name="first"/> on.</param>

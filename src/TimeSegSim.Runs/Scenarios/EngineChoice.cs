@@ -49,13 +49,14 @@ internal static class EngineChoice
     }
 
     /// <summary>Why a job that names no engine has this one, as a sentence.</summary>
-    public static string Why(IEngine chosen, List<Need> needs)
+    public static string Why(IEngine chosen, Plant plant, RunPlan plan)
     {
         var faster = All.TakeWhile(engine => engine != chosen).LastOrDefault();
-        return faster is null ? "It is the fastest for a plain exponential line."
-            : faster.Obstacle(needs) is { } need ? $"It is the fastest that fits: the {faster.Name} engine cannot take {need}."
-            : chosen == EventList ? $"With so many parallel servers it is faster than the {faster.Name} engine."
-            : $"For this job it is faster than the {faster.Name} engine.";
+        return faster is null ? "It is the fastest for this plain exponential line."
+            : faster.Obstacle(Needs(plant, plan)) is { } need ? $"It is the fastest that fits: the {faster.Name} engine cannot take {need}."
+            : chosen == Recursion ? plan.Replications is null ? "For this line it is the fastest." : "It is the fastest for replications."
+            : chosen.Cost(plant) < faster.Cost(plant) ? $"With so many parallel servers it is faster than the {faster.Name} engine."
+            : "Another design needs it, and random numbers are common only within one engine.";
     }
 
     /// <summary>What can take a job that some other method cannot, as a sentence.</summary>

@@ -38,7 +38,7 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
     /// <summary>The end of a sentence on what would run, and one on why.</summary>
     public string EngineReason =>
         $"on the {Engine.Name} engine"
-        + (IsForced ? ", which the job names." : $". {EngineChoice.Why(Engine, EngineChoice.Needs(Plant, Plan))}");
+        + (IsForced ? ", which the job names." : $". {EngineChoice.Why(Engine, Plant, Plan)}");
 
     public double Steps => Engine.Steps(Spec);
 

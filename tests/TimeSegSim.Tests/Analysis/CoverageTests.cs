@@ -57,6 +57,7 @@ internal sealed class CoverageTests
     [TestCase(RareBreakdown, "horizon = 2e6")]
     [TestCase(Queue + "\"lognormal\", mean = 0.5, cv = 1 }, buffer = 100 }]\n", "jobs = 5e4")]
     [TestCase(Busy, "jobs = 5000\nreplications = 10")]
+    [Category("Slow")]
     public void EasyRunsSeldomWarn(string model, string run)
     {
         double warned = OverSeeds($"{model}[run]\n{run}").Average(Warns);
@@ -110,6 +111,7 @@ internal sealed class CoverageTests
         "jobs = 700\nwarmup = 500\nreplications = 300\npercentiles = [95]",
         -3 * 2.995732
     )]
+    [Category("Slow")]
     public void HardDifferencesHold(string model, string measure, string change, string run, double truth)
     {
         var points = OverSeeds(

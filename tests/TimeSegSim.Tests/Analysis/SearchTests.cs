@@ -98,6 +98,7 @@ internal sealed class SearchTests
     }
 
     [Test]
+    [Category("Slow")]
     public void OverManySeedsTheTrueOptimumIsChosenAndItsIntervalHolds()
     {
         Dictionary<string, double> exact = [];

@@ -38,7 +38,7 @@ internal sealed class LimitTests
         AssertRefused(scratch, words);
     }
 
-    [TestCase("job.toml", "[line]\nstations = ", "[", "not valid TOML")]
+    [TestCase("job.toml", "[line]\nstations = ", "[", "nested more than 32 deep")]
     [TestCase("stations.csv", "name,buffer\n", "a,1\n", "from 1 to 2,000")]
     [TestCase("net.pnml", "<pnml>", "<a>", "nested 64 deep")]
     public void AMillionOfSomething(string name, string start, string each, string words)

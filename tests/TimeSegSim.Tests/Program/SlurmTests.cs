@@ -53,6 +53,7 @@ internal sealed class SlurmTests : IDisposable
     }
 
     [Test]
+    [Category("Slow")]
     public void SignalledAJobRequeuesItselfAndAfterLosingARankItResumes()
     {
         string job = scratch.Write("slow.toml", InProcess.Line(4, 2, Slow)),

@@ -25,7 +25,7 @@ internal sealed class JobFileTests
     [TestCase("1000", "1e18", "the limit is")]
     [TestCase("1000", "1000\nwarmup = 1000", "must be shorter")]
     [TestCase("1000", "1000\nengine = \"potential-events\"\npercentiles = [50]", "cannot simulate percentiles")]
-    [TestCase("[run]", "servers = 2\n[run]\nengine = \"recursion\"", "cannot simulate parallel servers at station 1")]
+    [TestCase("[run]", "servers = 2\n[run]\nengine = \"potential-events\"", "cannot simulate parallel servers at station 1")]
     [TestCase("[run]", "arrivals = 0.9\n[run]", "station 1 is overloaded")]
     [TestCase("[run]", "failure = { mtbf = 50, mttr = 1e18 }\n[run]", "times too far apart")]
     [TestCase("buffer = 2", "buffer = inf", "station 2 is overloaded")]

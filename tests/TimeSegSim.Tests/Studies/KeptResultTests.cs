@@ -51,7 +51,7 @@ internal sealed class KeptResultTests
     }
 
     [TestCase("\"makespan\": ", "\"makespan\": \"long\", \"was\": ")]
-    [TestCase("\"orderings\"", "\"other\"")]
+    [TestCase("\"critical_path\"", "\"other\"")]
     [TestCase("\"kind\": \"schedule\"", "\"kind\": \"poem\"")]
     [TestCase("\n  ]\n}", "")]
     [TestCase("\"arcs\": [", "\"arcs\": [\"1 2\", ")]

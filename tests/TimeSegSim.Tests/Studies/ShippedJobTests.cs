@@ -69,9 +69,9 @@ internal sealed partial class ShippedJobTests
         );
         var inSchema = Keys(JsonNode.Parse(JobSchema.Text())).ToHashSet();
         Assert.That(
-            AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema),
+            AskedKey().Matches(source).Select(match => match.Groups["key"].Value).Except(inSchema).Except(["mu", "sigma"]),
             Is.Empty,
-            "The schema lacks these."
+            "The schema lacks these. A lognormal's mu and sigma are asked for only to refuse them."
         );
         Assert.That(inSchema.Where(key => !source.Contains($"\"{key}\"", StringComparison.Ordinal)), Is.Empty, "No reader knows these.");
     }
@@ -101,7 +101,7 @@ internal sealed partial class ShippedJobTests
     private static bool Fits(string job) => Schema.Evaluate(JsonSerializer.SerializeToElement(TomlFile.Parse(job, "job").ToJson())).IsValid;
 
     [GeneratedRegex(
-        @"(?<!Json|Figures|Variables|record|writer|reader)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)"""
+        @"(?<!Json|Figures|Variables|record|writer|reader|request|\br)\.(Number|Numbers|Count|Flag|Text|Texts|Choice|List|Sub|Tables|Raw|Has|Require)\(""(?<key>\w+)""|(ReadAll|DistributionReader\.Read|\bTime)\(\w+, ""(?<key>\w+)"""
     )]
     private static partial Regex AskedKey();
 }

@@ -13,7 +13,10 @@ internal sealed unsafe class GraphDraws<L, V>
     where L : struct, ILanes<V>
     where V : unmanaged
 {
-    private readonly int blockJobs;
+    /// <summary>A chunk is whole rows, whose equal lengths the processor can foresee.</summary>
+    private readonly int chunk,
+        blockJobs;
+
     private readonly Feed[] feeds,
         random;
 
@@ -22,7 +25,7 @@ internal sealed unsafe class GraphDraws<L, V>
 
     public GraphDraws(GraphModel model, Arena arena)
     {
-        blockJobs = model.BlockJobs;
+        (chunk, blockJobs) = (WorkSource.Chunk / model.Row * model.Row, model.BlockJobs);
         counters = arena.Take<V>(4);
         words = arena.Take<V>(WorkSource.Chunk);
         feeds = new Feed[model.Plant.Length + (model.Plant.Arrivals is null ? 0 : 1)];
@@ -62,7 +65,7 @@ internal sealed unsafe class GraphDraws<L, V>
     [MethodImpl(Jit.Hot)]
     public int Draw(int most, bool countRepairs)
     {
-        int count = Math.Min(most, WorkSource.Chunk);
+        int count = Math.Min(most, chunk);
         foreach (var feed in random)
         {
             if (feed.Job == blockJobs)

@@ -29,6 +29,9 @@ internal sealed class GraphModel : JobModel
 
     public CausalOrder Causal { get; }
 
+    /// <summary>The steps that a station takes in a row. If two rows would not fit a chunk, shorter ones are taken that do.</summary>
+    public int Row => Causal.Row == WorkSource.Chunk ? Causal.Row : Math.Min(Causal.Row, WorkSource.Chunk / 2);
+
     /// <summary>How many of each station's last departures the state holds.</summary>
     public int[] Depths { get; }
 

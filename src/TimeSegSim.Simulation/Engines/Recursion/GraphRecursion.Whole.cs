@@ -29,55 +29,63 @@ internal sealed unsafe partial class GraphRecursion<L, V>
                 MergeWaits(node, from, to);
                 if (node->InputCount > 1 & node->HasQueue)
                     CountWaitForKit(node, from, to);
-                if (node->IsNarrow)
-                    Serve<Yes>(node, from, to, node->Work + done);
-                else
-                    Serve<No>(node, from, to, node->Work + 2 * done);
+                node->Serve(node, from, to, node->Work + (node->IsNarrow ? done : 2 * done), plus);
             }
         }
 
         Step += jobs;
     }
 
-    [MethodImpl(Jit.Inline)]
-    private void Serve<TNarrow>(Node<V>* node, nint from, nint to, V* work)
-        where TNarrow : struct, IFlag
-    {
-        if (node->Pending == 0)
-            Serve<TNarrow, None>(node, from, to, work, plus);
-        else if (node->Pending == 1)
-            Serve<TNarrow, One>(node, from, to, work, plus);
-        else if (node->Pending == 2)
-            Serve<TNarrow, Two>(node, from, to, work, plus);
-        else
-            Serve<TNarrow, Many>(node, from, to, work, plus);
-    }
+    /// <summary>The loop for a station. Each is compiled only if some station needs it.</summary>
+    private static delegate*<Node<V>*, nint, nint, V*, V*, void> LoopFor(Node<V>* node, bool keepsStarts) =>
+        (node->IsNarrow, keepsStarts || node->Ready.Delay > 0) switch
+        {
+            (true, true) => LoopFor<Yes, Yes>(node->Pending),
+            (true, false) => LoopFor<Yes, No>(node->Pending),
+            (false, true) => LoopFor<No, Yes>(node->Pending),
+            _ => LoopFor<No, No>(node->Pending),
+        };
 
-    [MethodImpl(Jit.Hot)]
-    private static void Serve<TNarrow, TPending>(Node<V>* node, nint from, nint to, V* work, V* one)
+    private static delegate*<Node<V>*, nint, nint, V*, V*, void> LoopFor<TNarrow, TFull>(int pending)
         where TNarrow : struct, IFlag
+        where TFull : struct, IFlag =>
+        pending switch
+        {
+            0 => &Serve<TNarrow, TFull, None>,
+            1 => &Serve<TNarrow, TFull, One>,
+            2 => &Serve<TNarrow, TFull, Two>,
+            _ => &Serve<TNarrow, TFull, Many>,
+        };
+
+    /// <typeparam name="TFull">Whether there may be transport to add, or starts to keep.</typeparam>
+    [MethodImpl(Jit.Hot)]
+    private static void Serve<TNarrow, TFull, TPending>(Node<V>* node, nint from, nint to, V* work, V* one)
+        where TNarrow : struct, IFlag
+        where TFull : struct, IFlag
         where TPending : struct, IPending
     {
         Reel<V> ready = node->Ready.Time.From(from),
             room = node->Room.From(from),
-            leave = node->Leave.From(from),
-            starts = node->Starts.From(from);
-        V delay = L.Double(node->Ready.Delay),
+            leave = node->Leave.From(from);
+        V delay = TFull.IsSet ? L.Double(node->Ready.Delay) : default,
             plus = *one;
         Half<TPending> lower = new(node->Servers),
             upper = new(node->Servers + 1);
         do
         {
-            V lowerWork = TNarrow.IsSet ? L.Doubles(work, 0) : work[0],
-                upperWork = TNarrow.IsSet ? L.Doubles(work, 1) : work[1];
-            starts.Lower = lower.Serve(node, 0, L.AddSigned(delay, ready.Lower, plus), lowerWork, room.Lower, plus);
-            starts.Upper = upper.Serve(node, 1, L.AddSigned(delay, ready.Upper, plus), upperWork, room.Upper, plus);
+            V kit = TFull.IsSet ? L.AddSigned(delay, ready.Lower, plus) : ready.Lower,
+                start = lower.Serve(node, 0, kit, TNarrow.IsSet ? L.Doubles(work, 0) : work[0], room.Lower, plus);
+            if (TFull.IsSet)
+                node->Starts.At(from)[0] = start;
+            kit = TFull.IsSet ? L.AddSigned(delay, ready.Upper, plus) : ready.Upper;
+            start = upper.Serve(node, 1, kit, TNarrow.IsSet ? L.Doubles(work, 1) : work[1], room.Upper, plus);
+            if (TFull.IsSet)
+                node->Starts.At(from)[1] = start;
             leave.Lower = lower.Left;
             leave.Upper = upper.Left;
             ready.Advance();
             room.Advance();
             leave.Advance();
-            starts.Advance();
             int vectors = TNarrow.IsSet ? 1 : 2;
             work += vectors;
         } while ((from += History<V>.Offset(1)) < to);

@@ -40,9 +40,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
     public GraphRecursion(GraphModel model, GraphDraws<L, V> draws, Arena arena)
     {
         (this.model, this.draws, length) = (model, draws, model.Plant.Length);
-
-        // The fewest rows that the slack allows, made about equally long.
-        row = (int)Math.Ceiling(Chunk / Math.Ceiling(Chunk / (double)model.Causal.Row));
+        row = model.Row;
         nodes = arena.Take<Node<V>>(length);
         placeOf = new int[length];
         foreach (var (place, station) in model.Causal.Order.Index())
@@ -151,6 +149,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
         node->Outputs = Stored(outputs);
         (node->Ready, node->Room) = (Single(inputs, mergedInputs), Single(outputs, mergedOutputs).Time);
         node->First = node->HasQueue ? inputs[0] : new(new Precedent<V>(node->Starts, 0), 0);
+        node->Serve = LoopFor(node, keepsStarts: station == 0 && !takesArrivals);
     }
 
     /// <summary>Returns where the next one, or the exit, finds its tags.</summary>

@@ -26,7 +26,7 @@ internal sealed unsafe class LaneSums<L, V>(SumLayout layout, Arena arena)
 
     /// <summary>A mask of the times that lie after <paramref name="from"/>, and not after <paramref name="to"/>.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V IsWithin(V time, V from, V to) => L.And(L.Less(from, time), L.Xor(L.Less(to, time), L.Word(uint.MaxValue)));
+    public static V IsWithin(V time, V from, V to) => L.Xor(L.Less(from, time), L.Less(to, time));
 
     /// <summary>Clears what is added up job by job. The stations' columns are written whole.</summary>
     [MethodImpl(Jit.Inline)]

@@ -49,6 +49,9 @@ internal unsafe struct Node<V>
     /// <summary>Whether a job's work is one vector of floats rather than two of doubles.</summary>
     public bool IsNarrow;
 
+    /// <summary>Serves a row of jobs with no clipping, given their offsets, their work and a vector of ones.</summary>
+    public delegate*<Node<V>*, nint, nint, V*, V*, void> Serve;
+
     /// <summary>The chunk's starts, at a station that fails; otherwise null.</summary>
     public V* ChunkStarts;
 

@@ -158,8 +158,12 @@ internal sealed unsafe class PathKernel<L, V> : IBlockKernel
             sum[Starved] = L.And(starved, *used);
             sum[Jobs] = L.And(present, *used);
             sum[Worked] = L.And(worked, *used);
-            for (nint job = 0; stage->FinishDepth > 0 && job < jobs; job += Doubles)
-                sum[Held] = L.And(L.Add(sum[Held], L.Subtract(At(leave + job), At(stage->Finish + first + job))), *used);
+            if (stage->FinishDepth == 0)
+                continue;
+            V held = sum[Held];
+            for (nint job = 0; job < jobs; job += Doubles)
+                held = L.Add(held, L.Subtract(At(leave + job), At(stage->Finish + first + job)));
+            sum[Held] = L.And(held, *used);
         }
     }
 

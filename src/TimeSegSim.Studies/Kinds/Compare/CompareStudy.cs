@@ -31,7 +31,7 @@ internal sealed class CompareStudy(
     public string Plan =>
         $"{Figures.Count(all[0].Replications, "replication")} each of the job as written and "
         + $"{Figures.Count(names.Length, "alternative")}, compared by {measure} on {(paired ? "common" : "independent")} random "
-        + "numbers.";
+        + $"numbers.{all[0].EngineNote}";
 
     public double Size => all.Sum(one => one.Size);
 

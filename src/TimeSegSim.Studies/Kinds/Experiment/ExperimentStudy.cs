@@ -24,7 +24,7 @@ internal sealed class ExperimentStudy(ExperimentAnalysis analysis, IReadOnlyList
 
     public string Plan =>
         $"A {designName} design of {Figures.Count(points.Count, "point")}, "
-        + $"with {Figures.Count(points[0].Replications, "replication")} of each.";
+        + $"with {Figures.Count(points[0].Replications, "replication")} of each.{points[0].EngineNote}";
 
     public double Size => points.Sum(point => point.Size);
 

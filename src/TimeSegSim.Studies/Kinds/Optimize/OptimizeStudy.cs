@@ -44,7 +44,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
 
     public string Plan =>
         $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
-        + $"in {Figures.Count(plan.Chains, "chain")}, with a budget of {Figures.Count(budget, "observation")}.";
+        + $"in {Figures.Count(plan.Chains, "chain")}, with a budget of {Figures.Count(budget, "observation")}.{problem.First?.EngineNote}";
 
     public double Size => budget * (problem.First?.Scenario.Steps ?? 0);
 

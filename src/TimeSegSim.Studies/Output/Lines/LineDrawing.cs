@@ -71,18 +71,22 @@ internal sealed class LineDrawing(ILineResult line)
         List<int> stations = [.. Enumerable.Range(0, line.Stations.Count).Where(i => Shows(plan.Columns[i]))];
         var ways = Array.FindAll(plan.Ways, way => Crosses(plan.Columns[way.From], plan.Columns[way.To]));
         var lanes = stations.Select(i => plan.Lanes[i]).Concat(ways.Select(way => way.Lane)).Distinct().Order().ToList();
-        middles = lanes.Index().ToDictionary(lane => lane.Item, lane => top + lane.Index * LaneHeight + LaneHeight / 2);
         if (first > 0)
             svg.Append($"""<path d="M0 {top - BandGap / 2}H{InBand * Cell + 2 * Margin}" stroke="#e4e4e4"/>""");
-        int bottom = top + lanes.Count * LaneHeight;
-        foreach (
-            var loop in (line.Loops ?? []).OrderBy(loop => plan.Columns[plan.Numbers[loop.Last]] - plan.Columns[plan.Numbers[loop.First]])
-        )
-        {
-            if (Crosses(plan.Columns[plan.Numbers[loop.First]], plan.Columns[plan.Numbers[loop.Last]]))
-                DrawLoop(loop, (bottom += LoopHeight) - LoopHeight / 4);
-        }
 
+        // A loop on the top lane goes over it, where it crosses no branch. Short loops lie inside long ones.
+        int Column(string name) => plan.Columns[plan.Numbers[name]];
+        var loops = (line.Loops ?? [])
+            .Where(loop => Crosses(Column(loop.First), Column(loop.Last)))
+            .OrderBy(loop => Column(loop.Last) - Column(loop.First))
+            .ToLookup(loop => plan.Lanes[plan.Numbers[loop.First]] == 0);
+        top += loops[true].Count() * LoopHeight;
+        middles = lanes.Index().ToDictionary(lane => lane.Item, lane => top + lane.Index * LaneHeight + LaneHeight / 2);
+        int bottom = top + lanes.Count * LaneHeight;
+        foreach (var (i, loop) in loops[true].Index())
+            DrawLoop(loop, top - i * LoopHeight, side: -1);
+        foreach (var loop in loops[false])
+            DrawLoop(loop, (bottom += LoopHeight) - LoopHeight / 4, side: 1);
         Array.ForEach(ways, DrawWay);
         stations.ForEach(DrawStation);
         return bottom;
@@ -94,9 +98,8 @@ internal sealed class LineDrawing(ILineResult line)
         string start = Shows(from)
             ? $"M{X(from, BoxAt + BoxWidth)} {middles[plan.Lanes[way.From]]}h{Cell - BoxAt - BoxWidth}V{y}"
             : $"M{X(from, 0)} {y}";
-        svg.Append($"""<path d="{start}H{X(to, BoxAt - Turn)}""");
-        svg.Append(Shows(to) ? $"V{middles[plan.Lanes[way.To]]}h{Turn}" : "m-6 -4l6 4l-6 4");
-        svg.Append($"""{'"'} fill="none" stroke="{Ink}"/>""");
+        string end = Shows(to) ? $"V{middles[plan.Lanes[way.To]]}h{Turn}" : "m-6 -4l6 4l-6 4";
+        svg.Append($"""<path d="{start}H{X(to, BoxAt - Turn)}{end}" fill="none" stroke="{Ink}"/>""");
         if (!Shows(to))
             return;
         if (way.Transport > 0)
@@ -114,14 +117,15 @@ internal sealed class LineDrawing(ILineResult line)
         svg.Append($"""<text x="{X(column, BufferAt)}" y="{y - 11}" font-size="11">{Places(places)}</text>""");
     }
 
-    private void DrawLoop(LoopResult loop, int y)
+    /// <param name="side">-1 above its stations, and 1 below.</param>
+    private void DrawLoop(LoopResult loop, int y, int side)
     {
         var (start, end) = (plan.Numbers[loop.First], plan.Numbers[loop.Last]);
         var (left, right) = (X(plan.Columns[start], BoxAt + 2), X(plan.Columns[end], BoxAt + BoxWidth - 2));
-        int Under(int station) => Shows(plan.Columns[station]) ? middles[plan.Lanes[station]] + BoxHeight / 2 : y;
-        svg.Append($"""<path d="M{right} {Under(end)}V{y}H{left}V{Under(start)}" fill="none" stroke="#7b3fa0" stroke-dasharray="5 3"/>""");
+        int Edge(int station) => Shows(plan.Columns[station]) ? middles[plan.Lanes[station]] + side * BoxHeight / 2 : y;
+        svg.Append($"""<path d="M{right} {Edge(end)}V{y}H{left}V{Edge(start)}" fill="none" stroke="#7b3fa0" stroke-dasharray="5 3"/>""");
         if (Shows(plan.Columns[start]))
-            svg.Append($"""<path d="M{left} {Under(start)}l-4 8h8Z" fill="#7b3fa0"/>""");
+            svg.Append($"""<path d="M{left} {Edge(start)}l-4 {8 * side}h8Z" fill="#7b3fa0"/>""");
         string label =
             Figures.Count(loop.Carriers, "carrier")
             + (loop.Transport > 0 ? $", back in {Figures.Number(loop.Transport, 3)}" : "")
@@ -163,7 +167,7 @@ internal sealed class LineDrawing(ILineResult line)
             mark = line.BottleneckIsClear ? "bottleneck" : "busiest, barely",
             halo = "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
         svg.Append($"""<text x="{BoxWidth / 2}" y="-9">{(station.Servers > 1 ? $"{station.Servers} × " : "")}{active}</text>""");
-        svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 14}" {halo}>{Html.Text(Figures.Shortened(station.Name, 14))}</text>""");
+        svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 14}" {halo}>{Html.Text(Figures.Shortened(station.Name, 18))}</text>""");
         if (isMarked)
             svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 27}" font-weight="bold" {halo}>{mark}</text>""");
     }
