@@ -128,11 +128,14 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
 
     private Tail TailOf(IEnumerable<Hazard> hazards) => new([.. hazards], exposure.Time, exposure.LongestEvent);
 
-    /// <summary>Whether a station was never seen to wait in a way that it can. That would come out of its other shares.</summary>
+    /// <summary>Whether a station was seldom or never seen to wait in a way that it can. That would come out of its other shares.</summary>
     private bool LeavesOut(Measure measure, int station) =>
         measure.Scope.HasFlag(Scope.Station)
         && plain.List.IsOfLine
-        && Array.Exists([Measures.Blocked, Measures.Starved], wait => plain[wait, station].Mean == 0 && !odds.Fixes(wait, station));
+        && Array.Exists(
+            [Measures.Blocked, Measures.Starved],
+            wait => plain[wait, station].Mean <= 2 * plain[wait, station].HalfWidth && !odds.Fixes(wait, station)
+        );
 
     private Estimate Widened(Measure measure, int item, Estimate value)
     {

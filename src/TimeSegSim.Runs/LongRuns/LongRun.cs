@@ -19,6 +19,13 @@ internal sealed class LongRun
     /// <summary>A queue that still grows after so many first looks will not settle, and no precision can be reached.</summary>
     private const double HopelessLooks = 100;
 
+    /// <summary>See <see cref="IsAmple"/>.</summary>
+    private const double Ample = 30,
+        AmpleRoundTrips = 1000;
+
+    /// <summary>In bins. It keeps the advised length within an int.</summary>
+    private const int MostLag = 1_000_000;
+
     private readonly IScenario scenario;
     private readonly RunPlan plan;
     private readonly MeasureList measures;
@@ -78,8 +85,20 @@ internal sealed class LongRun
         var (watched, target, lengths) = (along[..2], along[2], along[3..]);
         int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, scenario.StartsEmpty)) : 0;
         string? growing = queues.Where((_, i) => Growth.IsRelentless(lengths[i])).Select(queue => queue.Name).FirstOrDefault();
-        return new Look(bins, watched[0], target, cut, Batching.Of([.. watched.Select(series => series.From(cut))]), growing);
+        var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
+        double jobsInBin = bins.Skip(cut).Average(bin => Totals.Real(bin[SumLayout.Departures]));
+        int leastLag = (int)Math.Min(MostLag, Math.Ceiling(scenario.RoundTripJobs / Math.Max(1, jobsInBin)));
+        return new Look(bins, watched[0], target, cut, batching with { Lag = Math.Max(batching.Lag, leastLag) }, growing);
     }
+
+    /// <summary>
+    /// Carriers that start together go round in a convoy, which may take a million rounds to spread out. An interval that is far
+    /// tighter than was asked for need not wait for that, once the run has many round trips. It still warns.
+    /// </summary>
+    private bool IsAmple(Estimate estimate) =>
+        scenario.RoundTripJobs > 0
+        && length >= AmpleRoundTrips * scenario.RoundTripJobs
+        && Ample * estimate.HalfWidth <= plan.Precision?.HalfWidthAt(estimate.Mean);
 
     /// <summary>
     /// Looks are at the first length times a power of two. Looking more often would stop more runs on a variance that
@@ -92,7 +111,7 @@ internal sealed class LongRun
             return null;
         var estimate = BatchMeans.Interval(look.Target.From(look.Cut).Batched(Math.Max(1, look.Batching.Batches)), basics.Confidence);
         double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
-        if (IsTight(estimate) && !look.Batching.IsTooShort)
+        if (IsTight(estimate) && (!look.Batching.IsTooShort || IsAmple(estimate)))
         {
             var appraisal = Appraise(look, Account(look));
             if (IsTight(appraisal.Values[scenario.Target]) && appraisal.Rarity is null)

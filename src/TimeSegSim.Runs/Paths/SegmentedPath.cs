@@ -125,7 +125,8 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
         context.Cutting = context.Cutting with
         {
             PilotSeconds = planner.PilotSeconds,
-            Unsegmented = planner.WillNotCouple && context.Tuning.Segments == 0 && elapsed > NoticedSeconds ? 1 : 0,
+            Unsegmented =
+                planner.WillNotCouple && !track.IsDeterministic && context.Tuning.Segments == 0 && elapsed > NoticedSeconds ? 1 : 0,
         };
     }
 

@@ -36,6 +36,9 @@ internal interface IScenario
     /// <summary>Whether the start can bias a long run only downwards.</summary>
     bool StartsEmpty { get; }
 
+    /// <summary>Jobs over which the model is correlated, whether or not a run is long enough to show it.</summary>
+    double RoundTripJobs => 0;
+
     /// <summary>The stations with unlimited queues, by number and name. Only the run can show that one grows for ever.</summary>
     IEnumerable<(int Number, string Name)> OpenQueues { get; }
 

@@ -49,6 +49,8 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public int GroupSize => Engine.GroupSize;
 
+    public double RoundTripJobs => Plant.RoundTripJobs;
+
     public bool StartsEmpty => Plant.StartsEmpty;
 
     public IEnumerable<(int Number, string Name)> OpenQueues => Plant.OpenQueues.Select(queue => (queue.Number, queue.Station.Name));

@@ -23,6 +23,9 @@ internal abstract class Track(IPathModel model, bool inJobs)
     /// <summary>So many blocks short of a goal, a state seldom <see cref="Overruns"/> it.</summary>
     public virtual long SpareBlocks => 0;
 
+    /// <summary>If so, replications would be no cure for paths that do not meet.</summary>
+    public virtual bool IsDeterministic => false;
+
     protected bool InJobs => inJobs;
 
     /// <summary>A length in the unit of <see cref="Column"/>.</summary>

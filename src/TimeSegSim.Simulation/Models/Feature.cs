@@ -71,12 +71,11 @@ internal sealed class Feature
         );
 
     public static Feature Transport { get; } =
-        Where(
-            "transport time",
-            plant =>
-                plant.IsRow
-                    ? null
-                    : plant.Layout.Links.Where(link => link.Transport > 0).Select(link => plant.Stations[link.To]).FirstOrDefault()
+        new("transport time", (feature, plant) =>
+            plant.IsRow ? null
+            : plant.Layout.Links.Where(link => link.Transport > 0)
+                .Select(link => new Need(feature, (link.IsReturn ? "the carriers' way back to " : "") + plant.Stations[link.To].Name))
+                .FirstOrDefault()
         );
 
     public static Feature Loops { get; } =

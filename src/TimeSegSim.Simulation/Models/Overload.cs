@@ -8,8 +8,8 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
     /// <summary>A load within this of 1 is 1, but for rounding.</summary>
     private const double Rounding = 1e-9;
 
-    /// <summary>Whether too few carriers or places set the pace there, and not <see cref="Slowest"/> itself.</summary>
-    public bool IsOfCircuit { get; private init; }
+    /// <summary>The link whose carriers or places set the pace there; null if <see cref="Slowest"/> itself does.</summary>
+    public (Link Link, bool LacksCarriers)? Shortage { get; private init; }
 
     public static Overload? Of(Plant plant) => plant.IsRow ? OfRow(plant) : OfLayout(plant);
 
@@ -59,7 +59,7 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
                 var slowest = section.Stations.Select(i => plant.Stations[i]).MinBy(station => station.Capacity) ?? plant.Stations[first];
                 return new Overload(plant.Stations[queue], slowest, rate * cycle)
                 {
-                    IsOfCircuit = cycle * slowest.Capacity > 1 + 1e3 * Rounding,
+                    Shortage = ShortageIn(plant, section),
                 };
             }
 
@@ -77,6 +77,16 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
         }
 
         return null;
+    }
+
+    private static (Link, bool)? ShortageIn(Plant plant, Section section)
+    {
+        var (circuit, links) = (plant.Pace.SlowestAmong(section.Stations), plant.Layout.Links);
+        int carriers = circuit.FindIndex(arc => arc.Hold == Hold.Passage && links[arc.Number].IsReturn),
+            room = circuit.FindIndex(arc => arc.Hold == Hold.Room);
+        return carriers >= 0 ? (links[circuit[carriers].Number], true)
+            : room >= 0 ? (links[circuit[room].Number], false)
+            : null;
     }
 
     private static Overload? OfRow(Plant plant)

@@ -56,15 +56,13 @@ internal sealed class Pace
     public double CycleTime(Circuit circuit) => circuit.CycleTime / Ticks.PerUnit;
 
     /// <summary>Of some stations by themselves, whatever arrives.</summary>
-    public double CycleTime(IReadOnlyCollection<int> some)
+    public double CycleTime(IReadOnlyCollection<int> some) => CycleTime(SlowestOf(Among(some).Select(one => one.Arc)));
+
+    /// <summary>The arcs of their slowest circuit.</summary>
+    public List<(LaggedArc Arc, Hold Hold, int Number)> SlowestAmong(IReadOnlyCollection<int> some)
     {
-        HashSet<int> set = [.. some];
-        return CycleTime(
-            SlowestOf(
-                arcs.Where(one => one.Hold != Hold.Arrivals && set.Contains(one.Arc.From) && set.Contains(one.Arc.To))
-                    .Select(one => one.Arc)
-            )
-        );
+        var among = Among(some);
+        return [.. SlowestOf(among.Select(one => one.Arc)).Arcs.Select(arc => among[arc])];
     }
 
     /// <summary>
@@ -106,6 +104,12 @@ internal sealed class Pace
         while (enough > gaining + 1)
             (gaining, enough) = Gains((gaining + enough) / 2) ? ((gaining + enough) / 2, enough) : (gaining, (gaining + enough) / 2);
         return enough < MostMore && With(enough) is { } then ? (enough, then) : null;
+    }
+
+    private List<(LaggedArc Arc, Hold Hold, int Number)> Among(IReadOnlyCollection<int> some)
+    {
+        HashSet<int> set = [.. some];
+        return arcs.FindAll(one => one.Hold != Hold.Arrivals && set.Contains(one.Arc.From) && set.Contains(one.Arc.To));
     }
 
     private Circuit SlowestOf(IEnumerable<LaggedArc> some) => Circuit.Slowest(new TimedGraph(stations, [.. some]));

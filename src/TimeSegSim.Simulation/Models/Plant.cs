@@ -57,6 +57,13 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
         }
     }
 
+    /// <summary>
+    /// The most jobs that leave while one job or carrier is under way, or goes round the slowest circuit. What a layout does is
+    /// correlated over so many at least, and a shorter run may live on its first stock of carriers.
+    /// </summary>
+    public double RoundTripJobs =>
+        IsRow ? 0 : Math.Max(Capacity * Transports.Max(), Pace[Pace.Slowest.Arcs[0]].Hold == Hold.Server ? 0 : Pace.Slowest.Lag);
+
     /// <summary>Upstream ones first.</summary>
     public IReadOnlyList<Section> Sections => field ??= Section.Of(this);
 

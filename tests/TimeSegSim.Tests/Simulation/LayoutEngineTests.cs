@@ -41,13 +41,13 @@ internal sealed class LayoutEngineTests
             Int128[] ours = First(lanes, random.Next(1, 17)),
                 theirs = First(events, 1);
 
-            // Which of two simultaneous events lies inside a window is a convention, and so is which of two jobs is the first to finish.
+            // Which of two simultaneous events lies inside a window, or comes first, is a convention.
             foreach (
                 int column in Enumerable
                     .Range(0, plant.Length)
                     .Where(_ => window.InJobs)
                     .Select(model.Layout.Started)
-                    .Append(hasTies && plant.Overtaking is not null ? SumLayout.Flow : SumLayout.Arrivals)
+                    .Append(hasTies && plant.Stations.Any(station => station.Servers > 1) ? SumLayout.Flow : SumLayout.Arrivals)
             )
             {
                 ours[column] = theirs[column];
@@ -71,10 +71,13 @@ internal sealed class LayoutEngineTests
                         $"[run]\n{random.Pick("jobs = 3\nwarmup = 1", "jobs = 1024\nwarmup = 0", "horizon = 9000\nwarmup = 123", "horizon = 30\nwarmup = 0")}\n";
                 JsonNode cut = InProcess.Point(line + run),
                     plain = InProcess.Point($"{line}{run}replications = 1\nengine = \"event-list\"");
+
+                // Among two jobs, the order of simultaneous finishes shows in the flow time too.
+                string tied = run.Contains("jobs = 3", StringComparison.Ordinal) ? "_time" : "waiting_time";
                 double[] Means(JsonNode point) =>
-                    [
-                        .. Estimates(point)
-                            .Where(one => !one.Key.EndsWith("waiting_time", StringComparison.Ordinal))
+                        [
+                            .. Estimates(point)
+                            .Where(one => !one.Key.EndsWith(tied, StringComparison.Ordinal))
                             .Select(one => one.Value.Mean),
                     ];
                 Assert.That(Means(cut), Is.EqualTo(Means(plain)).Within(1e-9), line + run);

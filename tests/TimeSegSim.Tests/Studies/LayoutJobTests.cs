@@ -29,7 +29,10 @@ internal sealed class LayoutJobTests
     [TestCase("line.stations.b.initial.jobs=2|line.stations.c.initial.jobs=1", "at time 0 hold 3")]
     [TestCase("line.stations.c.after=[\"a\", \"b\"]|line.stations.b.initial.jobs=1", "between a split and its join")]
     [TestCase("line.service=0", "take no time at all")]
-    [TestCase("line.arrivals=1.4", "too few carriers or places")]
+    [TestCase("line.arrivals=1.4", "the loop from a to c has too few carriers")]
+    [TestCase("line.loops=[]|line.arrivals=2.5|line.stations.b.transport=30", "the way from a to b has too few places")]
+    [TestCase("line.stations.c.buffer.2=3", "has no entry '2'. The station has 1 input")]
+    [TestCase("line.loops.1.name=\"2\"", "could mean another loop")]
     [TestCase(
         "line.loops=[]|line.buffer=inf|line.stations.b.after=[]|line.stations.c.after=[\"a\", \"b\"]|line.stations.a.service=2",
         "branches that meet at c"
@@ -67,6 +70,36 @@ internal sealed class LayoutJobTests
             scratch.Folder
         );
         Assert.That(InProcess.Points(read)[0].ToJsonString(), Is.EqualTo(written.ToJsonString()));
+    }
+
+    [Test]
+    public void ACellThatCouldBeAListOrADecimalIsRefused()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("stations.csv", "name,after,buffer,transport\na + x,,,\nb,-,,\nc,\"a + x;b\",2,10|30\nd,\"c,b\",2,\"10,30\"\n");
+        string refusal = InProcess.Refusal($"[line]\nservice = 1\nstations = \"stations.csv\"{Run}", scratch.Folder);
+        Assert.That(refusal, Does.StartWith("stations.csv:5: the transport '10,30' could be one number").And.Not.Contain("\n"));
+    }
+
+    [TestCase("line.stations.c.buffer.2=9", "line.stations.c.buffer=[1, 9]")]
+    [TestCase("line.stations.c.buffer=4|line.stations.c.buffer.1=inf", "line.stations.c.buffer=[inf, 4]")]
+    [TestCase("line.stations.c.transport.1=2", "line.stations.c.transport=[2, 0]")]
+    public void ADottedKeySetsOneInputOfSeveral(string settings, string list)
+    {
+        string Folder(string more) => InProcess.Check(Three + Run, "", ["line.stations.c.after=[1, 2]", .. more.Split('|')]).DefaultFolder;
+        Assert.That(Folder(settings), Is.EqualTo(Folder(list)));
+    }
+
+    /// <summary>The first 2,000 jobs go at the station's own rate of 1, and the carriers then allow a fifth of that.</summary>
+    [Test]
+    public void ARunOnTheFirstStockOfCarriersWarnsAndAPrecisionGoesPastIt()
+    {
+        string Job(string run) =>
+            InProcess.Line(2, 5, $"loops = [{{ first = 1, last = 2, carriers = 2000, transport = 1e4 }}]\n[run]\n{run}");
+        Assert.That(InProcess.Point(Job("jobs = 2000"))["warnings"].AsText(), Does.Contain("too short"));
+        var precise = InProcess.Point(Job("precision = 0.05"));
+        Assert.That(precise["throughput"].AsNumber(), Is.EqualTo(0.2).Within(1).Percent);
+        Assert.That((precise["run"]?["length"]).AsNumber(), Is.LessThan(1e8));
     }
 
     /// <summary>Three equal exponential stations and w cards give w / (w + 2) of their rate.</summary>
@@ -113,7 +146,10 @@ internal sealed class LayoutJobTests
         foreach (string key in new[] { "throughput", "lost", "flow_time", "wip" })
             Truth.Holds(simulated[key], exact[key].AsNumber(), key);
         Truth.Holds(simulated["stations"]?[0]?["waiting_time"], (exact["stations"]?[0]?["waiting_time"]).AsNumber());
-        Assert.That(InProcess.Refusal($"kind = \"solve\"\n{Conwip}transport = 1"), Does.Contain("transport time at a"));
+        Assert.That(
+            InProcess.Refusal($"kind = \"solve\"\n{Conwip}transport = 1"),
+            Does.Contain("transport time at the carriers' way back to a")
+        );
     }
 
     [TestCase("", "", "recursion engine. It is the fastest that fits")]

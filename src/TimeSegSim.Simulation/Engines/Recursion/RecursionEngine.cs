@@ -74,6 +74,8 @@ internal sealed class RecursionEngine : IEngine
 
         public override bool FollowsJobs => true;
 
+        public override bool IsDeterministic => model.Plant.IsDeterministic;
+
         public override long SpareBlocks => model.Lead == 0 ? 0 : 1 + (2 * model.Lead + UsualOvertakers) / model.BlockJobs;
 
         public override bool Overruns(long[] state, long block, Int128 left)

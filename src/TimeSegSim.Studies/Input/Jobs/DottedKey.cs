@@ -84,6 +84,9 @@ internal static class DottedKey
             node = StationTable.Expand(node, files);
         if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd" or "factor"))
             node = TableNode.OfFixedTime(time);
+        if (node is (NumberNode or TextNode) && rest.All(char.IsAsciiDigit) && IsOfInput(path))
+            node = new TableNode(node.Place, [new(InputReader.Others, node)], Inherits: true);
+
         string head = rest.Split('.')[0];
         Node Inner(Node? child, string part) =>
             part == rest ? setting.Value : Set(child, path == "" ? part : $"{path}.{part}", rest[(part.Length + 1)..], setting, files);
@@ -111,6 +114,9 @@ internal static class DottedKey
             table = table.Without("min", "mode", "max");
         return table.With(head, Inner(table[head], head));
     }
+
+    private static bool IsOfInput(string path) =>
+        path.Split('.') is ["line", "stations", _, .., var name] && StationKeys.All.Any(key => key.IsOfInput && key.Name == name);
 
     /// <summary>The entry that the <paramref name="rest"/> of a key begins with, and the part of the key that names it.</summary>
     private static (int Index, string Step) FindEntry(ListNode list, string path, string rest, Setting setting)

@@ -22,6 +22,15 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
             if (line.Problems.Count == errors)
                 step();
         }
+
+        if (line.Problems.Count == errors && layout.FirstInput(0) is { } feed)
+        {
+            line.Problems.Warnings.Add(
+                $"{stations[0].Table.Place}: {Name(0)} is listed first, so any arrivals come there, and the flow time and the work in "
+                    + $"process leave out {Name(feed.From)} and all else before it. To count those, list the first station of a branch "
+                    + $"first."
+            );
+        }
     }
 
     private string Name(int station) => Spelling.Excerpt(plant.Stations[station].Name);

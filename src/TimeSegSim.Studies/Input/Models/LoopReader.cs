@@ -17,8 +17,18 @@ internal static class LoopReader
     };
 
     /// <summary>Each loop, with its table.</summary>
-    public static List<(Loop Loop, Fields Table)> Read(Fields line, string[] names) =>
-        line[Key] is ListNode { Items.Count: 0 } ? [] : line.Tables(Key, MostLoops).ConvertAll(table => (ReadOne(table, names), table));
+    public static List<(Loop Loop, Fields Table)> Read(Fields line, string[] names)
+    {
+        var tables = line[Key] is ListNode { Items.Count: 0 } ? [] : line.Tables(Key, MostLoops);
+        HashSet<string> seen = [];
+        foreach (var table in tables)
+        {
+            if (table.Text("name") is { } name && (!seen.Add(name) || name.All(char.IsAsciiDigit)))
+                table.Error("name", $"\"{Spelling.Excerpt(name)}\" could mean another loop in a dotted key. Give each a word of its own.");
+        }
+
+        return tables.ConvertAll(table => (ReadOne(table, names), table));
+    }
 
     private static Loop ReadOne(Fields table, string[] names)
     {
@@ -30,7 +40,6 @@ internal static class LoopReader
             return found;
         }
 
-        table.Text("name");
         int first = Station("first", "Name the station at which a job takes a carrier."),
             last = Station("last", "Name the station after which the carrier goes back.");
         string between =

@@ -94,17 +94,24 @@ internal static class ScenarioReader
     }
 
     /// <summary>With the cure; null if it may have one.</summary>
-    public static string? WhyNotSteady(Plant plant) =>
-        Overload.Of(plant) is var (queue, slowest, load)
-            ? (
-                Overload.Of(plant)?.IsOfCircuit == true
-                    ? $"too few carriers or places around {slowest.Name} leave it overloaded"
-                    : $"{slowest.Name} is overloaded"
-            ) + $", with a load of {load:G4}, so the queue before {queue.Name} grows for ever. Make it faster or limit that buffer"
-        : Overload.UntiedJoin(plant) is { } join
-            ? $"nothing keeps the branches that meet at {join.Name} in step, so the queue from one of them grows for ever. Limit a "
-                + $"buffer on the way there"
-        : null;
+    public static string? WhyNotSteady(Plant plant)
+    {
+        if (Overload.Of(plant) is not { } overload)
+        {
+            return Overload.UntiedJoin(plant) is { } join
+                ? $"nothing keeps the branches that meet at {join.Name} in step, so the queue from one of them grows for ever. "
+                    + "Limit a buffer on the way there"
+                : null;
+        }
+
+        string outcome = $"with a load of {overload.Load:G4}, so the queue before {overload.Queue.Name} grows for ever";
+        if (overload.Shortage is not var (link, lacksCarriers))
+            return $"{overload.Slowest.Name} is overloaded, {outcome}. Make it faster or limit that buffer";
+        var (from, to) = (plant.Stations[link.From].Name, plant.Stations[link.To].Name);
+        return lacksCarriers
+            ? $"the loop from {to} to {from} has too few carriers, {outcome}. Give it more"
+            : $"the way from {from} to {to} has too few places, {outcome}. Give it more buffer";
+    }
 
     private static void CheckFit(IEngine engine, List<Need> needs, Fields run, Fields top)
     {

@@ -12,8 +12,13 @@ internal static class InputReader
 {
     public const int MostInputs = 100;
 
-    /// <summary>What people put between names in a cell, and what they write there for a station that nothing feeds.</summary>
-    private static readonly char[] Separators = [';', ',', '+', '&', '|'];
+    /// <summary>Where a dotted key sets one input's value, the station's value for the others stands under this key.</summary>
+    public const string Others = "others";
+
+    /// <summary>What people put between names in a cell.</summary>
+    public const string Separators = ";,|+&";
+
+    /// <summary>What they write there for a station that nothing feeds.</summary>
     private static readonly string[] Nothing = ["-", "\u2013", "\u2014", "none", "start", "[]"];
 
     /// <summary>The numbers of the stations that feed one. It records nothing, since the buffer is read first.</summary>
@@ -26,9 +31,7 @@ internal static class InputReader
             ListNode { Items.Count: <= MostInputs } list => list.Items,
             TextNode text when names.Contains(text.Value) => [text],
             TextNode text when Nothing.Contains(text.Value.Trim().ToLowerInvariant()) => [],
-            TextNode text => text
-                .Value.Split(Separators, MostInputs, StringSplitOptions.TrimEntries)
-                .Select(name => text with { Value = name }),
+            TextNode text => Split(text.Value, names).Select(name => text with { Value = name }),
             var other => [other],
         };
         if (named is null)
@@ -103,11 +106,38 @@ internal static class InputReader
         };
     }
 
+    /// <summary>A name may itself hold one separator, so the one that leaves only names is taken if there is one.</summary>
+    private static string[] Split(string cell, string[] names) =>
+        Separators
+            .Select(mark => cell.Split(mark, MostInputs, StringSplitOptions.TrimEntries))
+            .FirstOrDefault(parts => parts.All(names.Contains))
+        ?? cell.Split([.. Separators], MostInputs, StringSplitOptions.TrimEntries);
+
+    /// <summary>What dotted keys such as <c>buffer.2</c> have made of one number, or of the line's default, as a list.</summary>
+    private static ListNode? Spread(StationReading at, StationKey key)
+    {
+        if (at.Own[key.Name] is not TableNode { Inherits: true } set)
+            return null;
+        string[] numbers = [.. at.Feeders.Select((_, i) => $"{i + 1}")];
+        foreach (string stray in set.Entries.Select(entry => entry.Key).Except([.. numbers, Others]))
+        {
+            at.Own.Error(
+                key.Name,
+                $"has no entry '{Spelling.Excerpt(stray)}'. The station has {Figures.Count(numbers.Length, "input")}, numbered from 1."
+            );
+        }
+
+        var usual = set[Others] ?? at.DefaultOf(key) ?? (key.Default is { } value ? new NumberNode(set.Place, value) : null);
+        if (usual is null && numbers.Any(number => set[number] is null))
+            at.Own.Error(key.Name, $"is missing for the other inputs. Give the station one, or line.{key.Name} for all.");
+        return new ListNode(set.Place, [.. numbers.Select(number => set[number] ?? usual ?? new NumberNode(set.Place, 0))]);
+    }
+
     /// <summary>Null unless the station's own value is a list. One that is the same for all inputs is recorded as one value.</summary>
     private static T[]? Each<T>(StationReading at, StationKey key, Func<Node, T?> read)
         where T : struct
     {
-        if (at.Own[key.Name] is not ListNode list)
+        if ((Spread(at, key) ?? at.Own[key.Name]) is not ListNode list)
             return null;
         if (list.Items.Count != at.Feeders.Length)
         {

@@ -103,6 +103,8 @@ internal static class StationTable
                 cells.Add((key, value));
         }
 
+        RefuseCommaLists(table, keys, row, problems);
+
         // Sheets fill in zeros for a machine that never fails.
         double? Number(StationKey key) => (cells.Find(cell => cell.Key == key.Name).Value as NumberNode)?.Value;
         if (Number(StationKeys.Mtbf) == 0 && !(Number(StationKeys.Mttr) > 0))
@@ -112,6 +114,25 @@ internal static class StationTable
             new(table.PlaceOf(row), [.. entries.Select(cell => KeyValuePair.Create(cell.Key, cell.Value))], Inherits: true);
         var homes = cells.GroupBy(cell => Homes.GetValueOrDefault(cell.Key, ""));
         return Of(homes.SelectMany(home => home.Key == "" ? home.ToList() : [(home.Key, (Node)Of(home))]));
+    }
+
+    /// <summary>At a station with two inputs, 10,30 may be one number or two.</summary>
+    private static void RefuseCommaLists(CsvTable table, string[] keys, int row, Problems problems)
+    {
+        int after = Array.IndexOf(keys, StationKeys.After.Name),
+            commas = after < 0 ? 0 : table.Cell(row, after).CountAny(InputReader.Separators);
+        foreach (var (column, key) in keys.Index().Where(one => Columns.GetValueOrDefault(one.Item).Column?.IsOfInput == true))
+        {
+            string cell = table.Cell(row, column).ToString();
+            if (commas > 0 && cell.AsSpan().Count(',') == commas && !cell.AsSpan().ContainsAny(';', '|'))
+            {
+                problems.Add(
+                    table.PlaceOf(row),
+                    $"the {key} '{Spelling.Excerpt(cell)}' could be one number, or one for each input. "
+                        + "Give one for each input, with | between them, as in 10 | 30."
+                );
+            }
+        }
     }
 
     /// <summary>Null if it is empty.</summary>
