@@ -118,7 +118,7 @@ internal sealed class AwkwardCaseTests
             var point = InProcess.Point(
                 $"[line]\narrivals = {{ dist = \"fixed\", rate = {servers * per / unit} }}\n"
                     + $"stations = [{{ service = {{ dist = \"fixed\", rate = {per / unit} }}, servers = {servers}, buffer = 0 }}]\n"
-                    + $"[run]\njobs = 2000"
+                    + "[run]\njobs = 2000"
             );
             Assert.That(point["lost"].AsEstimate(), Is.EqualTo(new Estimate(0, 0, 0)));
         });
@@ -142,7 +142,7 @@ internal sealed class AwkwardCaseTests
             "kind = \"network\"\n[network]\nstations = [{ name = \"a\" }, { name = \"b\" }]\nparts = [\n"
             + "{ arrivals = { dist = \"exponential\", mean = 2e7 }, route = [{ station = \"a\", service = 1e7 }] },\n"
             + $"{{ arrivals = {{ dist = \"exponential\", mean = {gap} }}, route = [{{ station = \"b\", service = {quick} }}] }}]\n[run]\n"
-            + $"jobs = 2e4";
+            + "jobs = 2e4";
         Assert.That(InProcess.Refusal(Shop(0.04, 2e7)), Does.Contain("too far apart").And.Contain("part 2 at b is 0.04"));
         string? Verdict(double gap) => InProcess.Point(Shop(1e3, gap))["stations"]?[1]?["verdict"].AsText();
         Assert.That(new[] { Verdict(2e7), Verdict(1e11) }, Is.EqualTo(new[] { "agrees", "too little to tell" }));

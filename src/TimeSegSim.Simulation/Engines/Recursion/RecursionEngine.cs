@@ -1,3 +1,4 @@
+using System.Numerics;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Sums;
@@ -13,6 +14,8 @@ internal sealed class RecursionEngine : IEngine
     /// </summary>
     private const double CompletionNanoseconds = 0.35,
         ServerNanoseconds = 0.25;
+
+    private const int LeadInBlocks = 4;
 
     public string Name => "recursion";
 
@@ -55,7 +58,13 @@ internal sealed class RecursionEngine : IEngine
     public IReplicator Replicator(RunSpec run, VectorWidth width) =>
         new RecursionReplicator(Model(run, JobModel.MostBlockJobs), run.Window, width);
 
-    public Track Track(RunSpec run, VectorWidth width) => new JobTrack(Model(run, run.BlockJobs), run.Window.InJobs, width);
+    /// <summary>A block costs as much as its state is long, and so is not much shorter than the leads that the state spans.</summary>
+    public Track Track(RunSpec run, VectorWidth width)
+    {
+        var model = Model(run, run.BlockJobs);
+        int least = 1 << BitOperations.Log2((uint)Math.Clamp(model.Lead / LeadInBlocks, 1, JobModel.MostBlockJobs));
+        return new JobTrack(least > model.BlockJobs ? Model(run, least) : model, run.Window.InJobs, width);
+    }
 
     private sealed class JobTrack(JobModel model, bool inJobs, VectorWidth width) : Track(model, inJobs)
     {

@@ -28,7 +28,7 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
             line.Problems.Warnings.Add(
                 $"{stations[0].Table.Place}: {Name(0)} is listed first, so any arrivals come there, and the flow time and the work in "
                     + $"process leave out {Name(feed.From)} and all else before it. To count those, list the first station of a branch "
-                    + $"first."
+                    + "first."
             );
         }
     }
@@ -44,7 +44,7 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
             return;
         string cure =
             $"needs manufacturing blocking, and this line has {plant.Blocking.ToString().ToLowerInvariant()}. Remove line.blocking, or "
-                + $"this key.";
+                + "this key.";
         foreach (var (i, station) in plant.Stations.Index())
         {
             if (station.Inputs is { } inputs)
@@ -80,7 +80,7 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
                 .Error(
                     "name",
                     $"is in the after of {layout.Flow.Leaving[i].Count:N0} stations, and the limit is {InputReader.MostInputs}. Split in "
-                        + $"two steps."
+                        + "two steps."
                 );
         }
 
@@ -90,7 +90,7 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
                 .Problems.Add(
                     stations[ends[0]].Table.Place,
                     $"the line has {ends.Count} last stations, {Names(ends, " and ")}: no station comes after them, and only one may end "
-                        + $"the line. "
+                        + "the line. "
                         + $"Name the others in the after of the station that joins them, as in after = [\"{Name(ends[0])}\", ...]."
                 );
         }
@@ -136,7 +136,7 @@ internal sealed class LayoutCheck(Plant plant, Fields line, IReadOnlyList<Fields
                 "carriers",
                 $"is {link.Carriers:N0}, and the loop from {Name(link.To)} to {Name(link.From)} would lock with every place full. "
                     + $"It can hold at most {most:N0}. Take {(most > 0 ? "fewer carriers, or give" : "the loop out, or give")} it or its "
-                    + $"stations more buffer."
+                    + "stations more buffer."
             );
         }
     }

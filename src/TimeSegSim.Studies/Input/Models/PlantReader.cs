@@ -82,7 +82,7 @@ internal sealed class PlantReader
             line.Error(
                 "stations",
                 $"from {name} on take no time at all, so jobs would enter without end. Give {name} a service time, or limit the buffers "
-                    + $"after it."
+                    + "after it."
             );
         }
     }

@@ -90,7 +90,7 @@ internal sealed class JobCouplingStudy(Plant plant, long first, long replication
         double[] sorted = [.. jobs.Order()];
         string warning =
             $"{capped:N0} of {replications:N0} pairs of paths had not met after {mostJobs:N0} jobs, so coupling_jobs has only a lower "
-                + $"bound. "
+                + "bound. "
             + $"Raise coupling.{MostJobsKey}. Fixed times, or parallel servers that seldom wait, may keep paths apart for ever.";
         return result with
         {

@@ -3,6 +3,7 @@ using TimeSegSim.Analysis.PetriNets;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Models;
 using TimeSegSim.Studies.Output.Nets;
@@ -11,9 +12,11 @@ using TimeSegSim.Studies.Output.Results;
 namespace TimeSegSim.Studies.Kinds.Petri;
 
 /// <summary>The structure and the steady state of one timed Petri net.</summary>
-internal sealed class PetriStudy(PetriNet net, string warning = "") : IStudy
+internal sealed class PetriStudy(PetriNet net, Plant? line = null) : IStudy
 {
-    private const int MostDrawn = 80;
+    /// <summary>A line's net is one long chain, which is too wide to read beyond three stations or so.</summary>
+    private const int MostDrawn = 80,
+        MostDrawnOfLine = 20;
 
     private const string MeansAlone =
         "The net has only the means of this line's times, so its flows are an upper bound. Use kind = \"simulate\" for the throughput.";
@@ -49,13 +52,14 @@ internal sealed class PetriStudy(PetriNet net, string warning = "") : IStudy
             );
         }
 
-        return new PetriStudy(net, plant.IsDeterministic ? "" : MeansAlone);
+        return new PetriStudy(net, plant);
     }
 
     public PointResult Run(Session session, Context context)
     {
         var steady = new SteadyState(net);
         var cycles = Invariants.Minimal(net.Incidence(byPlace: false));
+        string warning = line is { IsDeterministic: false } ? MeansAlone : "";
         static List<Dictionary<string, BigInteger>>? Weights(List<SortedDictionary<int, BigInteger>>? invariants, Func<int, string> name) =>
             invariants?.ConvertAll(invariant => invariant.ToDictionary(entry => name(entry.Key), entry => entry.Value));
         return new PetriResult(
@@ -79,7 +83,7 @@ internal sealed class PetriStudy(PetriNet net, string warning = "") : IStudy
             [.. net.Incidence(byPlace: true).Select(row => net.Transitions.Select((_, t) => (long)row.GetValueOrDefault(t)).ToArray())],
             Weights(steady.PlaceInvariants, place => net.Places[place].Name),
             Weights(cycles, t => net.Transitions[t].Name),
-            net.Places.Count + net.Transitions.Count > MostDrawn ? null : NetDrawing.Picture(net)
+            net.Places.Count + net.Transitions.Count > (line is null ? MostDrawn : MostDrawnOfLine) ? null : NetDrawing.Picture(net)
         )
         {
             Warnings =
