@@ -67,7 +67,6 @@ internal sealed class SlurmTests : IDisposable
         );
 
         var stoppedAt = File.GetLastWriteTimeUtc(scratch["slow/checkpoint.bin"]);
-        OnCluster("scontrol", "update", $"JobId={id}", "StartTime=now");
         Shell.Await(() => File.GetLastWriteTimeUtc(scratch["slow/checkpoint.bin"]) > stoppedAt, "the second start");
         Shell.Signal(RanksWritingTo(scratch["slow"])[^1], "KILL");
         AwaitEnd(id);
