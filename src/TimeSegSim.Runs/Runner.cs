@@ -17,9 +17,18 @@ internal static class Runner
             ? new ReplicatedRun(scenario, basics.Confidence).Run(session)
             : new LongRun(scenario, basics, context).Run(session);
 
+    public static bool UsesOneCore(IScenario scenario) => scenario is { IsCutInTime: false, Plan.Replications: null, MaySpread: false };
+
+    /// <summary>Null unless it is the run's fixed length that keeps it on one core.</summary>
+    public static string? AllCoresCure(IScenario scenario) =>
+        UsesOneCore(scenario) && scenario.Plan.Length is not null && !scenario.Odds.IsDeterministic
+            ? $"A run of a fixed length on the event list cannot be cut in time. To use all the cores, "
+            + $"give run.precision in place of run.{(scenario.Plan.InJobs ? "jobs" : "horizon")}, or use run.replications."
+            : null;
+
     /// <summary>Does a work item that <see cref="Run"/> handed out.</summary>
     public static byte[] Work(IScenario scenario, RecordReader request, Session session, VectorWidth width) =>
-        scenario.Plan.Replications is null && scenario.Track(width) is { } track
-            ? Round.Work(request, track.Model, width)
-            : ReplicatedRun.Work(scenario, Batch.Read(request), session, width);
+        scenario.Plan.Replications is not null ? ReplicatedRun.Work(scenario, Batch.Read(request), session, width)
+        : scenario.Track(width) is { } track ? Round.Work(request, track.Model, width)
+        : PooledPath.Work(scenario, request, session, width);
 }

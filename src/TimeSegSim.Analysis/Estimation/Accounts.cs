@@ -16,6 +16,9 @@ internal interface IAccount
 
     /// <summary>How many independent values the intervals rest on.</summary>
     long Samples { get; }
+
+    /// <summary>How many runs of that length there were.</summary>
+    long Runs { get; }
 }
 
 internal sealed record ReplicationAccount(string? Engine, double? Confidence, string Unit, double Length, double Warmup, long Replications)
@@ -30,6 +33,8 @@ internal sealed record ReplicationAccount(string? Engine, double? Confidence, st
     public double? ReplicationsForOnePercent { get; init; }
 
     public long Samples => Replications;
+
+    public long Runs => Replications;
 }
 
 /// <summary>One long series, ours or another simulator's: how it was batched, and what its correlation advises.</summary>
@@ -48,7 +53,12 @@ internal sealed record BatchAccount(
     bool TooShort
 ) : IAccount
 {
+    /// <summary>Null for one. Lengths are those of each, and a batch is the same stretch of them all.</summary>
+    public int? IndependentRuns { get; init; }
+
     public SeriesChart? Details { get; init; }
+
+    public long Runs => IndependentRuns ?? 1;
 
     public long Samples => Batches;
 

@@ -33,10 +33,10 @@ internal sealed class Chain(int[] first, int[] from, double[] rates)
     [MethodImpl(Jit.Hot)]
     public static Chain Of(List<(int From, int To, double Rate)> moves, int[] sorted)
     {
-        int[] rank = new int[sorted.Length],
+        int[] rank = new int[sorted.Max() + 1],
             first = new int[sorted.Length + 1],
             from = new int[moves.Count];
-        for (int i = 0; i < rank.Length; i++)
+        for (int i = 0; i < sorted.Length; i++)
             rank[sorted[i]] = i;
         foreach (var move in moves)
             first[rank[move.To]]++;

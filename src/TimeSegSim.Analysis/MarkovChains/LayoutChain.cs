@@ -1,207 +1,227 @@
 using System.Runtime.CompilerServices;
 using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.MarkovChains;
 
-/// <summary>
-/// The Markov chain of a layout. A state has the places taken on each link and in the queue of arrivals, and each station's finished
-/// jobs, servers down and service phase. How many servers are engaged follows from those.
-/// </summary>
-internal sealed class LayoutChain : PlantChain
+/// <summary>The Markov chain of any plant, found by listing the states of its <see cref="PlantMarking"/>.</summary>
+internal sealed class LayoutChain(Plant plant) : PlantChain(plant)
 {
     /// <summary>States can be counted only by listing them, and listing more counts than this would take over some seconds.</summary>
     private const int MostCounts = 150_000_000;
 
-    private const int Finished = 0,
-        Down = 1,
-        Phase = 2,
-        ForStation = 3;
-
-    private readonly Plant plant;
-    private readonly int[][] inputs,
-        outputs;
-
-    /// <summary>Of each link, and then of the arrivals' queue.</summary>
-    private readonly int[] places;
-    private readonly int[] most,
-        downstreamFirst;
-
+    private readonly Plant plant = plant;
+    private readonly PlantMarking marking = new(plant);
     private StateSet? states;
     private int[] sorted = [];
 
-    public LayoutChain(Plant plant)
-        : base(plant)
-    {
-        var layout = (this.plant = plant).Layout;
-        places = [.. layout.Links.Select(link => link.Places), ArrivalRate > 0 ? plant.Stations[0].Limits.Total : 0];
-        inputs = [.. layout.Inputs.Select((own, i) => i == 0 && ArrivalRate > 0 ? [Queue, .. own] : own.ToArray())];
-        outputs = [.. layout.Outputs.Select(own => own.ToArray())];
-        downstreamFirst = [.. Enumerable.Reverse(layout.Flow.InOrder())];
-        most =
-        [
-            .. layout.Links.Select(link => (int)Math.Min(int.MaxValue, layout.MostOn(link))),
-            places[Queue],
-            .. Rates.SelectMany((rates, i) => new[] { outputs[i].Length > 0 ? rates.Servers : 0, rates.DownStates - 1, rates.Phases - 1 }),
-        ];
-    }
-
-    public override int Limit => Math.Min(MostStates, MostCounts / most.Length);
-
-    private int Queue => places.Length - 1;
+    /// <summary>A batch with scrap can end in as many ways as it has jobs.</summary>
+    public override int Limit =>
+        Math.Min(MostStates, MostCounts / (marking.Most.Count(most => most > 0) + marking.Most.Length / 4) / plant.Stations.Max(one =>
+            one.Scrap > 0 ? 1 + one.Batch / 8 : 1));
 
     public override double Count()
     {
-        double bound = most.Aggregate(1.0, (product, count) => product * (count + 1.0));
-        return bound <= Limit ? bound : most.Max() >= Limit ? most.Max() + 1.0 : Explore(null).Count;
+        double bound = marking.Most.Aggregate(1.0, (product, count) => product * (count + 1.0));
+        return bound <= Limit ? bound : marking.Most.Max() >= Limit ? marking.Most.Max() + 1.0 : Explore(null).Count;
     }
 
     public override Chain Build()
     {
         List<(int From, int To, double Rate)> moves = [];
-        states = Explore(moves);
-        return Chain.Of(moves, sorted = states.Sorted());
+        var (found, state) = (states = Explore(moves), new int[marking.Most.Length]);
+        var classes = new ClosedClass(moves, found.Count);
+        List<int> roots = [.. classes.Roots()];
+        foreach (int root in roots)
+        {
+            found.Read(root, state);
+            if (marking.FindLock(state) is { } stuck)
+                throw new RunFailedException($"the plant can lock up, and then has no throughput. {stuck}");
+        }
+
+        if (roots.Count > 1)
+        {
+            throw new RunFailedException("the plant has several steady states, and chance decides which it ends in. "
+                + "Simulate replications of it.");
+        }
+
+        bool[] recurs = classes.Members(roots[0]);
+        moves.RemoveAll(move => !recurs[move.From]);
+        return Chain.Of(moves, sorted = Array.FindAll(found.Sorted(), number => recurs[number]));
     }
 
     [MethodImpl(Jit.Hot)]
     public override (Totals Totals, double[][] Jobs) Measure(double[] law)
     {
         double[] sums = new double[Columns.Columns];
-        int?[] counted =
-        [
-            .. inputs.Select(
-                (own, i) => own is [var first, ..] && (first == Queue || plant.Layout.FirstInput(i) is not null) ? first : (int?)null
-            ),
-        ];
-        int[] state = new int[most.Length],
-            route = [.. plant.Layout.Route.Select(stop => stop.Link).OfType<int>(), Queue];
-        double[][] jobs = [.. counted.Select((link, i) => new double[1 + (link is { } own ? most[own] : Rates[i].Servers)])];
+        int? queue = marking.HasQueue ? marking.Queue : null;
+        int?[] counted = [.. plant.Stations.Select((_, i) => (i == 0 ? queue : null)
+            ?? (plant.Layout.FirstInput(i) is null ? null : plant.Layout.Inputs[i][0]))];
+        double[][] jobs = [.. counted.Select((link, i) => new double[1 + (link is { } own ? marking.Most[own] : plant.Stations[i].Seats)])];
+        int[] state = new int[marking.Most.Length];
         for (int number = 0; number < law.Length; number++)
         {
             states?.Read(sorted[number], state);
-            sums[SumLayout.Lost] += ArrivalRate > 0 && state[Queue] == places[Queue] ? law[number] : 0;
-            foreach (int link in route)
-                sums[Columns.Wip] += law[number] * state[link];
-            for (int i = 0; i < Rates.Length; i++)
+            sums[SumLayout.Lost] += ArrivalRate > 0 && !marking.HasRoom(state, marking.Queue) ? law[number] : 0;
+            for (int i = 0; i < jobs.Length; i++)
+                jobs[i][AddStation(sums, state, i, counted[i], law[number])] += law[number];
+
+            // A job's stay at a station does not depend on its being scrapped later, but only the good ones are ever blocked.
+            foreach (var (i, link) in plant.Layout.Route)
             {
-                int engaged = Engaged(state, i),
-                    held = engaged + state[At(i) + Finished],
-                    here = counted[i] is { } link ? state[link] : held;
-                Add(sums, i, law[number], new Occupancy(engaged, state[At(i) + Down], held - engaged, here, here - held));
-                jobs[i][here] += law[number];
-                sums[Columns.Wip] += i == 0 && ArrivalRate == 0 ? law[number] * held : 0;
+                var (inService, finished) = marking.Count(state, i);
+                int here = (link ?? queue) is { } way ? state[way] : inService + finished;
+                sums[Columns.Wip] += law[number] * here;
+                sums[SumLayout.Flow] += law[number] * (here - finished + finished / (1 - plant.Stations[i].Scrap)) / plant.Loads[i].Visits;
             }
         }
 
         return (TotalsOf(sums), jobs);
     }
 
-    private int At(int station) => places.Length + ForStation * station;
+    /// <summary>The chance of each number of scrapped jobs in a batch, from the likeliest outwards, so that nothing overflows.</summary>
+    private static double[] ScrapLaw(Station station)
+    {
+        double[] law = new double[station.Scrap > 0 ? station.Batch + 1 : 1];
+        var (odds, mode) = (station.Scrap / (1 - station.Scrap), (int)(station.Scrap * station.Batch));
+        law[mode] = 1;
+        for (int k = mode + 1; k < law.Length; k++)
+            law[k] = law[k - 1] * odds * (station.Batch - k + 1) / k;
+        for (int k = mode; k > 0; k--)
+            law[k - 1] = law[k] / odds * k / (station.Batch - k + 1);
+        Chain.Normalise(law);
+        return law;
+    }
+
+    /// <summary>Returns its jobs.</summary>
+    [MethodImpl(Jit.Inline)]
+    private int AddStation(double[] sums, int[] state, int i, int? input, double chance)
+    {
+        var (station, (inService, finished)) = (plant.Stations[i], marking.Count(state, i));
+        int here = input is { } link ? state[link] : inService + finished,
+            engaged = 0,
+            down = 0,
+            holding = 0;
+        foreach (var server in marking.Servers(state, i))
+        {
+            bool isEngaged = server.Fault > 0 || marking.IsWorking(server, i);
+            (engaged, down, holding) = (engaged + (isEngaged ? 1 : 0), down + Math.Sign(server.Fault),
+                holding + (isEngaged ? 0 : Math.Sign(server.Task)));
+            if (server.Turn > 0)
+                sums[Columns.Losses(i) + SumLayout.CrewWait] += chance / station.Servers;
+            else if (CrewOf(server, i) is { } crew)
+                sums[Columns.CrewBusy(crew)] += chance;
+        }
+
+        int blocked = plant.Blocking == Blocking.Manufacturing ? holding : Math.Min(station.Servers - engaged, here - inService);
+        Add(sums, i, chance, new Occupancy(engaged, down, blocked, here, here - inService - finished));
+        return here;
+    }
+
+    private int? CrewOf(ServerState server, int station) =>
+        server.Fault == 0 ? null : plant.Stations[station].Failures[server.Fault - 1].Crew;
 
     /// <summary>The states that can be reached, up to one more than the limit.</summary>
     [MethodImpl(Jit.Hot)]
     private StateSet Explore(List<(int From, int To, double Rate)>? moves)
     {
-        var (found, state, next) = (new StateSet(most), Stalled(), new int[most.Length]);
-        found.NumberOf(state);
-        for (int number = 0, limit = Limit; number < found.Count && found.Count <= limit; number++)
+        var (found, state) = (new StateSet(marking.Most), marking.Start());
+        int[] next = [.. state];
+        double[][] scraps = [.. plant.Stations.Select(ScrapLaw)];
+        int number = found.NumberOf(state);
+        void Move(double rate)
+        {
+            if (rate > 0)
+                marking.Settle(next);
+            if (rate > 0 && found.NumberOf(next) is var to && to != number)
+                moves?.Add((number, to, rate));
+            state.CopyTo(next, 0);
+        }
+
+        Action<double> move = Move;
+        for (int limit = Limit; number < found.Count && found.Count <= limit; number++)
         {
             found.Read(number, state);
-            for (int move = ArrivalRate > 0 ? -1 : 0; move < ForStation * Rates.Length; move++)
+            state.CopyTo(next, 0);
+            if (ArrivalRate > 0 && marking.HasRoom(state, marking.Queue))
             {
-                if (Move(state, move, next) is > 0 and var rate && found.NumberOf(next) is var to && to != number)
-                    moves?.Add((number, to, rate));
+                next[marking.Queue]++;
+                move(ArrivalRate);
+            }
+
+            for (int i = 0; i < scraps.Length; i++)
+            {
+                // Servers that are alike move alike, unless their order of finishing tells them apart.
+                var servers = marking.Servers(state, i);
+                for (int first = 0, end; first < servers.Length; first = end)
+                {
+                    for (end = first + 1; end < servers.Length && servers[first].Task <= Rates[i].Phases && servers[end] == servers[first];)
+                        end++;
+                    MoveServer(next, i, first, scraps[i], end - first, move);
+                }
             }
         }
 
         return found;
     }
 
-    /// <summary>
-    /// The plant once all has stopped for the last station. Every state leads there, so the states that it leads to are the
-    /// recurrent ones. The start is not among them where carriers wait beyond their buffer.
-    /// </summary>
-    private int[] Stalled()
+    /// <summary>Makes each of a server's moves in turn, and hands over its rate. That puts the state back.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void MoveServer(int[] state, int i, int number, double[] scraps, int alike, Action<double> move)
     {
-        int[] state = new int[most.Length];
-        foreach (var (number, link) in plant.Layout.Links.Index())
-            state[number] = link.Carriers;
-        for (int done = 1; done > 0; Settle(state))
+        var station = plant.Stations[i];
+        ref var server = ref marking.Servers(state, i)[number];
+        if (server.Fault > 0)
         {
-            (done, state[Queue]) = (places[Queue] - state[Queue], places[Queue]);
-            foreach (int i in downstreamFirst.AsSpan(1))
+            if (server.Turn > 0)
+                return;
+            var fault = station.Failures[server.Fault - 1];
+            server.Fault = 0;
+            Callers(state, fault.Crew, moveUp: true);
+            move(alike / fault.Repair.Mean);
+            return;
+        }
+
+        bool isWorking = marking.IsWorking(server, i);
+        for (int mode = 0; mode < station.Failures.Count; mode++)
+        {
+            var failure = station.Failures[mode];
+            if (!isWorking && failure.Clock == FailureClock.Working)
+                continue;
+            server.Turn = failure.Crew is { } crew ? Math.Max(0, Callers(state, crew, moveUp: false) + 1 - plant.Crews[crew].Size) : 0;
+            server.Fault = mode + 1;
+            move(alike / failure.Mtbf);
+        }
+
+        if (!isWorking)
+            return;
+        double rate = alike * Rates[i].PhaseRate;
+        bool isLast = server.Task == Rates[i].Phases;
+        server.Task = isLast ? 1 : server.Task + 1;
+        move(isLast ? rate * station.Rework : rate);
+        for (int scrapped = 0; isLast && scrapped < scraps.Length; scrapped++)
+        {
+            marking.Finish(state, i, number, scrapped);
+            move(rate * (1 - station.Rework) * scraps[scrapped]);
+        }
+    }
+
+    /// <summary>The servers that a crew mends or keeps waiting. When a member comes free, those that wait move up.</summary>
+    private int Callers(int[] state, int? crew, bool moveUp)
+    {
+        int callers = 0;
+        for (int i = 0; crew is not null && i < plant.Length; i++)
+        {
+            foreach (ref var server in marking.Servers(state, i))
             {
-                int engaged = Engaged(state, i);
-                state[At(i) + Finished] += engaged;
-                done += engaged;
+                if (CrewOf(server, i) == crew)
+                    (callers, server.Turn) = (callers + 1, moveUp ? Math.Max(0, server.Turn - 1) : server.Turn);
             }
         }
 
-        return state;
-    }
-
-    /// <summary>Move -1 is an arrival; then each station has a phase's end, a failure and a repair. Returns the rate, or 0.</summary>
-    [MethodImpl(Jit.Hot)]
-    private double Move(int[] state, int move, int[] next)
-    {
-        var (i, what) = Math.DivRem(Math.Max(0, move), ForStation);
-        var (rates, at) = (Rates[i], At(i));
-        int working = Engaged(state, i) - state[at + Down];
-        double rate =
-            move < 0 ? state[Queue] < places[Queue] ? ArrivalRate : 0
-            : what == 0 ? working * rates.PhaseRate
-            : what == 1 ? working * rates.FailureRate
-            : state[at + Down] * rates.RepairRate;
-        if (rate == 0)
-            return 0;
-        state.CopyTo(next, 0);
-        if (move < 0)
-        {
-            next[Queue]++;
-        }
-        else if (what > 0)
-        {
-            next[at + Down] += what == 1 ? 1 : -1;
-        }
-        else if (++next[at + Phase] == rates.Phases)
-        {
-            (next[at + Phase], next[at + Finished]) = (0, next[at + Finished] + 1);
-            Settle(next);
-        }
-
-        return rate;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void Settle(int[] state)
-    {
-        for (bool moved = true; moved;)
-        {
-            moved = false;
-            foreach (int i in downstreamFirst)
-            {
-                int leaving = state[At(i) + Finished];
-                foreach (int link in outputs[i])
-                    leaving = Math.Min(leaving, places[link] - state[link]);
-                if (leaving <= 0)
-                    continue;
-                (moved, state[At(i) + Finished]) = (true, state[At(i) + Finished] - leaving);
-                foreach (int link in outputs[i])
-                    state[link] += leaving;
-                foreach (int link in inputs[i])
-                    state[link] -= leaving;
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private int Engaged(int[] state, int station)
-    {
-        int kits = Rates[station].Servers;
-        foreach (int link in inputs[station])
-            kits = Math.Min(kits, state[link]);
-        return kits - state[At(station) + Finished];
+        return callers;
     }
 }

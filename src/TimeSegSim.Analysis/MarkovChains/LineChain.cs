@@ -120,7 +120,7 @@ internal sealed class LineChain : PlantChain
             }
         }
 
-        sums[Columns.Wip] = Enumerable.Range(0, stages.Length).Sum(i => sums[SumLayout.Of(i) + SumLayout.Jobs]);
+        sums[SumLayout.Flow] = sums[Columns.Wip] = Enumerable.Range(0, stages.Length).Sum(i => sums[SumLayout.Of(i) + SumLayout.Jobs]);
         return (TotalsOf(sums), jobs);
     }
 

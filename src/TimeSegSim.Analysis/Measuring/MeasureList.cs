@@ -15,13 +15,14 @@ internal sealed record MeasureGroup(Measure[] Measures, int Count, Func<int, str
 }
 
 /// <summary>
-/// One model's measures, numbered: the whole's, then each station's, then each part type's, then percentiles of flow time.
+/// One model's measures, numbered: the whole's, each station's, each part type's or product's, each crew's, then percentiles of flow time.
 /// </summary>
 internal sealed class MeasureList
 {
     private static readonly Measure[] OfLines = Measures.Of(Scope.Line),
         OfStations = Measures.Of(Scope.Station),
-        OfFirstStations = Array.FindAll(OfStations, measure => measure.Since == Edition.First),
+        OfProducts = Measures.Of(Scope.Product),
+        OfCrews = Measures.Of(Scope.Crew),
         OfShops = Measures.Of(Scope.Shop),
         OfResources = Measures.Of(Scope.Resource),
         OfParts = Measures.Of(Scope.Part);
@@ -58,20 +59,20 @@ internal sealed class MeasureList
     /// <summary>A percentile counts as a flow time.</summary>
     public (Measure Measure, int Item) this[int number] => number < Ratios ? Listed[number] : (Measures.FlowTime, 0);
 
-    public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents) =>
-        new(
-            [
-                new(OfLines, 1, _ => ""),
-                new(
-                    plant.Edition == Edition.First ? OfFirstStations : OfStations,
-                    plant.Length,
-                    i => $"stations.{plant.Stations[i].Name}."
-                ),
-            ],
-            newTotals,
-            plant,
-            percents
-        );
+    /// <param name="withNeutral">Whether it has the measures of features that the plant does not use, where they have a value.</param>
+    public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents, bool withNeutral = false)
+    {
+        bool IsListed(Measure measure) =>
+            measure.Since <= plant.Edition && (!measure.HasNeutralValue || withNeutral || measure.Needs?.FindIn(plant) is not null);
+        MeasureGroup[] groups =
+        [
+            new(Array.FindAll(OfLines, IsListed), 1, _ => ""),
+            new(Array.FindAll(OfStations, IsListed), plant.Length, i => $"stations.{plant.Stations[i].Name}."),
+            new(OfProducts, plant.Products.Count, i => $"products.{plant.Products[i].Name}."),
+            new(OfCrews, plant.Crews.Count, i => $"crews.{plant.Crews[i].Name}."),
+        ];
+        return new MeasureList(groups, newTotals, plant, percents);
+    }
 
     public static MeasureList Of(Shop shop, IReadOnlyList<double> predicted)
     {
@@ -99,8 +100,9 @@ internal sealed class MeasureList
         throw new ArgumentException($"This model has no {measure.Name}.", nameof(measure));
     }
 
-    /// <summary>Every number has a measure, so that alternatives number theirs alike; but not every line has every one.</summary>
-    public bool Has(Measure measure) => measure.Needs is null || (plant is not null && measure.Needs.FindIn(plant) is not null);
+    /// <summary>Every line numbers its lost arrivals, as format 1 did, but not every line has them.</summary>
+    public bool Has(Measure measure) =>
+        measure.Needs is null || measure.HasNeutralValue || (plant is not null && measure.Needs.FindIn(plant) is not null);
 
     /// <summary>In the order of their numbers. A measure that the model does not have is null.</summary>
     public IEnumerable<string?> Keys() =>
@@ -110,23 +112,22 @@ internal sealed class MeasureList
             )
             .Concat(Percents.Select(percent => $"flow_time_p{percent}"));
 
-    /// <summary>A line's station may also go by number from 1, as in dotted keys, or by index from 0, as in results.</summary>
+    /// <summary>
+    /// A line's station, product or crew may also go by number from 1, as in dotted keys, or by index from 0, as in results.
+    /// </summary>
     public int? Find(string key)
     {
         if (Keys().Index().FirstOrDefault(known => known.Item == key) is { Item: not null } named)
             return named.Index;
-        var (number, name) = key.Split('.') switch
+        var (list, number, name) = key.Split('.') switch
         {
-            ["stations", var digits, var last] => (Number(digits) - 1, last),
-            [var first, var last] when first.StartsWith("stations[", StringComparison.Ordinal) && first.EndsWith(']') => (
-                Number(first[9..^1]),
-                last
-            ),
-            _ => (null, ""),
+            [var first, var digits, var last] => (first, Number(digits) - 1, last),
+            [var first, var last] when first.Split('[') is [var word, [.. var digits, ']']] => (word, Number(digits), last),
+            _ => ("", null, ""),
         };
-        return
-            number >= 0 && number < plant?.Length && OfStations.FirstOrDefault(measure => measure.Name == name && Has(measure)) is { } found
-            ? IndexOf(found, number.Value)
+        var group = Array.Find(groups, one => IsOfLine && number >= 0 && number < one.Count
+            && one.Key(0).StartsWith(list + ".", StringComparison.Ordinal));
+        return group?.Measures.FirstOrDefault(measure => measure.Name == name && Has(measure)) is { } found ? IndexOf(found, number ?? 0)
             : null;
     }
 

@@ -18,6 +18,10 @@ internal enum Scope
     Resource = 8,
 
     Part = 16,
+
+    /// <summary>Each product of a line.</summary>
+    Product = 32,
+    Crew = 64,
 }
 
 internal enum Unit
@@ -46,6 +50,12 @@ internal sealed record Measure(string Name, Scope Scope, Unit Unit, Func<Totals,
 
     /// <summary>A line has this measure only if it uses this.</summary>
     public Feature? Needs { get; init; }
+
+    /// <summary>Whether a line without what it needs still has a value for it, such as no scrap, so that the two can be compared.</summary>
+    public bool HasNeutralValue { get; init; }
+
+    /// <summary>Whether it is one of the shares of a station's time that add up to 1.</summary>
+    public bool IsState { get; init; }
 
     /// <summary>A run that began in an earlier edition lacks its sums.</summary>
     public Edition Since { get; init; } = Edition.First;
@@ -83,6 +93,16 @@ internal static class Measures
             }
         );
 
+    public static Measure Yield { get; } =
+        Add(
+            new("yield", Scope.Line, Unit.Share, (sums, _) => new(sums[SumLayout.Departures], sums[SumLayout.Departures] + sums.Scrapped))
+            {
+                IsGain = true,
+                Needs = Feature.Scrap,
+                HasNeutralValue = true,
+            }
+        );
+
     public static Measure Busy { get; } = Add(StationShare("busy", SumLayout.Busy) with { IsGain = true });
 
     public static Measure ResourceBusy { get; } = Add(ResourceShare("busy", ShopSums.Busy) with { IsGain = true });
@@ -97,11 +117,31 @@ internal static class Measures
 
     public static Measure Starved { get; } = Add(StationShare("starved", SumLayout.Starved));
 
+    public static Measure Setup { get; } = Add(LossShare("setup", SumLayout.Setup, Feature.Setups) with
+    {
+        Label = "set-up",
+        IsState = true
+    });
+
+    public static Measure Stopped { get; } = Add(LossShare("stopped", SumLayout.Stopped, Feature.Stops) with { IsState = true });
+
+    /// <summary>A part of <see cref="Down"/>.</summary>
+    public static Measure CrewWait { get; } = Add(LossShare("waiting_for_crew", SumLayout.CrewWait, Feature.Crews));
+
+    public static Measure Scrapped { get; } =
+        Add(
+            new("scrapped", Scope.Station, Unit.Rate, (sums, i) => new(sums.Loss(i, SumLayout.Scrapped), sums.Time))
+            {
+                Needs = Feature.Scrap,
+                HasNeutralValue = true,
+            }
+        );
+
     public static Measure Jobs { get; } = Add(new("jobs", Scope.Station | Scope.Resource, Unit.Jobs, (sums, i) => sums.Jobs(i)));
 
     /// <summary>By Little's law at the station: the time that jobs have waited there, over the starts.</summary>
     public static Measure WaitingTime { get; } =
-        Add(new("waiting_time", Scope.Station, Unit.Time, (sums, i) => sums.Waiting(i)) { Since = Edition.Current });
+        Add(new("waiting_time", Scope.Station, Unit.Time, (sums, i) => sums.Waiting(i)) { Since = Edition.Second });
 
     public static Measure Utilization { get; } =
         Add(new("utilization", Scope.Resource, Unit.Share, (sums, i) => new(Used(sums, i), sums.ServerTime(i))));
@@ -130,6 +170,23 @@ internal static class Measures
             )
         );
 
+    public static Measure ProductThroughput { get; } =
+        Add(
+            new("throughput", Scope.Product, Unit.Rate, (sums, i) => new(sums.OfPart(i, SumLayout.ProductDepartures), sums.Time))
+            {
+                IsGain = true,
+            }
+        );
+
+    public static Measure ProductFlowTime { get; } =
+        Add(
+            new("flow_time", Scope.Product, Unit.Time, (sums, i) =>
+                new(sums.OfPart(i, SumLayout.ProductFlow) * sums.Tick, sums.OfPart(i, SumLayout.ProductDepartures))
+            )
+        );
+
+    public static Measure CrewBusy { get; } = Add(new("busy", Scope.Crew, Unit.Share, (sums, i) => sums.CrewBusy(i)));
+
     public static IReadOnlyList<Measure> All => Known;
 
     public static Measure[] Of(Scope scope) => [.. Known.Where(measure => measure.Scope.HasFlag(scope))];
@@ -148,7 +205,14 @@ internal static class Measures
     }
 
     private static Measure StationShare(string name, int sum) =>
-        new(name, Scope.Station, Unit.Share, (sums, i) => new(sums[SumLayout.Of(i) + sum], sums.ServerTime(i)));
+        new(name, Scope.Station, Unit.Share, (sums, i) => new(sums[SumLayout.Of(i) + sum], sums.ServerTime(i))) { IsState = true };
+
+    private static Measure LossShare(string name, int sum, Feature needs) =>
+        new(name, Scope.Station, Unit.Share, (sums, i) => new(sums.Loss(i, sum), sums.ServerTime(i)))
+        {
+            Needs = needs,
+            HasNeutralValue = true
+        };
 
     private static Measure ResourceShare(string name, int sum) =>
         new(name, Scope.Resource, Unit.Share, (sums, i) => new(sums[ShopSums.OfResource(i) + sum], sums.ServerTime(i)));

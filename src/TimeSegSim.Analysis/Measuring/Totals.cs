@@ -19,6 +19,9 @@ internal abstract class Totals(double[] sums, double tick)
 
     public Ratio Wip { get; protected set; }
 
+    /// <summary>Jobs, at all stations.</summary>
+    public double Scrapped { get; protected set; }
+
     public double this[int column] => sums[column];
 
     /// <summary>Nearly every sum fits 64 bits, and those convert many times faster.</summary>
@@ -49,16 +52,45 @@ internal abstract class Totals(double[] sums, double tick)
     /// <summary>A shop's predicted utilisation.</summary>
     public virtual double Predicted(int resource) => double.NaN;
 
+    /// <summary>Of a shop's part type, or a line's product.</summary>
     public virtual double OfPart(int type, int sum) => double.NaN;
+
+    /// <summary>One of a line's station's <see cref="SumLayout.Losses"/>.</summary>
+    public virtual double Loss(int station, int sum) => 0;
+
+    public virtual Ratio CrewBusy(int crew) => default;
 
     protected virtual void Derive() { }
 }
 
+/// <summary>Sums in the columns of a plant's <see cref="SumLayout"/>.</summary>
+internal abstract class PlantTotals(Plant plant, SumLayout layout, double[] sums, double tick) : Totals(sums, tick)
+{
+    protected Plant Plant => plant;
+
+    protected SumLayout Layout => layout;
+
+    public override Ratio Waiting(int station) => new(this[layout.Waited(station)] * Tick, this[layout.Started(station)]);
+
+    public override double OfPart(int type, int sum) => this[layout.OfProduct(type) + sum];
+
+    public override double Loss(int station, int sum) => layout.HasLosses ? this[layout.Losses(station) + sum] : 0;
+
+    public override Ratio CrewBusy(int crew) => new(this[layout.CrewBusy(crew)], this[SumLayout.Time] * plant.Crews[crew].Size);
+
+    protected override void Derive()
+    {
+        Scrapped = 0;
+        for (int i = 0; layout.HasLosses && i < layout.Stations; i++)
+            Scrapped += Loss(i, SumLayout.Scrapped);
+    }
+}
+
 /// <param name="followsJobs">Potential events do not, so their flow times and waits come from Little's law.</param>
 internal sealed class LineTotals(Plant plant, double tick, bool followsJobs)
-    : Totals(new double[followsJobs ? SumLayout.For(plant, false).Columns : SumLayout.Of(plant.Length)], tick)
+    : PlantTotals(plant, SumLayout.For(plant, false),
+    new double[followsJobs ? SumLayout.For(plant, false).Columns : SumLayout.Of(plant.Length)], tick)
 {
-    private readonly SumLayout layout = SumLayout.For(plant, false);
     private readonly bool isRow = plant.IsRow;
     private readonly int[] servers = [.. plant.Stations.Select(station => station.Servers)];
     private readonly double[] serverTimes = new double[plant.Length];
@@ -70,9 +102,9 @@ internal sealed class LineTotals(Plant plant, double tick, bool followsJobs)
     public override Ratio Waiting(int station)
     {
         if (followsJobs)
-            return new(this[layout.Waited(station)] * Tick, this[layout.Started(station)]);
+            return base.Waiting(station);
         int at = SumLayout.Of(station);
-        double served = this[at + SumLayout.Busy] + (plant.Blocking == Blocking.Manufacturing ? this[at + SumLayout.Blocked] : 0);
+        double served = this[at + SumLayout.Busy] + (Plant.Blocking == Blocking.Manufacturing ? this[at + SumLayout.Blocked] : 0);
         return new(
             serverTimes[station] > 0 ? (this[at + SumLayout.Jobs] - served) / serverTimes[station] * Time : 0,
             this[SumLayout.Departures]
@@ -82,38 +114,34 @@ internal sealed class LineTotals(Plant plant, double tick, bool followsJobs)
     [MethodImpl(Jit.Hot)]
     protected override void Derive()
     {
+        base.Derive();
         double wip = 0;
         for (int i = 0; i < servers.Length; i++)
         {
-            double serverTime = 0;
+            double serverTime = Layout.HasLosses ? Loss(i, SumLayout.Setup) + Loss(i, SumLayout.Stopped) : 0;
             for (int state = 0; state < SumLayout.Jobs; state++)
                 serverTime += this[SumLayout.Of(i) + state];
             if ((serverTimes[i] = serverTime) > 0)
                 wip += Jobs(i).Top / serverTime;
         }
         (Wip, Flow) = (
-            new Ratio(isRow ? wip * Time : this[layout.Wip] * Tick, Time),
+            new Ratio(isRow ? wip * Time : this[Layout.Wip] * Tick, Time),
             followsJobs ? this[SumLayout.Flow] * Tick : wip * Time
         );
     }
 }
 
 /// <summary>The expected sums of one unit of a line's steady time, with server time and arrivals counted as 1.</summary>
-internal sealed class SteadyTotals : Totals
+internal sealed class SteadyTotals : PlantTotals
 {
-    private readonly SumLayout layout;
-
-    /// <param name="sums">All but the starts, which equal the departures.</param>
-    public SteadyTotals(double[] sums, int stations)
-        : base(sums, 1)
+    public SteadyTotals(Plant plant, double[] sums)
+        : base(plant, LayoutOf(plant), sums, 1)
     {
-        layout = Layout(stations);
-        (Time, Flow, Wip) = (1, sums[layout.Wip], new Ratio(sums[layout.Wip], 1));
+        (Time, Flow, Wip) = (1, sums[SumLayout.Flow], new Ratio(sums[Layout.Wip], 1));
+        Derive();
     }
 
-    public static SumLayout Layout(int stations) => new(stations, HasHistogram: false, HasWaits: true);
-
-    public override Ratio Waiting(int station) => new(this[layout.Waited(station)], this[SumLayout.Departures]);
+    public static SumLayout LayoutOf(Plant plant) => SumLayout.For(plant, hasHistogram: false) with { HasWaits = true };
 
     public override double ServerTime(int station) => 1;
 

@@ -25,6 +25,9 @@ internal sealed class LayoutNet
             Feature.GeneralParallelServers,
             Feature.Failures,
             Feature.GeneralRepairs,
+            Feature.FailureModes,
+            Feature.GeneralUptimes,
+            Feature.Rework,
             Feature.Arrivals,
             Feature.GeneralArrivals,
             Feature.UnlimitedBuffers,
@@ -46,7 +49,7 @@ internal sealed class LayoutNet
         foreach (var (i, station) in plant.Stations.Index())
         {
             net.transitions.AddRange(new(net.Unique($"{station.Name} starts")), new(net.Unique($"{station.Name} hands on")));
-            net.Add(new NetPlace($"at {station.Name}", station.MeanWork), 2 * i, 2 * i + 1);
+            net.Add(new NetPlace($"at {station.Name}", plant.Loads[i].Stay), 2 * i, 2 * i + 1);
             net.Add(new NetPlace($"{station.Name} free", 0, station.Servers), 2 * i + 1, 2 * i);
         }
 

@@ -8,7 +8,11 @@ namespace TimeSegSim.Analysis.RareEvents;
 /// <param name="Time">Of all its replications together.</param>
 /// <param name="Longest">The measured time of one.</param>
 /// <param name="LongestEvent">A replication of a fixed time cuts an event short. One of so many jobs, or a steady state, does not.</param>
-internal readonly record struct Exposure(double Time, double Longest, double LongestEvent, double Confidence);
+internal readonly record struct Exposure(double Time, double Longest, double LongestEvent, double Confidence)
+{
+    /// <summary>Whether it stands for the long run, and not for a period of its own length.</summary>
+    public bool IsSteady { get; init; }
+}
 
 /// <summary>
 /// What a run's own spread cannot show: long events that it may have missed, and states that it never or seldom met.
@@ -23,6 +27,11 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
 
     /// <summary>An interval that is narrower than this share of its mean has no width, but for rounding.</summary>
     private const double Rounding = 1e-12;
+
+    /// <summary>A tilt is a bias of known size, and adding it in quadrature covers it only with some to spare.</summary>
+    private const double TiltMargin = 1.5;
+
+    private const double FewJobs = 100;
 
     private readonly double throughput = plain[Measures.Throughput].Mean > 0 ? plain[Measures.Throughput].Mean : 1 / exposure.Time;
     private readonly bool isDeterministic = odds.IsDeterministic;
@@ -40,7 +49,8 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
 
     private bool? hasUnseen;
 
-    private double? episodes;
+    private double? episodes,
+        tilt;
 
     /// <summary>Whether some state that the model allows was never met.</summary>
     private bool HasUnseen =>
@@ -75,7 +85,8 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         doubt > Math.Max(TellingOfWidth * plain.HalfWidth, TellingOfMean * Math.Abs(plain.Mean));
 
     /// <summary>Every ratio's interval, widened.</summary>
-    public IEnumerable<Estimate> Widened() => plain.List.All.Select((one, i) => Widened(one.Measure, one.Item, plain.Estimates[i]));
+    public IEnumerable<Estimate> Widened() =>
+        plain.List.All.Select((one, i) => Tilted(one.Measure, Widened(one.Measure, one.Item, plain.Estimates[i])));
 
     /// <summary>How far the tail's events could move a measure down, and up.</summary>
     public (double Down, double Up) Doubt(Measure measure, int item)
@@ -85,10 +96,12 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         double mean = plain[measure, item].Mean,
             stall = Tail.Stall / exposure.Time,
             backlog = Tail.Delay / exposure.Time;
-        double Own(bool repairsOnly) => TailOf(ByStation[item].Where(hazard => hazard.IsRepair || !repairsOnly)).Stall / exposure.Time;
+        double Own(bool repairsOnly) => TailOf(ByStation[item].Where(hazard => hazard.IsDown || !repairsOnly)).Stall / exposure.Time;
         bool isOfWhole = !measure.Scope.HasFlag(Scope.Station) && !measure.Scope.HasFlag(Scope.Resource);
         return measure.Unit switch
         {
+            _ when measure == Measures.Yield => default,
+            _ when measure == Measures.CrewBusy => (0, TailOf(Hazards.Where(hazard => hazard.IsDown)).Stall / exposure.Time),
             Unit.Rate => (mean * (odds.PassesAll ? Droughts.Stall / exposure.Time : stall), 0),
             Unit.Time when !isOfWhole => (mean * Math.Min(1, stall), Math.Min(backlog, stall * odds.Places(item)) / throughput),
             Unit.Time => (0, backlog / throughput),
@@ -126,6 +139,30 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         return double.Hypot(reach * (1 + Math.Min(1, rough / 2)), unseen * Math.Min(1, rough * rough));
     }
 
+    /// <summary>Batches of about a whole number of a timetable's periods all look alike, and hide what the odd part of one does.</summary>
+    private Estimate Tilted(Measure measure, Estimate value)
+    {
+        tilt ??= exposure.IsSteady ? odds.Tilt(plain) : 0;
+        double reach = tilt.Value * (measure == Measures.Stopped ? value.Mean > 0 ? 1 - value.Mean : 0 : value.Mean) * TiltMargin;
+        return reach > 0 && measure != Measures.Yield ? value.Widened(reach, reach) : value;
+    }
+
+    /// <summary>
+    /// Scrapped jobs, and those of a rare product, come one by one. Few of them are known no better than a Poisson count.
+    /// </summary>
+    private (double Low, double High) Counted(Measure measure, Estimate value)
+    {
+        bool isYield = measure == Measures.Yield;
+        double each = isYield ? Math.Max(value.Mean, Rounding) / (throughput * exposure.Time) : 1 / exposure.Time,
+            seen = Math.Round((isYield ? 1 - value.Mean : value.Mean) / each);
+        if (seen > FewJobs)
+            return (value.Low, value.High);
+        double z = Critical.Normal(exposure.Confidence),
+            less = each * Math.Min(seen, z * Math.Sqrt(seen)),
+            more = each * (z * Math.Sqrt(seen + 1) + (z * z + 2) / 3);
+        return (Math.Min(value.Low, value.Mean - (isYield ? more : less)), Math.Max(value.High, value.Mean + (isYield ? less : more)));
+    }
+
     private Tail TailOf(IEnumerable<Hazard> hazards) => new([.. hazards], exposure.Time, exposure.LongestEvent);
 
     /// <summary>Whether a station was seldom or never seen to wait in a way that it can. That would come out of its other shares.</summary>
@@ -151,7 +188,13 @@ internal sealed class BlindSpots(IOdds odds, MeasuredRun plain, Exposure exposur
         var (down, up) = Doubt(measure, item);
         var (mean, low, high) = value;
         bool isFlat = value.HalfWidth <= Rounding * Math.Abs(mean);
-        if (measure.Unit == Unit.Share && (!isFlat || mean == 0))
+        if (odds.Fixes(measure, item) && measure.HasNeutralValue)
+            return value;
+        if (measure == Measures.Yield || measure == Measures.Scrapped || measure == Measures.ProductThroughput)
+        {
+            (low, high) = Counted(measure, value);
+        }
+        else if (measure.Unit == Unit.Share && (!isFlat || mean == 0))
         {
             // The model knows how much a station is down, seen or not.
             bool isKnown = measure == Measures.Down || measure == Measures.ResourceDown;

@@ -34,6 +34,9 @@ internal sealed record Hazard(string Name, int? Station, double Rate, Distributi
     /// <summary>A law with less spread has no tail to speak of.</summary>
     private const double LeastHeavyCv = 0.5;
 
+    /// <summary>Whether the station is down meanwhile. A rare set-up counts in full as a repair does, and yet is none.</summary>
+    public bool IsDown { get; init; } = IsRepair;
+
     public static bool IsHeavy(Distribution law) => law.Cv > LeastHeavyCv && law.Family is not (Family.Exponential or Family.Erlang);
 
     /// <summary>Its events in so much time, from the usual to the longest.</summary>

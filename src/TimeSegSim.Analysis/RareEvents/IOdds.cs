@@ -21,6 +21,11 @@ internal interface IOdds
 
     IEnumerable<Hazard> Hazards(double throughput);
 
+    /// <summary>
+    /// The share by which a run had more or less working time than the long run has, by ending in the middle of a timetable.
+    /// </summary>
+    double Tilt(MeasuredRun run) => 0;
+
     /// <summary>What has a queue that grows throughout a replication, such as "the queue before the mill"; null if nothing has.</summary>
     /// <param name="middle">The time from the start to the middle of the measured window.</param>
     string? GrowingQueue(MeasuredRun run, double middle);

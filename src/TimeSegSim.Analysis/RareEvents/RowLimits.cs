@@ -50,9 +50,9 @@ internal sealed class RowLimits
         && ((keepsUp[i] && isNeverBlocked[i]) || station.Limits.Raw <= station.Servers);
 
     public bool TakesOneTime(int i) =>
-        plant.Stations[i] is { IsDeterministic: true } station
+        plant.Stations[i] is { HasFixedCycle: true } station
         && isNeverBlocked[i]
         && (keepsUp[i] || station.Limits.Total == station.Servers);
 
-    private static double Longest(Station station) => station.Failure is null ? station.Service.Longest : double.PositiveInfinity;
+    private static double Longest(Station station) => station.Failures.Count == 0 ? station.Service.Longest : double.PositiveInfinity;
 }

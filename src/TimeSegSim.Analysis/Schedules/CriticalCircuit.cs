@@ -26,10 +26,12 @@ internal sealed record CriticalCircuit(
         OfCarriers = "carriers",
         OfPlaces = "places";
 
+    public double CycleTime => Time / Jobs;
+
     /// <summary>Null unless every time is fixed and the plant is a timed event graph.</summary>
     public static CriticalCircuit? Of(Plant plant)
     {
-        if (plant is not { IsDeterministic: true, LosesArrivals: false, Blocking: Blocking.Manufacturing } || plant.Pace.Slowest.Delay == 0)
+        if (plant is not { HasFixedCycles: true, LosesArrivals: false, Blocking: Blocking.Manufacturing } || plant.Pace.Slowest.Delay == 0)
             return null;
         var (pace, circuit) = (plant.Pace, plant.Pace.Slowest);
         int start = circuit.Arcs.Index().MinBy(arc => pace[arc.Item].Arc.From).Index;
@@ -67,12 +69,12 @@ internal sealed record CriticalCircuit(
             : link.IsReturn
                 ? (
                     $"{loop}.buffer",
-                    link.Places - to.Servers,
+                    link.Places - to.Seats,
                     $"The places on the carriers' way back from {from.Name} to {to.Name} limit this line"
                 )
             : (
                 $"line.stations.{to.Name}.buffer{input}",
-                link.Places - to.Servers,
+                link.Places - to.Seats,
                 $"The places from {from.Name} to {to.Name} limit this line"
             );
         var limited = this with { Limit = IsCarriers(lever) ? OfCarriers : OfPlaces };

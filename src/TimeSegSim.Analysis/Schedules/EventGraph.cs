@@ -45,12 +45,14 @@ internal abstract class EventGraph(int[] holds, long[] times, long[] arrivals)
 {
     public const int Source = -1;
 
-    /// <summary>Each task has one time, and one server takes the jobs in order. Repairs only lengthen a task.</summary>
+    /// <summary>Each task has one time, and one server takes the jobs in order. Rework and repairs only lengthen a task.</summary>
     public static readonly ISupports Claims = new Claim([
         Feature.ErlangService,
         Feature.GeneralService,
         Feature.Failures,
         Feature.GeneralRepairs,
+        Feature.FailureModes,
+        Feature.Rework,
         Feature.Arrivals,
         Feature.GeneralArrivals,
         Feature.Communication,

@@ -10,7 +10,10 @@ using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Runs.LongRuns;
 
-/// <summary>One long run: drop the warm-up, batch the rest and, under a precision, go on until the interval is tight enough.</summary>
+/// <summary>
+/// One long run: drop the warm-up, batch the rest and, under a precision, go on until the interval is tight enough. One that cannot be
+/// cut in time goes on as several, once it is long enough to have forgotten its start many times over.
+/// </summary>
 internal sealed class LongRun
 {
     /// <summary>A look lengthens the run by at most so many doublings, since a short run's variance is a poor guide.</summary>
@@ -26,11 +29,26 @@ internal sealed class LongRun
     /// <summary>In bins. It keeps the advised length within an int.</summary>
     private const int MostLag = 1_000_000;
 
+    /// <summary>A run that may become several is first looked at after so many jobs at most, since it has one core until then.</summary>
+    private const double MostInPilot = 1e5;
+
+    private const int MostRuns = 256,
+        MostDoublingsAlone = 3;
+
+    /// <summary>What is left of a start does not average out over runs, so several always drop so many lags.</summary>
+    private const int LagsDropped = 3;
+
+    /// <summary>Of what comes round by a clock. A run must have 100 lags, so a lag is taken to be at least a share of one.</summary>
+    private const double FewestCycles = 20,
+        LagInCycle = FewestCycles / 100;
+
     private readonly IScenario scenario;
     private readonly RunPlan plan;
     private readonly MeasureList measures;
     private readonly Basics basics;
     private readonly ILongPath path;
+
+    /// <summary>Of each run.</summary>
     private double length;
 
     /// <summary>The sums from the start of the warm-up's last block to its end.</summary>
@@ -39,15 +57,20 @@ internal sealed class LongRun
     public LongRun(IScenario scenario, Basics basics, Context context)
     {
         (this.scenario, plan, measures, this.basics) = (scenario, scenario.Plan, scenario.MeasureList, basics);
-        path = scenario.Track(context.Width) is { } track ? new SegmentedPath(track, context) : scenario.EventPath(context.Width);
-        length = plan.Length ?? plan.FirstLook;
+        path =
+            scenario.Track(context.Width) is { } track ? new SegmentedPath(track, context)
+            : scenario.MaySpread ? new PooledPath(scenario, plan.Window.Warmup, context.Width)
+            : scenario.EventPath(context.Width, 0);
+        length = plan.Length ?? Math.Min(plan.FirstLook, path is PooledPath ? plan.Window.Warmup + MostInPilot : double.PositiveInfinity);
     }
+
+    private int Runs => (path as PooledPath)?.Runs ?? 1;
 
     public RunResult Run(Session session)
     {
         using var kept = session.Keep("run", Write, Restore);
         void Advance(double to) => path.Advance(to, session, reached => session.Progress(reached / length));
-        if (plan.Warmup is > 0 and var warmup && head.Length == 0)
+        if (plan.Warmup is > 0 and var warmup && head.Length == 0 && path is not PooledPath)
         {
             Advance(warmup);
             head = path.Rest(warmup);
@@ -57,9 +80,9 @@ internal sealed class LongRun
         {
             Advance(length);
             var look = TakeLook();
-            if (NextLength(look) is not { } next)
+            if (Doublings(look) is not { } doublings)
                 return Conclude(look, session);
-            length = next;
+            Grow(doublings, look);
         }
     }
 
@@ -74,7 +97,8 @@ internal sealed class LongRun
 
     private Look TakeLook()
     {
-        List<Int128[]> bins = [.. path.Ledger.Bins.DefaultIfEmpty(new Int128[path.Ledger.Columns])];
+        var ledger = path.Ledger;
+        List<Int128[]> bins = [.. ledger.Bins.DefaultIfEmpty(new Int128[ledger.Columns])];
         bins[^1] = Sum(bins[^1], path.Rest(length), 1);
         bins[0] = Sum(bins[0], head, -1);
         var queues = scenario.OpenQueues.ToList();
@@ -86,8 +110,11 @@ internal sealed class LongRun
         int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, scenario.StartsEmpty)) : 0;
         string? growing = queues.Where((_, i) => Growth.IsRelentless(lengths[i])).Select(queue => queue.Name).FirstOrDefault();
         var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
-        double jobsInBin = bins.Skip(cut).Average(bin => Totals.Real(bin[SumLayout.Departures]));
-        int leastLag = (int)Math.Min(MostLag, Math.Ceiling(scenario.RoundTripJobs / Math.Max(1, jobsInBin)));
+        if (Runs > 1 && plan.Warmup is null && Math.Min(bins.Count / 10, LagsDropped * batching.Lag) is var least && cut < least)
+            (cut, batching) = (least, Batching.Of([.. watched.Select(series => series.From(least))]));
+        double jobsInBin = bins.Skip(cut).Average(bin => Totals.Real(bin[SumLayout.Departures])) / Runs,
+            remembered = Math.Max(scenario.RoundTripJobs, LagInCycle * scenario.CycleJobs);
+        int leastLag = (int)Math.Min(MostLag, Math.Ceiling(remembered / Math.Max(1, jobsInBin)));
         return new Look(bins, watched[0], target, cut, batching with { Lag = Math.Max(batching.Lag, leastLag) }, growing);
     }
 
@@ -96,22 +123,26 @@ internal sealed class LongRun
     /// tighter than was asked for need not wait for that, once the run has many round trips. It still warns.
     /// </summary>
     private bool IsAmple(Estimate estimate) =>
-        scenario.RoundTripJobs > 0
-        && length >= AmpleRoundTrips * scenario.RoundTripJobs
+        scenario.RoundTripJobs + scenario.CycleJobs > 0
+        && length >= AmpleRoundTrips * Math.Max(scenario.RoundTripJobs, LagInCycle * scenario.CycleJobs)
         && Ample * estimate.HalfWidth <= plan.Precision?.HalfWidthAt(estimate.Mean);
 
     /// <summary>
     /// Looks are at the first length times a power of two. Looking more often would stop more runs on a variance that
     /// is low by luck, and their intervals would hold less often.
     /// </summary>
-    private double? NextLength(Look look)
+    private int? Doublings(Look look)
     {
         bool isHopeless = length > HopelessLooks * plan.FirstLook && look.Growing is not null;
-        if (plan.Precision is not { } precision || length >= plan.Cap || isHopeless)
+        if (plan.Precision is not { } precision || length >= Math.Floor(plan.Cap / Runs) || isHopeless)
             return null;
         var estimate = BatchMeans.Interval(look.Target.From(look.Cut).Batched(Math.Max(1, look.Batching.Batches)), basics.Confidence);
         double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
-        if (IsTight(estimate) && (!look.Batching.IsTooShort || IsAmple(estimate)))
+        if (Runs * length < plan.FirstLook)
+        {
+            needed = Math.Max(needed, plan.FirstLook / (Runs * length));
+        }
+        else if (IsTight(estimate) && (!look.Batching.IsTooShort || IsAmple(estimate)))
         {
             var appraisal = Appraise(look, Account(look));
             if (IsTight(appraisal.Values[scenario.Target]) && appraisal.Rarity is null)
@@ -119,8 +150,33 @@ internal sealed class LongRun
             needed = appraisal.Rarity?.Longer ?? 1;
         }
 
-        double doublings = double.IsFinite(needed) ? Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, MostDoublings) : 1;
-        return Math.Min(plan.Cap, length * Math.Pow(2, doublings));
+        return double.IsFinite(needed) ? (int)Math.Clamp(Math.Ceiling(Math.Log2(needed)), 1, MostDoublings) : 1;
+    }
+
+    /// <summary>
+    /// Half the doublings go to the number of runs, and half to their length. What a start, or the odd part of a cycle, leaves in the
+    /// result then shrinks as fast as the interval does.
+    /// </summary>
+    private void Grow(int doublings, Look look)
+    {
+        if (path is PooledPath pooled && (look.Batching.IsTooShort || look.Growing is not null))
+        {
+            doublings = pooled.Runs == 1 ? Math.Min(doublings, MostDoublingsAlone) : doublings;
+        }
+        else if (path is PooledPath several)
+        {
+            for (; doublings > 0; doublings--)
+            {
+                bool isTurn = several.Runs <= 2 * length / Math.Min(plan.FirstLook, MostInPilot)
+                    && (doublings % 2 == 1 || several.Runs == 1);
+                if (isTurn && several.Runs < MostRuns && 2 * several.Runs * length <= plan.Cap)
+                    several.Runs *= 2;
+                else
+                    length *= 2;
+            }
+        }
+
+        length = Math.Min(Math.Floor(plan.Cap / Runs), length * Math.Pow(2, doublings));
     }
 
     private bool IsTight(Estimate estimate) => estimate.HalfWidth <= plan.Precision?.HalfWidthAt(estimate.Mean);
@@ -129,11 +185,13 @@ internal sealed class LongRun
     {
         double tick = look.Cut == 0 ? 0 : measures.NewTotals().Tick;
         double dropped = plan.Warmup
-            ?? look.Bins.Take(look.Cut).Sum(bin => plan.InJobs ? (double)bin[SumLayout.Departures] : (double)bin[SumLayout.Time] * tick);
+            ?? look.Bins.Take(look.Cut).Sum(bin => plan.InJobs ? (double)bin[SumLayout.Departures] / Runs
+                : (double)bin[SumLayout.Time] * tick);
         return BatchAccount.Of(plan.Unit, length, dropped, look.Batching) with
         {
             Engine = scenario.EngineName,
             Confidence = basics.Confidence,
+            IndependentRuns = Runs > 1 ? Runs : null,
         };
     }
 
@@ -184,7 +242,10 @@ internal sealed class LongRun
         }
         else if (look.Batching.IsTooShort)
         {
-            yield return $"The run is too short for its intervals to be trusted: {look.Batching.WhyTooShort}. {advice}";
+            string why = look.Bins.Sum(bin => Totals.Real(bin[SumLayout.Departures])) / Runs < FewestCycles * scenario.CycleJobs
+                ? $"it holds fewer than {FewestCycles} rounds of the plant's slowest stop, campaign or wear"
+                : look.Batching.WhyTooShort;
+            yield return $"The run is too short for its intervals to be trusted: {why}. {advice}";
         }
         if (plan.Precision is not null && !IsTight(target))
             yield return $"The precision was not reached within the cap of {Figures.Count(plan.Cap)} jobs. Raise run.max_jobs.";

@@ -29,11 +29,14 @@ internal sealed class Appraisal
         double time = InTime(account.Length - account.Warmup),
             longestEvent = account is BatchAccount || scenario.Plan.InJobs ? double.MaxValue : account.Length;
         var exposure = new Exposure(
-            time * (account is BatchAccount ? 1 : account.Samples),
+            time * account.Runs,
             time,
             longestEvent,
             account.Confidence ?? double.NaN
-        );
+        )
+        {
+            IsSteady = account is BatchAccount,
+        };
         Spots = new BlindSpots(odds, plain, exposure);
         Values = measures.Bounded(Spots.Widened().Concat(measures.Percents.Select((_, i) => percentile(i, Spots.Delayed))));
     }
@@ -92,7 +95,7 @@ internal sealed class Appraisal
         if (value.HasInterval || !plain[Measures.FlowTime].HasInterval)
             return null;
         double jobs =
-            InTime(account.Length - account.Warmup) * plain[Measures.Throughput].Mean * (account is BatchAccount ? 1 : account.Samples);
+            InTime(account.Length - account.Warmup) * plain[Measures.Throughput].Mean * account.Runs;
         return double.IsNaN(value.Mean)
             ? $"Percentile {percent} of the flow time is too long to be counted beside the service times, so it is left out."
             : $"Too few jobs lie beyond percentile {percent} of the flow time to give it an interval. "
@@ -101,6 +104,6 @@ internal sealed class Appraisal
 
     private string Advice(double longer) =>
         account is BatchAccount
-            ? $"Use run.{(scenario.Plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(account.Length * longer)} or more."
+            ? $"Use run.{(scenario.Plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(account.Length * account.Runs * longer)} or more."
             : $"Use run.replications = {Figures.RoundUp(Math.Ceiling(account.Samples * longer))} or more.";
 }

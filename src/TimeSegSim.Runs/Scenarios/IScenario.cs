@@ -39,6 +39,15 @@ internal interface IScenario
     /// <summary>Jobs over which the model is correlated, whether or not a run is long enough to show it.</summary>
     double RoundTripJobs => 0;
 
+    /// <summary>Jobs in one round of the slowest thing that comes round by a clock.</summary>
+    double CycleJobs => 0;
+
+    /// <summary>Whether it has a <see cref="Track"/>.</summary>
+    bool IsCutInTime => false;
+
+    /// <summary>Whether a long run of it may be several independent ones.</summary>
+    bool MaySpread => Plan is { Replications: null, Length: null } && !IsCutInTime && Edition != Edition.First && !Odds.IsDeterministic;
+
     /// <summary>The stations with unlimited queues, by number and name. Only the run can show that one grows for ever.</summary>
     IEnumerable<(int Number, string Name)> OpenQueues { get; }
 
@@ -47,8 +56,8 @@ internal interface IScenario
     /// <summary>Null if a long run cannot be cut in time.</summary>
     Track? Track(VectorWidth width);
 
-    /// <summary>The long run where it cannot.</summary>
-    EventPath EventPath(VectorWidth width);
+    /// <summary>A long run where it cannot, on the random numbers of that replication.</summary>
+    EventPath EventPath(VectorWidth width, uint run);
 
     IScenario WithSeed(ulong seed);
 

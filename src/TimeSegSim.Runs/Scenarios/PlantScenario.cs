@@ -18,12 +18,15 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
         HistogramSeconds = 2e-5,
         StartStepsAtStation = 30;
 
+    /// <summary>Whether it measures what it does not have, such as scrap, for a comparison with a plant that does.</summary>
+    public bool HasNeutralMeasures { get; init; }
+
     public MeasureList MeasureList
     {
         get
         {
             var tick = new Lazy<double>(() => Engine.Tick(Spec));
-            return MeasureList.Of(Plant, () => new LineTotals(Plant, tick.Value, Engine.FollowsJobs), Plan.Percentiles);
+            return MeasureList.Of(Plant, () => new LineTotals(Plant, tick.Value, Engine.FollowsJobs), Plan.Percentiles, HasNeutralMeasures);
         }
     }
 
@@ -49,7 +52,11 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public int GroupSize => Engine.GroupSize;
 
+    public bool IsCutInTime => Engine is not EventListEngine;
+
     public double RoundTripJobs => Plant.RoundTripJobs;
+
+    public double CycleJobs => Plant.LongestCycleJobs;
 
     public bool StartsEmpty => Plant.StartsEmpty;
 
@@ -67,7 +74,8 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public Track? Track(VectorWidth width) => Engine.Track(Spec, width);
 
-    public EventPath EventPath(VectorWidth width) => new(EventListEngine.Simulation(Spec, width), Plan.InJobs, Spec.BlockJobs);
+    public EventPath EventPath(VectorWidth width, uint run) =>
+        new(EventListEngine.Simulation(Spec, width), Plan.InJobs, Spec.BlockJobs, run);
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 

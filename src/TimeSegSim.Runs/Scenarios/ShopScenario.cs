@@ -47,7 +47,7 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public Track? Track(VectorWidth width) => null;
 
-    public EventPath EventPath(VectorWidth width) => new(Simulation(width), Plan.InJobs, Plan.BlockJobs(Shop.ArrivalRate));
+    public EventPath EventPath(VectorWidth width, uint run) => new(Simulation(width), Plan.InJobs, Plan.BlockJobs(Shop.ArrivalRate), run);
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 

@@ -18,7 +18,7 @@ internal sealed record RunSpec(Plant Plant, ulong Seed, Window Window, double Jo
     /// <summary>Completions at all stations. A queue that grows costs its feeders' work too.</summary>
     public double Completions =>
         Math.Max(
-            Jobs * Plant.Length,
+            Jobs * Plant.Loads.Sum(load => load.Visits),
             Jobs / Plant.Capacity * (Plant.Arrivals is { } gaps ? 1 / gaps.Mean : Overload.Of(Plant)?.Load * Plant.Capacity ?? 0)
         );
 }

@@ -9,5 +9,6 @@ internal enum Edition
     /// <summary>Ticks are powers of ten, and a replication is kept as its ratios, without the sums behind them.</summary>
     First = 1,
 
-    Current = 2,
+    Second = 2,
+    Current = Second,
 }

@@ -10,6 +10,9 @@ internal enum FailureClock
 
     /// <summary>All the time. A failure that finds the server down waits its turn.</summary>
     Always,
+
+    /// <summary>Whenever it is up and not in a planned stop, working or not.</summary>
+    Calendar,
 }
 
 /// <summary>What becomes of the job that a failure interrupts.</summary>
@@ -35,5 +38,14 @@ internal sealed record Failure(
 {
     public string Name { get; init; } = "";
 
+    /// <summary>The number of the crew that mends it; null if a repair begins at once.</summary>
+    public int? Crew { get; init; }
+
     public double Mtbf => Uptime.Mean;
+
+    /// <summary>If so, each task can draw its own uptime, and the server need remember nothing.</summary>
+    public bool IsMemoryless => Clock == FailureClock.Working && Uptime.Phases == 1;
 }
+
+/// <summary>Each member mends one failure at a time, in the order of failing.</summary>
+internal sealed record Crew(string Name, int Size);

@@ -39,10 +39,41 @@ internal sealed class Feature
     public static Feature GeneralParallelServers { get; } =
         At("parallel servers that are not exponential", station => station is { Servers: > 1, Service.Phases: not 1 });
 
-    public static Feature Failures { get; } = At("failures", station => station.Failure is not null);
+    public static Feature Failures { get; } = At("failures", station => station.Failures.Count > 0);
 
     public static Feature GeneralRepairs { get; } =
-        At("repairs that are not exponential", station => station.Failure is { Repair.Phases: not 1 });
+        At("repairs that are not exponential", station => station.Failures.Any(mode => mode.Repair.Phases != 1));
+
+    public static Feature FailureModes { get; } = At("several failure modes", station => station.Failures.Count > 1);
+
+    public static Feature GeneralUptimes { get; } =
+        At("an uptime that is not exponential", station => station.Failures.Any(mode => mode.Uptime.Phases != 1));
+
+    public static Feature CalendarFailures { get; } =
+        At("failures on the calendar clock", station => station.Failures.Any(mode => mode.Clock == FailureClock.Calendar));
+
+    public static Feature Crews { get; } = In("repair crews", plant => plant.Crews.Count > 0);
+
+    public static Feature Products { get; } = In("products", plant => plant.Products.Count > 0);
+
+    public static Feature Setups { get; } = At("a setup", station => station.Setup is not null);
+
+    public static Feature Stops { get; } = At("planned stops", station => station.Stops.Count > 0);
+
+    public static Feature Batches { get; } = At("a batch", station => station.Batch > 1);
+
+    public static Feature Rework { get; } = At("rework", station => station.Rework > 0);
+
+    public static Feature Scrap { get; } = At("scrap", station => station.Scrap > 0);
+
+    public static Feature ScrapOffRow { get; } =
+        Where(
+            "branches, loops or another blocking rule together with scrap",
+            plant =>
+                plant.Scraps && (plant.Blocking != Blocking.Manufacturing || plant.Loops.Count > 0 || Branching(plant) is not null)
+                    ? plant.Stations.First(station => station.Scrap > 0)
+                    : null
+        );
 
     public static Feature Arrivals { get; } = In("arrivals", plant => plant.Arrivals is not null);
 
@@ -61,14 +92,7 @@ internal sealed class Feature
     public static Feature LongBuffers { get; } =
         In($"buffers of more than {MostShortPlaces:N0} places in all", plant => plant.Memory > MostShortPlaces);
 
-    public static Feature Branches { get; } =
-        Where(
-            "branches",
-            plant =>
-                plant
-                    .Stations.Where((station, i) => station.Inputs?.Select(input => input.From).SequenceEqual([i - 1]) == false)
-                    .FirstOrDefault()
-        );
+    public static Feature Branches { get; } = Where("branches", Branching);
 
     public static Feature Transport { get; } =
         new("transport time", (feature, plant) =>
@@ -106,6 +130,9 @@ internal sealed class Feature
 
     /// <summary>Null if the plant does not use it.</summary>
     public Need? FindIn(Plant plant) => find(plant);
+
+    private static Station? Branching(Plant plant) =>
+        plant.Stations.Where((station, i) => station.Inputs?.Select(input => input.From).SequenceEqual([i - 1]) == false).FirstOrDefault();
 
     private static Feature At(string name, Func<Station, bool> has) => Where(name, plant => plant.Stations.FirstOrDefault(has));
 

@@ -10,7 +10,7 @@ internal sealed class Layout
     public Layout(IReadOnlyList<Station> stations, IReadOnlyList<Loop> loops)
     {
         this.stations = stations;
-        int Places(int buffer, int to) => buffer == Limits.None ? buffer : buffer + stations[to].Servers;
+        int Places(int buffer, int to) => buffer == Limits.None ? buffer : buffer + stations[to].Seats;
         IEnumerable<Link> Into(Station station, int i) =>
             station.Inputs?.Select(input => new Link(input.From, i, Places(input.Buffer, i), input.Transport))
             ?? (i == 0 ? [] : [new Link(i - 1, i, station.Limits.Total, 0)]);
@@ -19,7 +19,8 @@ internal sealed class Layout
             .. stations.SelectMany(Into),
             .. loops.Select(loop => new Link(loop.Last, loop.First, Places(loop.Buffer, loop.First), loop.Transport, loop.Carriers)),
         ];
-        (Inputs, Outputs) = (Numbers(link => link.To), Numbers(link => link.From));
+        var ways = new TimedGraph(stations.Count, [.. Links.Select(Forward)]);
+        (Inputs, Outputs) = (ways.Reversed.Leaving, ways.Leaving);
     }
 
     /// <summary>Each station's in turn, and then each loop's.</summary>
@@ -83,8 +84,14 @@ internal sealed class Layout
     }
 
     /// <summary>Whether a job that waits at a station holds one of a loop's carriers.</summary>
-    public bool IsWithin(Link loop, int station) =>
-        station != loop.To && Flow.Reached(loop.To)[station] && Flow.Reached(station)[loop.From];
+    public bool IsWithin(Link loop, int station) => station != loop.To && IsServedOn(loop, station);
+
+    /// <summary>The same of a job in service.</summary>
+    public bool IsServedOn(Link loop, int station) => Flow.Reached(loop.To)[station] && Flow.Reached(station)[loop.From];
+
+    /// <summary>The numbers of the links by which the carriers of a job in service at a station will go back.</summary>
+    public IEnumerable<int> ReturnsFrom(int station) =>
+        Enumerable.Range(0, Links.Count).Where(link => Links[link].IsReturn && IsServedOn(Links[link], station));
 
     private List<(int, int?)> FindRoute()
     {
@@ -98,13 +105,5 @@ internal sealed class Layout
         }
 
         return [(0, null), .. Enumerable.Reverse(route)];
-    }
-
-    private List<int>[] Numbers(Func<Link, int> station)
-    {
-        List<int>[] groups = [.. stations.Select(_ => new List<int>())];
-        for (int link = 0; link < Links.Count; link++)
-            groups[station(Links[link])].Add(link);
-        return groups;
     }
 }

@@ -19,10 +19,10 @@ internal readonly record struct Limits(int Raw, int Finished, int Total)
     /// <summary>How many of the last departures from the station a later job can wait for.</summary>
     public int LeaveDepth => Math.Max(Depth(Total), Depth(Finished));
 
-    public static Limits OfBuffer(Blocking blocking, int buffer, int servers = 1)
+    public static Limits OfBuffer(Blocking blocking, int buffer, int seats = 1)
     {
-        int places = buffer == None ? None : buffer + servers;
-        return new Limits(places, blocking == Blocking.Communication ? 0 : servers, places);
+        int places = buffer == None ? None : buffer + seats;
+        return new Limits(places, blocking == Blocking.Communication ? 0 : seats, places);
     }
 
     /// <summary>

@@ -11,7 +11,7 @@ internal readonly record struct Loop(int First, int Last, int Carriers, int Buff
 /// A way from one station to another, for jobs or for a loop's carriers. Each takes a place as it leaves <c>From</c>, can be worked on
 /// <c>Transport</c> later, and gives its place up as it leaves <c>To</c>.
 /// </summary>
-/// <param name="Places">The buffer and the servers of <c>To</c>; or <see cref="Limits.None"/>.</param>
+/// <param name="Places">The buffer, and what the servers of <c>To</c> hold; or <see cref="Limits.None"/>.</param>
 /// <param name="Carriers">Those that wait at its end at time 0.</param>
 internal readonly record struct Link(int From, int To, int Places, double Transport, int Carriers = 0)
 {

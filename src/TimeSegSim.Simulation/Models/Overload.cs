@@ -31,7 +31,7 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
             ];
             double Gap(int source) =>
                 source == Arrivals
-                    ? plant.Arrivals?.Mean ?? 0
+                    ? 1 / plant.Inflow ?? 0
                     : plant.Pace.CycleTime(plant.Sections.First(one => one.Stations[0] == source).Stations);
             if (own.Count > 1 && !(plant.IsDeterministic && own.Max(Gap) <= own.Min(Gap) * (1 + Rounding)))
                 return plant.Stations[section.Feeds[^1].To];
@@ -42,6 +42,9 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
         return null;
     }
 
+    /// <summary>A load of exactly 1 can be borne only if nothing is left to chance.</summary>
+    private static double LeastLoad(Plant plant, bool isSteady) => isSteady || plant.IsDeterministic ? 1 + Rounding : 1 - Rounding;
+
     private static Overload? OfLayout(Plant plant)
     {
         // What a section with blocking or losses lets through is known only by running it, unless its times are fixed.
@@ -50,20 +53,20 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
         foreach (var section in plant.Sections)
         {
             var (first, cycle) = (section.Stations[0], plant.Pace.CycleTime(section.Stations));
-            isSteady &= section.Stations.All(i => plant.Stations[i].IsDeterministic);
+            isSteady &= section.Stations.All(i => plant.Stations[i].HasFixedCycle);
             var inflows = section.Feeds.Select(link => (Queue: link.To, Rate: outflows[link.From])).ToList();
             if (section.TakesArrivals)
-                inflows.Add((0, 1 / plant.Arrivals?.Mean));
-            if (inflows.Find(inflow => inflow.Rate * cycle >= (isSteady ? 1 + Rounding : 1 - Rounding)) is (var queue, { } rate))
+                inflows.Add((0, plant.Inflow));
+            if (inflows.Find(inflow => inflow.Rate * cycle >= LeastLoad(plant, isSteady)) is (var queue, { } rate))
             {
-                var slowest = section.Stations.Select(i => plant.Stations[i]).MinBy(station => station.Capacity) ?? plant.Stations[first];
+                var slowest = plant.Stations[section.Stations.MinBy(i => plant.Loads[i].Capacity)];
                 return new Overload(plant.Stations[queue], slowest, rate * cycle)
                 {
                     Shortage = ShortageIn(plant, section),
                 };
             }
 
-            bool isAlone = section.Stations.Count == 1 && plant.Layout.Inputs[first].Count == 0,
+            bool isAlone = section.Stations.Count == 1 && plant.Layout.Inputs[first].Count == 0 && plant.Loads[first].IsExact,
                 isKnown = (isSteady || isAlone) && !(first == 0 && plant.LosesArrivals);
             double? outflow = section.IsFed
                 ? inflows.TrueForAll(inflow => inflow.Rate is not null)
@@ -91,25 +94,27 @@ internal sealed record Overload(Station Queue, Station Slowest, double Load)
 
     private static Overload? OfRow(Plant plant)
     {
-        double? inflow = plant.Arrivals is null ? null : 1 / plant.Arrivals.Mean;
+        double? inflow = plant.Inflow;
         bool isSteady = plant.Arrivals?.Family is null or Family.Fixed;
         for (int first = 0, end; first < plant.Length; first = end)
         {
             for (end = first + 1; end < plant.Length && plant.Stations[end].Limits.Total != Limits.None;)
                 end++;
             List<Station> section = [.. plant.Stations.Take(first..end)];
-            var slowest = section.MinBy(station => station.Capacity) ?? section[0];
-            isSteady &= section.All(station => station.IsDeterministic);
+            int slowest = Enumerable.Range(first, end - first).MinBy(i => plant.Loads[i].Capacity);
+            var own = plant.Loads[slowest];
+            isSteady &= section.All(station => station.HasFixedCycle);
             bool isFed = section[0].Limits.Total == Limits.None;
-            if (isFed && inflow / slowest.Capacity is { } load && load >= (isSteady ? 1 + Rounding : 1 - Rounding))
-                return new Overload(section[0], slowest, load);
+            if (isFed && inflow / own.Capacity is { } load && load >= LeastLoad(plant, isSteady))
+                return new Overload(section[0], plant.Stations[slowest], load);
 
             // What a section with blocking or losses lets through is known only by running it, unless its times are fixed.
             if (!isFed)
             {
                 inflow =
-                    plant.Arrivals is null && (section.Count == 1 || (isSteady && plant.Blocking == Blocking.Manufacturing))
-                        ? slowest.Capacity
+                    plant.Arrivals is null
+                        && ((section.Count == 1 && own.IsExact) || (isSteady && plant.Blocking == Blocking.Manufacturing))
+                        ? own.Capacity
                         : null;
             }
         }

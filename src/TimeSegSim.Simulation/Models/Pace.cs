@@ -20,12 +20,15 @@ internal enum Hold
 
 /// <summary>
 /// A plant's timed graph at its mean times, under manufacturing blocking. Its slowest circuit gives the exact cycle time if the
-/// times are fixed, and otherwise a bound that the plant cannot beat.
+/// times are fixed, and otherwise a bound that the plant cannot beat. A firing is one good job.
 /// </summary>
 internal sealed class Pace
 {
     /// <summary>Beyond any number of carriers or places that a job may give.</summary>
     private const long MostMore = 1 << 20;
+
+    /// <summary>A station that is nearly always stopped, or nearly all of whose jobs are scrapped, could pass a long.</summary>
+    private const double MostTicks = 1e18;
 
     private readonly List<(LaggedArc Arc, Hold Hold, int Number)> arcs = [];
     private readonly int stations;
@@ -33,11 +36,12 @@ internal sealed class Pace
     public Pace(Plant plant)
     {
         (stations, Ticks) = (plant.Length, plant.Ticks);
-        long[] work = [.. plant.Stations.Select(station => (long)Ticks.Round(station.MeanWork))];
-        foreach (var (i, station) in plant.Stations.Index())
-            arcs.Add((new LaggedArc(i, i, station.Servers, work[i]), Hold.Server, i));
+        long Whole(double time) => (long)Math.Min(MostTicks, Ticks.Round(time));
+        long[] work = [.. plant.Loads.Select(load => Whole(load.Stay))];
+        foreach (var (i, load) in plant.Loads.Index())
+            arcs.Add((new LaggedArc(i, i, plant.Stations[i].Seats, Whole(load.Cycle * load.Visits)), Hold.Server, i));
         if (plant.Arrivals is { } gaps)
-            arcs.Add((new LaggedArc(0, 0, 1, (long)Ticks.Round(gaps.Mean)), Hold.Arrivals, 0));
+            arcs.Add((new LaggedArc(0, 0, 1, Whole(gaps.Mean * plant.Loads[0].Visits)), Hold.Arrivals, 0));
         foreach (var (number, link) in plant.Layout.Links.Index())
         {
             arcs.Add((Layout.Forward(link) with { Delay = (long)Ticks.Round(link.Transport) + work[link.To] }, Hold.Passage, number));

@@ -8,11 +8,23 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     /// <summary>Repairs and outages come seldom, so they may be this much longer than the time that the tick is chosen for.</summary>
     private const double RareTimeRange = 100;
 
+    /// <summary>The same of an uptime that a server remembers, whose longest draws must not be cut off.</summary>
+    private const double UptimeRange = 1000;
+
+    private TickScale? ticks;
+
     /// <summary>A copy may have other stations, so it takes nothing that was worked out from these.</summary>
-    private Plant(Plant other) =>
-        (Stations, Blocking, Arrivals, Loops, Edition) = (other.Stations, other.Blocking, other.Arrivals, other.Loops, other.Edition);
+    private Plant(Plant other)
+    {
+        (Stations, Blocking, Arrivals, Edition) = (other.Stations, other.Blocking, other.Arrivals, other.Edition);
+        (Loops, Crews, Products) = (other.Loops, other.Crews, other.Products);
+    }
 
     public IReadOnlyList<Loop> Loops { get; init; } = [];
+
+    public ValueList<Crew> Crews { get; init; } = [];
+
+    public ValueList<Product> Products { get; init; } = [];
 
     public Edition Edition { get; init; } = Edition.Current;
 
@@ -21,6 +33,14 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     public Layout Layout => field ??= new Layout(Stations, Loops);
 
     public Pace Pace => field ??= new Pace(this);
+
+    /// <summary>Of each station.</summary>
+    public IReadOnlyList<Workload> Loads => field ??= Workload.Of(this);
+
+    /// <summary>Whether it has no crews or products, and only plain stations.</summary>
+    public bool IsPlain => Crews.Count == 0 && Products.Count == 0 && Stations.All(station => station.IsPlain);
+
+    public bool Scraps => Stations.Any(station => station.Scrap > 0);
 
     /// <summary>Whether each station simply feeds the next.</summary>
     public bool IsRow => Loops.Count == 0 && Stations.All(station => station.Inputs is null);
@@ -32,8 +52,11 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     public bool StartsEmpty => Stations.All(station => station is { InitialJobs: 0, InitialDowntime: 0 });
 
     /// <summary>An upper bound on the long-run throughput.</summary>
-    public double Capacity =>
-        IsRow ? Math.Min(Stations.Min(station => station.Capacity), 1 / (Arrivals?.Mean ?? 0)) : 1 / Pace.CycleTime(Pace.Slowest);
+    public double Capacity => IsRow ? Math.Min(Loads.Min(load => load.Capacity), Inflow ?? double.PositiveInfinity)
+        : 1 / Pace.CycleTime(Pace.Slowest);
+
+    /// <summary>The good jobs that the arrivals of a unit of time can end as.</summary>
+    public double? Inflow => 1 / Arrivals?.Mean / Loads[0].Visits;
 
     /// <summary>What an engine must support to run it.</summary>
     public IEnumerable<Need> Features => Feature.All.Select(feature => feature.FindIn(this)).OfType<Need>();
@@ -52,7 +75,7 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
         {
             if (IsRow)
                 return Stations.Index().Where(station => station.Item.Limits.Total == Limits.None);
-            var open = Sections.Where(section => section.IsFed).SelectMany(section => section.Feeds.Select(link => link.To));
+            var open = Sections.SelectMany(section => section.Feeds.Select(link => link.To));
             return open.Concat(Arrivals is null || LosesArrivals ? [] : [0]).Distinct().Order().Select(i => (i, Stations[i]));
         }
     }
@@ -63,6 +86,19 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     /// </summary>
     public double RoundTripJobs =>
         IsRow ? 0 : Math.Max(Capacity * Transports.Max(), Pace[Pace.Slowest.Arcs[0]].Hold == Hold.Server ? 0 : Pace.Slowest.Lag);
+
+    /// <summary>
+    /// The most jobs that leave in one round of anything that comes round by a clock: a stop, a campaign of each product, or a
+    /// server's wearing out. A shorter run has seen only a part of the plant's life.
+    /// </summary>
+    public double LongestCycleJobs =>
+        Stations
+            .SelectMany(station =>
+                station.Stops.Select(stop => Math.Max(stop.Start, stop.Every) * Capacity)
+                    .Concat(station.Failures.Where(mode => mode.Uptime.Phases != 1).Select(mode => mode.Mtbf * Capacity))
+            )
+            .Append(Products.Sum(product => (double)(product.Run ?? 0)) / Loads[0].Visits)
+            .Max();
 
     /// <summary>Upstream ones first.</summary>
     public IReadOnlyList<Section> Sections => field ??= Section.Of(this);
@@ -75,28 +111,28 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
         (IsRow ? Stations : Layout.Route.Select(stop => Stations[stop.Station])).FirstOrDefault(station => station.CanOvertake);
 
     /// <summary>Whether nothing in it is left to chance.</summary>
-    public bool IsDeterministic => Arrivals?.Family is null or Family.Fixed && Stations.All(station => station.IsDeterministic);
+    public bool IsDeterministic =>
+        Arrivals?.Family is null or Family.Fixed
+        && Stations.All(station => station.IsDeterministic)
+        && Products.All(product => product.Run is not null || product.Share is 0 or 1);
+
+    /// <summary>Whether, besides, each station's every job takes the same time.</summary>
+    public bool HasFixedCycles => Arrivals?.Family is null or Family.Fixed && Stations.All(station => station.HasFixedCycle);
 
     /// <summary>The times that can tie with others.</summary>
     public IEnumerable<double> FixedTimes =>
         Stations
-            .SelectMany(station => new[] { station.Service, station.Failure?.Repair })
+            .SelectMany(station => station.Laws)
             .Append(Arrivals)
             .SelectMany(law => law?.FixedTimes ?? [])
-            .Concat(Stations.Select(station => station.InitialDowntime))
+            .Concat(Stations.SelectMany(station => station.Stops.SelectMany(stop => stop.Times).Prepend(station.InitialDowntime)))
             .Concat(Transports);
 
     public IEnumerable<double> Transports => IsRow ? [] : Layout.Links.Select(link => link.Transport);
 
     public TickScale Ticks =>
-        TickScale.Resolving(
-            Stations
-                .Select(station =>
-                    Math.Max(station.MeanWork, Math.Max(station.Failure?.Repair.Mean ?? 0, station.InitialDowntime) / RareTimeRange)
-                )
-                .Append(Arrivals?.Mean ?? 0)
-                .Concat(Transports)
-                .Max(),
+        ticks ??= TickScale.Resolving(
+            Stations.SelectMany(LongTimes).Append(Arrivals?.Mean ?? 0).Concat(Transports).Max(),
             Edition == Edition.First ? [] : FixedTimes
         );
 
@@ -113,8 +149,20 @@ internal sealed record Plant(IReadOnlyList<Station> Stations, Blocking Blocking,
     public bool IsSameAs(Plant other)
     {
         static Station Bare(Station station) => station with { Name = "", Inputs = null };
-        return (Blocking, Arrivals, Edition) == (other.Blocking, other.Arrivals, other.Edition)
+        return (Blocking, Arrivals, Edition, Crews, Products) == (other.Blocking, other.Arrivals, other.Edition, other.Crews,
+            other.Products)
             && Stations.Select(Bare).SequenceEqual(other.Stations.Select(Bare))
             && Layout.Links.SequenceEqual(other.Layout.Links);
     }
+
+    /// <summary>A station's times, each over how much longer it may be than the one that the tick is chosen for.</summary>
+    private IEnumerable<double> LongTimes(Station station, int number) =>
+        [
+            Loads[number].Stay,
+            station.InitialDowntime / RareTimeRange,
+            (station.Setup?.Mean ?? 0) / RareTimeRange,
+            .. station.ProductServices.Select(law => law.Mean),
+            .. station.Failures.Select(mode => Math.Max(mode.Repair.Mean / RareTimeRange, mode.IsMemoryless ? 0 : mode.Mtbf / UptimeRange)),
+            .. station.Stops.Select(stop => Math.Max(stop.Start, stop.Every) / PlannedStop.Range),
+        ];
 }

@@ -23,6 +23,13 @@ internal enum Purpose : uint
     EventCount,
     Clock,
     Search,
+    Rework = Philox.FirstWidePurpose,
+    ReworkTime,
+    Scrap,
+    Setup,
+    Product,
+    ProductService,
+    ProductRework,
 }
 
 /// <summary>Which block of which replication. Never a rank, thread or lane.</summary>
@@ -40,13 +47,17 @@ internal readonly record struct BlockKey(uint Replication, long Block)
 /// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011): a keyed bijection of 128-bit counters.</summary>
 internal static unsafe class Philox
 {
+    /// <summary>Purposes below this take four bits of a stream's name, as they did in format 1. The others take twelve.</summary>
+    public const uint FirstWidePurpose = 16;
+
     private const uint MultiplierA = 0xD2511F53,
         MultiplierC = 0xCD9E8D57,
         WeylLow = 0x9E3779B9,
         WeylHigh = 0xBB67AE85;
     private const int Rounds = 10;
 
-    public static uint Stream(Purpose purpose, int owner = 0) => (uint)owner << 4 | (uint)purpose;
+    public static uint Stream(Purpose purpose, int owner = 0) =>
+        (uint)purpose < FirstWidePurpose ? (uint)owner << 4 | (uint)purpose : (uint)owner << 12 | (uint)purpose << 4 | 15;
 
     public static FourWords Counter(BlockKey key, uint stream) => new((uint)key.Block, (uint)(key.Block >> 32), key.Replication, stream);
 

@@ -74,6 +74,10 @@ internal unsafe interface ILanes<V> where V : unmanaged
     /// <summary>One bit for each double of a that is less than b's.</summary>
     static abstract ulong LessBits(V a, V b);
 
+    /// <summary>Each double from its own place in a table's row. That row's offset in bytes is the low word of its lane.</summary>
+    static abstract V Gather(byte* table, V* rows);
+    static abstract void Scatter(byte* table, V* rows, V a);
+
     // Across the doubles of one vector
     static abstract V RunningSums(V a);
     static abstract V RunningMaxima(V a);

@@ -77,6 +77,17 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
 
     [MethodImpl(Jit.Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
     [MethodImpl(Jit.Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
+    [MethodImpl(Jit.Inline)]
+    public static V Gather(byte* table, V* rows) =>
+        Vector128.Create(*(double*)(table + ((uint*)rows)[0]), *(double*)(table + ((uint*)rows)[2] + 8)).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static void Scatter(byte* table, V* rows, V a)
+    {
+        *(double*)(table + ((uint*)rows)[0]) = a.AsDouble().ToScalar();
+        *(double*)(table + ((uint*)rows)[2] + 8) = a.AsDouble()[1];
+    }
+
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));
 
     /// <summary>Doubles by index, with 0 for an index of -1.</summary>

@@ -87,6 +87,17 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
         return Max(a, Avx2.Permute4x64(a.AsDouble(), 0b01_01_01_00).AsByte());
     }
 
+    [MethodImpl(Jit.Inline)]
+    public static V Gather(byte* table, V* rows) =>
+        Vector256.Create(Lanes128.Gather(table, (Vector128<byte>*)rows), Lanes128.Gather(table + 16, (Vector128<byte>*)rows + 1));
+
+    [MethodImpl(Jit.Inline)]
+    public static void Scatter(byte* table, V* rows, V a)
+    {
+        Lanes128.Scatter(table, (Vector128<byte>*)rows, a.GetLower());
+        Lanes128.Scatter(table + 16, (Vector128<byte>*)rows + 1, a.GetUpper());
+    }
+
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx2.Permute4x64(a.AsDouble(), 0b11_11_11_11).AsByte();
 
     /// <summary>Transposes the rows in three steps, and halves them at each by one level of the scheme.</summary>

@@ -18,6 +18,9 @@ internal interface IStudy
     /// <summary>Whether nothing in it can run in parallel.</summary>
     bool UsesOneCore => false;
 
+    /// <summary>Why it uses one core, and what would use them all; null if nothing in the job can change that.</summary>
+    string? AllCoresCure => null;
+
     /// <summary>The point's result, from which every output is drawn. It depends on the job alone.</summary>
     PointResult Run(Session session, Context context);
 

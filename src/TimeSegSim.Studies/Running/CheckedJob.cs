@@ -12,7 +12,8 @@ internal sealed record CheckedJob(Job Job, JsonObject Resolved, string Identity,
     /// <summary>Null if the job can use several cores.</summary>
     public string? OneCoreNote =>
         Job.Points == 1 && First.UsesOneCore
-            ? "This job runs on one core, however many it is given. Only sweeps and replications of it would run in parallel."
+            ? $"This job runs on one core, however many it is given. "
+            + $"{First.AllCoresCure ?? "Only sweeps and replications of it would run in parallel."}"
             : null;
 
     public string DefaultFolder => ResultFolder.DefaultPath(Job.Files.Name, Identity);

@@ -92,6 +92,8 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
         log.Note($"TimeSegSim {Build.Version} runs {job.Job.Files.Name} ({job.Identity[..8]}). {job.First.Plan}");
         for (int rank = 0; rank < threads.Length; rank++)
             log.Note($"Rank {rank} on {team.Ranks[rank].Host}: {threads[rank]} threads");
+        if (threads.Sum() > 1 && job.First.AllCoresCure is not null && job.OneCoreNote is { } note)
+            log.Say(note);
         using var store = new CheckpointStore(folder.Path, job.Identity);
         if (store.Damage is { } damage)
             log.Warn($"The checkpoint in {folder.Path} is damaged ({damage}), so the job starts again from the beginning.");

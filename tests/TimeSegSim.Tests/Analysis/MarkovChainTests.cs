@@ -50,7 +50,9 @@ internal sealed class MarkovChainTests
                             .Select(station =>
                                 station with
                                 {
-                                    Failure = random.Pick(null, new Failure(Distribution.Exponential(9), Distribution.Exponential(1))),
+                                    Failures = random.Next(2) == 0
+                                        ? []
+                                        : [new Failure(Distribution.Exponential(9), Distribution.Exponential(1))],
                                 }
                             ),
                     ],

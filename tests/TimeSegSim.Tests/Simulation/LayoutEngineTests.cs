@@ -163,7 +163,11 @@ internal sealed class LayoutEngineTests
                     random.Pick(null, Distribution.Exponential(9))
                 );
                 var failure = new Failure(Distribution.Exponential(5), Distribution.Exponential(3));
-                line = line with { Stations = [.. line.Stations.Select(station => station with { Failure = random.Pick(null, failure) })] };
+                line = line with
+                {
+                    Stations =
+                    [.. line.Stations.Select(station => station with { Failures = random.Next(2) == 0 ? [] : [failure] })]
+                };
                 var window = new Window(InJobs: false, random.Pick(0, 50), 500);
                 using IReplicator fused = new RecursionReplicator(new RecursionModel(line, 5, 64, false), window, VectorWidths.Widest),
                     general = new RecursionReplicator(new GraphModel(line, 5, 64, false), window, VectorWidths.Widest);

@@ -23,7 +23,7 @@ internal sealed class RecursionKernelTests
             Station Varied(Station station, int i) =>
                 station with
                 {
-                    Failure = random.Pick(null, null, new Failure(Distribution.Exponential(random.Pick(0.5, 50)), Law())),
+                    Failures = random.Next(3) > 0 ? [] : [new Failure(Distribution.Exponential(random.Pick(0.5, 50)), Law())],
                     Limits =
                         i == 0 || longer == 0
                             ? station.Limits

@@ -12,6 +12,8 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>The tables of features, station keys and measures reach everything that they are said to feed.</summary>
 internal sealed class TablesOfTheModelTests
 {
+    private const string TwoProducts = "line.products=[{ name = \"a\", share = 0.5 }, { name = \"b\", share = 0.5 }]";
+
     private static readonly string Plain = InProcess.Line(2, 1, "");
 
     /// <summary>Settings that make the plain line use each feature.</summary>
@@ -24,6 +26,17 @@ internal sealed class TablesOfTheModelTests
         [Feature.GeneralParallelServers] = ["line.servers=2", "line.service={ dist = \"erlang\", mean = 1, k = 2 }"],
         [Feature.Failures] = ["line.failure={ mtbf = 9, mttr = 1 }"],
         [Feature.GeneralRepairs] = ["line.failure={ mtbf = 9, repair = 1 }"],
+        [Feature.FailureModes] = ["line.failure=[{ mtbf = 9, mttr = 1 }, { mtbf = 90, mttr = 5 }]"],
+        [Feature.GeneralUptimes] = ["line.failure={ uptime = 9, mttr = 1 }"],
+        [Feature.CalendarFailures] = ["line.failure={ mtbf = 9, mttr = 1, clock = \"calendar\" }"],
+        [Feature.Crews] = ["line.failure={ mtbf = 9, mttr = 1, crew = \"fitters\" }", "line.crews=[{ name = \"fitters\", size = 1 }]"],
+        [Feature.Products] = [TwoProducts],
+        [Feature.Setups] = [TwoProducts, "line.setup=2"],
+        [Feature.Stops] = ["line.stops=[{ start = 4, length = 1, every = 5 }]"],
+        [Feature.Batches] = ["line.stations.2.batch=2"],
+        [Feature.Rework] = ["line.rework=0.1"],
+        [Feature.Scrap] = ["line.scrap=0.1"],
+        [Feature.ScrapOffRow] = ["line.scrap=0.1", "line.blocking=communication"],
         [Feature.Arrivals] = ["line.arrivals={ dist = \"exponential\", mean = 3 }"],
         [Feature.GeneralArrivals] = ["line.arrivals=3"],
         [Feature.LostArrivals] = ["line.arrivals={ dist = \"exponential\", mean = 3 }", "line.stations.1.buffer=1"],
@@ -122,10 +135,18 @@ internal sealed class TablesOfTheModelTests
     [TestCase("network")]
     public void EveryMeasureIsInTheResultAndTheSummaryAndCanBeCompared(string model)
     {
+        const string Realities = """
+            scrap = 0.1
+            setup = 1
+            stops = [{ start = 4, length = 1, every = 5 }]
+            failure = { mtbf = 9, mttr = 1, crew = "fitters" }
+            crews = [{ name = "fitters", size = 1 }]
+            products = [{ name = "a", run = 2 }, { name = "b", run = 3 }]
+            """;
         using var scratch = new Scratch();
         string job =
             model == "line"
-                ? InProcess.Line(2, 1, "arrivals = 1\n[run]\njobs = 200\nreplications = 3")
+                ? InProcess.Line(2, 1, $"arrivals = 1\n{Realities}\n[run]\njobs = 200\nreplications = 3")
                     .Replace("stations = 2", "stations = [{ buffer = 1 }, {}]", StringComparison.Ordinal)
                 : Embedded.Text("network.toml").Replace("1e5", "5e3", StringComparison.Ordinal);
         InProcess.RunInto(scratch.Folder, InProcess.Check(job));

@@ -12,11 +12,13 @@ internal sealed unsafe class Draws(TimeSampler sampler, uint[] words) : IPerWidt
         (law, purpose, owner) =>
             new TimeStream(
                 (key, into) =>
-                    OfBlock(model, new TimeSampler(law, model.Samplers.Ticks), key, Philox.Stream(purpose, owner)).CopyTo(into, 0),
+                    OfBlock(model, law is null ? null : new TimeSampler(law, model.Samplers.Ticks), key, Philox.Stream(purpose, owner))
+                        .CopyTo(into, 0),
                 model.BlockJobs
             );
 
-    public static double[] OfBlock(JobModel model, TimeSampler sampler, BlockKey key, uint stream)
+    /// <param name="sampler">Null for the words themselves.</param>
+    public static double[] OfBlock(JobModel model, TimeSampler? sampler, BlockKey key, uint stream)
     {
         uint[] words = new uint[model.BlockJobs];
         var random = new Xoshiro(Philox.Draw(model.Seed, key, stream));
@@ -26,7 +28,7 @@ internal sealed unsafe class Draws(TimeSampler sampler, uint[] words) : IPerWidt
             random.Next();
         }
 
-        return VectorWidths.Widest.Create(new Draws(sampler, words));
+        return sampler is null ? [.. words.Select(word => (double)word)] : VectorWidths.Widest.Create(new Draws(sampler, words));
     }
 
     public double[] Create<L, V>()

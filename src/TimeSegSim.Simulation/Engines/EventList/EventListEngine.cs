@@ -19,6 +19,17 @@ internal sealed class EventListEngine : IEngine
         Feature.GeneralParallelServers,
         Feature.Failures,
         Feature.GeneralRepairs,
+        Feature.FailureModes,
+        Feature.GeneralUptimes,
+        Feature.CalendarFailures,
+        Feature.Crews,
+        Feature.Products,
+        Feature.Setups,
+        Feature.Stops,
+        Feature.Batches,
+        Feature.Rework,
+        Feature.Scrap,
+        Feature.ScrapOffRow,
         Feature.Arrivals,
         Feature.GeneralArrivals,
         Feature.LostArrivals,
@@ -43,12 +54,16 @@ internal sealed class EventListEngine : IEngine
     public double StepSeconds => 25e-9;
 
     public static EventSimulation Simulation(RunSpec run, VectorWidth width) =>
-        TimeStream.Seeded(run.Seed, run.Plant.Ticks, width) is var source && run.Plant.IsRow
+        TimeStream.Seeded(run.Seed, run.Plant.Ticks, width) is var source && run.Plant is { IsRow: true, IsPlain: true }
             ? new LineFlow(run.Plant, run.HasHistogram, source)
             : new PlantFlow(run.Plant, run.HasHistogram, source);
 
-    /// <summary>Each server and each conveyor has a place on the calendar, and so have the arrivals.</summary>
-    public static int Slots(Plant plant) => plant.Stations.Sum(station => station.Servers) + plant.Transports.Count(time => time > 0) + 1;
+    /// <summary>Each server, conveyor and timetable of stops has a place on the calendar, and so have the arrivals.</summary>
+    public static int Slots(Plant plant) =>
+        plant.Stations.Sum(station => station.Servers)
+        + plant.Transports.Count(time => time > 0)
+        + plant.Stations.Where(station => station.Stops.Count > 0).DistinctBy(station => station.Stops).Count()
+        + 1;
 
     public double Cost(Plant plant) => plant.Length * CompletionNanoseconds;
 

@@ -15,6 +15,9 @@ internal sealed class EventQueue
 {
     public const int MostSlots = 1 << SlotBits;
 
+    /// <summary>An event that is further off must be reached in steps.</summary>
+    public const long LongestDelay = 1L << 50;
+
     private const int SlotBits = 12,
         FewestLeaves = 16;
     private const long RebaseAfter = 1L << 49,
@@ -128,7 +131,7 @@ internal sealed class EventQueue
 
     /// <summary>The JIT would use a branch for a minimum inside a loop, and here half of them would be mispredicted.</summary>
     [MethodImpl(Jit.Inline)]
-    private static long Earlier(long a, long b) => b + ((a - b) & ((a - b) >> 63));
+    public static long Earlier(long a, long b) => b + ((a - b) & ((a - b) >> 63));
 
     /// <summary>
     /// The last four levels, in a method with no loop, so that each minimum is a conditional move. The rivals are

@@ -6,7 +6,7 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
 
-// The one model of a server, for lines and shops alike: it takes a task, fails on either clock, is repaired, and goes on.
+// The lean server of plain rows and shops: it takes a task, fails, is repaired, and goes on. Machinery has the full one.
 internal abstract partial class EventSimulation
 {
     private readonly List<Disturbance> disturbances = [];
@@ -90,7 +90,7 @@ internal abstract partial class EventSimulation
     protected virtual void Resume(int slot) { }
 
     /// <summary>A repaired server has no task. It is still engaged.</summary>
-    protected abstract void Return(int slot);
+    protected virtual void Return(int slot) { }
 
     [MethodImpl(Jit.Hot)]
     private static long Work(ref Server server, long work, TimeStream uptimes)

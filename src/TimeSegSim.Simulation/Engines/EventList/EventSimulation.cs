@@ -43,7 +43,10 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
 
     protected int FirstTimerSlot => FirstArrivalSlot + arrivals.Count;
 
-    private int FirstArrivalSlot => Servers.Length + disturbances.Count;
+    /// <summary>The first slots, where a flow keeps its servers in a <see cref="Machinery"/>.</summary>
+    protected int MachineSlots { get; init; }
+
+    private int FirstArrivalSlot => MachineSlots + Servers.Length + disturbances.Count;
 
     /// <summary>A length in jobs or in time, as the two bounds of <see cref="Run"/>.</summary>
     public (Int128 Time, long Departures) Goal(bool inJobs, double length) =>
@@ -128,7 +131,7 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     protected abstract void Arrive(int source);
 
     /// <summary>A server's task has ended. It is still engaged.</summary>
-    protected abstract void Finish(int slot);
+    protected virtual void Finish(int slot) { }
 
     /// <summary>The flow's own timer of this number has run out.</summary>
     protected virtual void Ring(int timer) { }
@@ -187,7 +190,7 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     }
 
     /// <summary>Opens a stream, which is then reset and saved with the rest.</summary>
-    protected TimeStream Stream(Distribution law, Purpose purpose, int owner)
+    protected TimeStream Stream(Distribution? law, Purpose purpose, int owner)
     {
         streams.Add(source(law, purpose, owner));
         return streams[^1];

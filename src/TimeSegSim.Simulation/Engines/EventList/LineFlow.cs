@@ -41,8 +41,7 @@ internal sealed partial class LineFlow : EventSimulation
                 stations.ElementAtOrDefault(i - 1) ?? outside,
                 stations.ElementAtOrDefault(i + 1) ?? outside
             );
-            if (plant.Stations[i].Failure is { } failure)
-                AddFailures(station, [failure], (_, _) => i);
+            AddFailures(station, plant.Stations[i].Failures, (_, _) => i);
         }
         if (plant.Arrivals is null)
             stations[0].IsFed = 0;

@@ -6,7 +6,8 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.EventList;
 
 /// <summary>Opens the times of a law. A stream is named by its purpose and its owner, so that adding one shifts no other's draws.</summary>
-internal delegate TimeStream StreamSource(Distribution law, Purpose purpose, int owner);
+/// <param name="law">Null for plain 32-bit words, to try a <see cref="Chance"/> on.</param>
+internal delegate TimeStream StreamSource(Distribution? law, Purpose purpose, int owner);
 
 /// <summary>One station's times for one purpose, handed out singly but drawn 256 at a time on the vector path.</summary>
 internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStream.BlockLength)
@@ -25,11 +26,11 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
 
     public delegate void Refill(BlockKey key, double[] times);
 
-    public static TimeStream Of(TimeSampler sampler, ulong seed, uint stream, VectorWidth width) =>
+    public static TimeStream Of(TimeSampler? sampler, ulong seed, uint stream, VectorWidth width) =>
         new(width.Create(new Drawer(sampler, seed, stream)));
 
     public static StreamSource Seeded(ulong seed, TickScale ticks, VectorWidth width) =>
-        (law, purpose, owner) => Of(new TimeSampler(law, ticks), seed, Philox.Stream(purpose, owner), width);
+        (law, purpose, owner) => Of(law is null ? null : new TimeSampler(law, ticks), seed, Philox.Stream(purpose, owner), width);
 
     public void Reset(uint replication) => (next, position, upcoming) = (new BlockKey(replication, 0), times.Length, Spent);
 
@@ -74,7 +75,7 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
     }
 
     /// <summary>Sixteen Philox counters seed as many generators; word w of generator g is draw 16w + g at every width.</summary>
-    private sealed unsafe class Drawer(TimeSampler sampler, ulong seed, uint stream) : IPerWidth<Refill>
+    private sealed unsafe class Drawer(TimeSampler? sampler, ulong seed, uint stream) : IPerWidth<Refill>
     {
         private static ReadOnlySpan<uint> Counters => [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
@@ -107,7 +108,9 @@ internal sealed class TimeStream(TimeStream.Refill refill, int length = TimeStre
                     for (int word = 0; word < BlockLength / 16; word++)
                         words[word * parts + part] = generator.Next();
                 }
-                sampler.Transform<L, V>(words, (V*)output, BlockLength / 16 * parts);
+                sampler?.Transform<L, V>(words, (V*)output, BlockLength / 16 * parts);
+                for (int i = sampler is null ? 0 : BlockLength; i < BlockLength; i++)
+                    output[i] = ((uint*)words)[i];
             }
         }
     }

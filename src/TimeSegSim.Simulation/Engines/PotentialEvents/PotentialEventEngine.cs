@@ -43,7 +43,7 @@ internal sealed class PotentialEventEngine : IEngine
 
     public Track Track(RunSpec run, VectorWidth width) => new ClockTrack(ModelOf(run), run);
 
-    private static double EventRate(Plant plant) => plant.Stations.Sum(station => station.Capacity);
+    private static double EventRate(Plant plant) => plant.Loads.Sum(load => load.Capacity);
 
     /// <summary>A length in jobs gives only the length of a block.</summary>
     private static PotentialEventModel ModelOf(RunSpec run) =>

@@ -15,9 +15,6 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
     where L : struct, ILanes<V>
     where V : unmanaged
 {
-    /// <summary>Sets the keys of a job's successive failures far from each other, and from any seed that someone would type.</summary>
-    private const ulong KeyStep = 0x9E3779B97F4A7C15;
-
     /// <summary>Allows for the error of drawing a time in floats. Too much room only makes a few more suspects.</summary>
     private const double DrawingMargin = 0.9999;
 
@@ -52,7 +49,7 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
             Follow<No>(first, count);
             for (int lane = 0; lane < count; lane++)
             {
-                double repaired = ((double*)&pack->Repaired)[lane];
+                double repaired = first[lane].Repaired = ((double*)&pack->Repaired)[lane];
                 work[first[lane].Task] += repaired;
                 if (countsDown)
                     Down[layout.PathOf(first[lane].Task)] += repaired;
@@ -81,6 +78,14 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
             for (int lane = 0; lane < count; lane++)
                 Down[layout.PathOf(first[lane].Task)] += ((double*)&pack->Counted)[lane];
         }
+    }
+
+    /// <summary>Adds to <see cref="Down"/> the last chunk's repairs of those tasks that a mask picks.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void CountAmong(long* masks)
+    {
+        for (Suspect* suspect = suspects, end = suspects + suspectCount; suspect < end; suspect++)
+            Down[layout.PathOf(suspect->Task)] += masks[suspect->Task] != 0 ? suspect->Repaired : 0;
     }
 
     /// <summary>The bits are all set before any is read, because a branch on one would wait for the whole of its drawing.</summary>
@@ -151,8 +156,7 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
         for (int lane = 0; lane < count; lane++)
         {
             var (task, word, time) = first[lane];
-            var words = Philox.Counter(layout.Blocks[layout.PathOf(task)], stream);
-            Philox.Place(counter, lane, words with { B = words.B * JobModel.MostBlockJobs + (uint)(firstJob + layout.JobOf(task)) });
+            Philox.Place(counter, lane, layout.Counter(task, firstJob, stream));
             ((uint*)&pack->FirstWords)[lane] = word;
             ((double*)service)[lane] = time;
         }
@@ -162,8 +166,10 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
         do
         {
             pack->Random = pack->Counter;
-            Philox.Encrypt<L, V>(random, key += KeyStep);
-            samplers.Repair.Transform<L, V>(random, repair, 1);
+            Philox.Encrypt<L, V>(random, key += TaskLayout.KeyStep);
+            samplers.Repairs[0].Transform<L, V>(random, repair, 1);
+            if (samplers.Modes.Length > 1)
+                DrawOtherModes(count);
             samplers.Gap.Transform<L, V>(random + 1, gap, 1);
             for (int half = 0; half < 2; half++)
             {
@@ -185,7 +191,26 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
         } while ((L.LessBits(worked[0], service[0]) | L.LessBits(worked[1], service[1])) != 0);
     }
 
-    private record struct Suspect(int Task, uint Word, double Service);
+    /// <summary>A failure's third word picks its mode, whose law then turns the first into a repair.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void DrawOtherModes(int count)
+    {
+        uint* picks = (uint*)((V*)&pack->Random + 2);
+        for (int mode = 1; mode < samplers.Modes.Length; mode++)
+        {
+            samplers.Repairs[mode].Transform<L, V>((V*)&pack->Random, (V*)&pack->Gap, 1);
+            for (int lane = 0; lane < count; lane++)
+            {
+                if (picks[lane] >= samplers.Modes[mode - 1].Words)
+                    ((double*)&pack->Repair)[lane] = ((double*)&pack->Gap)[lane];
+            }
+        }
+    }
+
+    private record struct Suspect(int Task, uint Word, double Service)
+    {
+        public double Repaired { get; set; }
+    }
 
     /// <summary>A double for each word lane.</summary>
     private readonly record struct Times(V Lower, V Upper);

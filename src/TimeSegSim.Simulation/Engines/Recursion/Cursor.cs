@@ -22,8 +22,20 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
 
     public Int128[] Totals { get; private set; } = totals;
 
+    /// <summary>The number of the last job that left, where that is not the number of the last step.</summary>
+    public long Departed { get; set; }
+
     /// <summary>Goes ahead to find From and To, where a window in jobs needs that.</summary>
     public Cursor? Scout { get; init; }
+
+    /// <summary>A scout notes that the job of this number leaves at this time of its block.</summary>
+    public void Pass(long job, double time, Window window)
+    {
+        if (job == (long)window.Warmup)
+            From = (double)Totals[0] + time;
+        if (job == (long)window.End)
+            To = (double)Totals[0] + time;
+    }
 
     public void Write(RecordWriter writer)
     {
@@ -34,6 +46,7 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
         writer.Put("done", Done);
         writer.Put("state", State);
         writer.Put("totals", Totals);
+        writer.Put("departed", Departed);
         Scout?.Write(writer);
     }
 
@@ -43,6 +56,7 @@ internal sealed class Cursor(long[] state, uint replication, long block, Int128[
         reader.InFormat1(size: 32, 0, 8, 16, 24);
         (Block, From, To, Done) = (reader.Long("block"), reader.Double("from"), reader.Double("to"), reader.Flag("done"));
         (State, Totals) = (reader.Longs("state"), reader.Sums("totals"));
+        Departed = reader.Format > 1 ? reader.Long("departed") : 0;
         Scout?.Restore(reader);
     }
 }

@@ -23,9 +23,11 @@ internal sealed unsafe class GraphDraws<L, V>
     private readonly V* counters,
         words;
 
-    public GraphDraws(GraphModel model, Arena arena)
+    /// <param name="row">The steps that a station takes in a row.</param>
+    /// <param name="lead">At step t a station starts its job t + this.</param>
+    public GraphDraws(JobModel model, int row, Func<int, int> lead, Arena arena)
     {
-        (chunk, blockJobs) = (WorkSource.Chunk / model.Row * model.Row, model.BlockJobs);
+        (chunk, blockJobs) = (WorkSource.Chunk / row * row, model.BlockJobs);
         counters = arena.Take<V>(4);
         words = arena.Take<V>(WorkSource.Chunk);
         feeds = new Feed[model.Plant.Length + (model.Plant.Arrivals is null ? 0 : 1)];
@@ -33,7 +35,7 @@ internal sealed unsafe class GraphDraws<L, V>
         {
             var blocks = arena.Take<BlockKey>(Lanes);
             int? station = i < model.Plant.Length ? i : null;
-            feeds[i] = new Feed(new WorkSource<L, V>(model, station, blocks, arena), blocks, model.StartLead(station ?? 0));
+            feeds[i] = new Feed(new WorkSource<L, V>(model, station, blocks, arena), blocks, lead(station ?? 0));
         }
 
         random = Array.FindAll(feeds, feed => feed.Source.IsRandom);
@@ -54,10 +56,13 @@ internal sealed unsafe class GraphDraws<L, V>
         Debug.Assert(keys.Length > 0 && keys.Length <= Lanes);
         foreach (var feed in random)
         {
-            var (blocks, jobs) = Math.DivRem(areAhead ? feed.Lead : 0, blockJobs);
+            int lead = areAhead ? feed.Lead : 0,
+                blocks = (int)Math.Floor(lead / (double)blockJobs),
+                jobs = lead - blocks * blockJobs;
             keys.CopyTo(new Span<BlockKey>(feed.Blocks, Lanes));
             Move(feed, blocks);
-            feed.Source.Skip(words, feed.Job = jobs);
+            if (jobs > 0)
+                feed.Source.Skip(words, feed.Job = jobs);
         }
     }
 

@@ -104,7 +104,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
             Sums = arena.Take<V>(Node<V>.SumCount),
             Work = source.Work,
             IsNarrow = source.IsNarrow,
-            ChunkStarts = own.Failure is null ? null : arena.Take<V>(2 * Chunk),
+            ChunkStarts = own.Failures.Count == 0 ? null : arena.Take<V>(2 * Chunk),
             Settled = arena.Take<V>(2),
         };
     }

@@ -94,19 +94,10 @@ internal sealed unsafe class GraphTally<L, V>(GraphModel model, GraphRecursion<L
             Sums[SumLayout.Time][half] = L.Subtract(recursion.Clip(recursion.Last->Servers[half], half), recursion.Clip(default, half));
             for (int i = 0; i < layout.Stations; i++)
             {
-                V* running = recursion[i]->Sums + half,
-                    station = Sums[SumLayout.Of(i)] + half;
-                V moved = L.Add(running[Node<V>.Moved], L.Double(wholeSteps * recursion[i]->First.Delay));
-                station[2 * SumLayout.Busy] = L.Subtract(running[Node<V>.Worked], draws[i].Down[half]);
-                station[2 * SumLayout.Down] = draws[i].Down[half];
-                station[2 * SumLayout.Blocked] = running[Node<V>.Blocked];
-                station[2 * SumLayout.Starved] = running[Node<V>.Starved];
-                station[2 * SumLayout.Jobs] = L.Add(
-                    L.Add(moved, running[Node<V>.Waited]),
-                    L.Add(running[Node<V>.Worked], running[Node<V>.Blocked])
-                );
-                Sums[layout.Waited(i)][half] = running[Node<V>.Waited];
-                Sums[layout.Started(i)][half] = L.Add(running[Node<V>.Started], L.Double(wholeSteps));
+                V* running = recursion[i]->Sums + half;
+                running[Node<V>.Moved] = L.Add(running[Node<V>.Moved], L.Double(wholeSteps * recursion[i]->First.Delay));
+                running[Node<V>.Started] = L.Add(running[Node<V>.Started], L.Double(wholeSteps));
+                Sums.SetStation(i, half, running, draws[i].Down[half]);
             }
         }
     }

@@ -29,6 +29,9 @@ internal abstract class JobModel(Plant plant, ulong seed, int blockJobs, bool ha
     /// <summary>The most jobs by which a station is computed ahead of the last one's departures.</summary>
     public virtual int Lead => 0;
 
+    /// <summary>The mean share of steps at which a job leaves.</summary>
+    public double Yield => 1 / plant.Loads[0].Visits;
+
     public double BlockWork => (double)blockJobs * plant.Length;
 
     public double BlockSeconds => (BlockWork + 2 * Empty.Length + 200) * 4e-9;
@@ -46,7 +49,9 @@ internal abstract class JobModel(Plant plant, ulong seed, int blockJobs, bool ha
     public Cursor NewCursor(long[] state, BlockKey at, bool inJobs, Int128[] totals) =>
         new(state, at.Replication, at.Block, totals)
         {
-            Scout = inJobs && NeedsScout ? new Cursor(state, at.Replication, at.Block, new Int128[1]) : null,
+            Departed = at.Block * blockJobs,
+            Scout = inJobs && NeedsScout ? new Cursor(state, at.Replication, at.Block, new Int128[1]) { Departed = at.Block * blockJobs }
+                : null,
         };
 
     public IReadOnlyList<long[]> StartStates(Starts starts) => [Empty];

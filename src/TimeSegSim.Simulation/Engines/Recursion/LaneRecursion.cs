@@ -138,7 +138,7 @@ internal sealed unsafe partial class LaneRecursion<L, V>
             Generator = draws[i].IsExponential ? draws[i].Generator : null,
             Exponential = service.Exponential ?? default,
             Sums = arena.Take<V>(Stage<V>.SumCount),
-            Starts = station.Failure is null ? null : arena.Take<V>(2 * Chunk),
+            Starts = station.Failures.Count == 0 ? null : arena.Take<V>(2 * Chunk),
         };
     }
 

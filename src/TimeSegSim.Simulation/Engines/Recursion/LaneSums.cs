@@ -10,6 +10,7 @@ internal sealed unsafe class LaneSums<L, V>(SumLayout layout, Arena arena)
     where L : struct, ILanes<V>
     where V : unmanaged
 {
+    private readonly SumLayout layout = layout;
     private readonly int columns = layout.Histogram;
     private readonly V* totals = arena.Take<V>(2 * layout.Histogram);
     private readonly int* histograms = layout.HasHistogram ? arena.Take<int>(SumLayout.Buckets * Lanes) : null;
@@ -45,6 +46,24 @@ internal sealed unsafe class LaneSums<L, V>(SumLayout layout, Arena arena)
         this[SumLayout.Flow][half] = L.Add(this[SumLayout.Flow][half], L.And(mask, flow));
         if (histograms != null)
             CountInHistograms(flow, mask, half);
+    }
+
+    /// <summary>Writes a station's columns in half the lanes, and returns its jobs.</summary>
+    /// <param name="running">Its sums as a <see cref="Node{V}"/> has them.</param>
+    [MethodImpl(Jit.Inline)]
+    public V SetStation(int number, int half, V* running, V down)
+    {
+        V* station = this[SumLayout.Of(number)] + half;
+        station[2 * SumLayout.Busy] = L.Subtract(running[Node<V>.Worked], down);
+        station[2 * SumLayout.Down] = down;
+        station[2 * SumLayout.Blocked] = running[Node<V>.Blocked];
+        station[2 * SumLayout.Starved] = running[Node<V>.Starved];
+        this[layout.Waited(number)][half] = running[Node<V>.Waited];
+        this[layout.Started(number)][half] = running[Node<V>.Started];
+        return station[2 * SumLayout.Jobs] = L.Add(
+            L.Add(running[Node<V>.Moved], running[Node<V>.Waited]),
+            L.Add(running[Node<V>.Worked], running[Node<V>.Blocked])
+        );
     }
 
     [MethodImpl(Jit.Hot)]

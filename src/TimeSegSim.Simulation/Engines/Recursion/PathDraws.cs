@@ -22,8 +22,9 @@ internal sealed unsafe class PathDraws<L, V>
     private readonly RecursionModel model;
     private readonly TimeSampler[] samplers;
     private readonly Breakdowns<L, V>?[] breakdowns;
+    private readonly Reworks<L, V>?[] reworks;
 
-    /// <summary>Those of the samplers, and then those of the stations' first failures.</summary>
+    /// <summary>Those of the samplers, and then those of each station's first rework and first failure.</summary>
     private readonly List<uint> streams = [];
 
     private readonly BlockKey* block;
@@ -44,8 +45,15 @@ internal sealed unsafe class PathDraws<L, V>
 
         block = arena.Take<BlockKey>(1);
         breakdowns = new Breakdowns<L, V>?[samplers.Length];
+        reworks = new Reworks<L, V>?[samplers.Length];
         for (int i = 0; i < laws.Failures.Length; i++)
         {
+            if (model.Plant.Stations[i].Rework > 0)
+            {
+                reworks[i] = new Reworks<L, V>(model, i, new TaskLayout(Chunk, 1, block), arena);
+                streams.Add(Philox.Stream(Purpose.Rework, i));
+            }
+
             if (laws.Failures[i] is not { } failure)
                 continue;
             breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, new TaskLayout(Chunk, 1, block), arena);
@@ -89,14 +97,20 @@ internal sealed unsafe class PathDraws<L, V>
     {
         Debug.Assert(jobs is > 0 and <= Chunk && jobInBlock + jobs <= model.BlockJobs);
         DrawWords(jobs);
-        uint* failureWords = byStream + samplers.Length * Chunk;
+        uint* mishapWords = byStream + samplers.Length * Chunk;
         for (int i = 0; i < samplers.Length; i++)
         {
             samplers[i].Transform<L, V>((V*)(byStream + i * Chunk), (V*)Work(i), (jobs + Lanes - 1) / Lanes);
+            if (reworks[i] is { } passes)
+            {
+                passes.Strike((V*)mishapWords, Work(i), jobs, jobInBlock);
+                mishapWords += Chunk;
+            }
+
             if (breakdowns[i] is not { } own)
                 continue;
-            own.Strike((V*)failureWords, Work(i), jobs, jobInBlock, countsDown: true);
-            failureWords += Chunk;
+            own.Strike((V*)mishapWords, Work(i), jobs, jobInBlock, countsDown: true);
+            mishapWords += Chunk;
         }
 
         jobInBlock += jobs;

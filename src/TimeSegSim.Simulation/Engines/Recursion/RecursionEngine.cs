@@ -27,6 +27,9 @@ internal sealed class RecursionEngine : IEngine
         Feature.GeneralParallelServers,
         Feature.Failures,
         Feature.GeneralRepairs,
+        Feature.FailureModes,
+        Feature.Rework,
+        Feature.Scrap,
         Feature.Arrivals,
         Feature.GeneralArrivals,
         Feature.Communication,
@@ -47,7 +50,8 @@ internal sealed class RecursionEngine : IEngine
 
     /// <summary>A row of single servers has a fused kernel of its own, which also takes the other blocking rules.</summary>
     public static JobModel Model(RunSpec run, int blockJobs) =>
-        run.Plant.IsRow && run.Plant.Stations.All(station => station.Servers == 1)
+        run.Plant.Scraps ? new ScrapModel(run.Plant, run.Seed, blockJobs, run.HasHistogram)
+        : run.Plant.IsRow && run.Plant.Stations.All(station => station.Servers == 1)
             ? new RecursionModel(run.Plant, run.Seed, blockJobs, run.HasHistogram)
             : new GraphModel(run.Plant, run.Seed, blockJobs, run.HasHistogram, tagsJobs: run.IsReplicated);
 
@@ -58,11 +62,15 @@ internal sealed class RecursionEngine : IEngine
     public IReplicator Replicator(RunSpec run, VectorWidth width) =>
         new RecursionReplicator(Model(run, JobModel.MostBlockJobs), run.Window, width);
 
-    /// <summary>A block costs as much as its state is long, and so is not much shorter than the leads that the state spans.</summary>
+    /// <summary>
+    /// A block costs as much as its state is long, and so is not much shorter than the leads that the state spans. Nor does scrap leave
+    /// it with far fewer good jobs.
+    /// </summary>
     public Track Track(RunSpec run, VectorWidth width)
     {
         var model = Model(run, run.BlockJobs);
-        int least = 1 << BitOperations.Log2((uint)Math.Clamp(model.Lead / LeadInBlocks, 1, JobModel.MostBlockJobs));
+        int least = 1 << BitOperations.Log2((uint)Math.Clamp(Math.Max(model.Lead / LeadInBlocks, run.BlockJobs / model.Yield), 1,
+            JobModel.MostBlockJobs));
         return new JobTrack(least > model.BlockJobs ? Model(run, least) : model, run.Window.InJobs, width);
     }
 
@@ -77,9 +85,9 @@ internal sealed class RecursionEngine : IEngine
 
         private readonly JobModel model = model;
 
-        public override long? PerBlock => InJobs ? model.BlockJobs : null;
+        public override long? PerBlock => InJobs && model is not ScrapModel ? model.BlockJobs : null;
 
-        public override double BlockLength => InJobs ? model.BlockJobs : model.BlockJobs / model.Plant.Capacity;
+        public override double BlockLength => model.BlockJobs * model.Yield / (InJobs ? 1 : model.Plant.Capacity);
 
         public override bool FollowsJobs => true;
 
@@ -94,13 +102,15 @@ internal sealed class RecursionEngine : IEngine
                 return frontier > (double)left;
             using var kernel = width.Create(model);
             var sums = new Int128[model.Columns];
-            for (kernel.Load(0, state); left > 0 && (double)sums[SumLayout.Time] < frontier; left -= model.BlockJobs)
+            kernel.Load(0, state);
+            while (sums[SumLayout.Departures] < left && (double)sums[SumLayout.Time] < frontier)
             {
-                kernel.Advance([new BlockKey(0, block++)], (int)Int128.Min(left, model.BlockJobs));
+                kernel.Advance([new BlockKey(0, block++)],
+                    (int)Int128.Min(PerBlock is null ? model.BlockJobs : left - sums[SumLayout.Departures], model.BlockJobs));
                 kernel.AddSums(0, sums);
             }
 
-            return (double)sums[SumLayout.Time] < frontier;
+            return (double)sums[SumLayout.Time] < frontier || sums[SumLayout.Departures] >= left + (PerBlock is null ? 0 : 1);
         }
 
         public override Int128[] Rest(long[] state, long block, Int128 left)

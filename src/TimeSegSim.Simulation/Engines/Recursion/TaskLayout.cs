@@ -9,6 +9,9 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// <summary>How a chunk of one station's tasks is stored: by job, and then by path.</summary>
 internal readonly unsafe struct TaskLayout
 {
+    /// <summary>Sets the keys of a task's successive mishaps far from each other, and from any seed that someone would type.</summary>
+    public const ulong KeyStep = 0x9E3779B97F4A7C15;
+
     public readonly int Paths,
         MostTasks;
 
@@ -30,4 +33,13 @@ internal readonly unsafe struct TaskLayout
     /// <summary>Counted in the chunk.</summary>
     [MethodImpl(Jit.Inline)]
     public int JobOf(int task) => task >> pathBits;
+
+    /// <summary>Names a task by its block and its job, so that how tasks are packed into lanes changes no draw.</summary>
+    /// <param name="firstJob">The chunk's, counted in its block.</param>
+    [MethodImpl(Jit.Inline)]
+    public FourWords Counter(int task, int firstJob, uint stream)
+    {
+        var words = Philox.Counter(Blocks[PathOf(task)], stream);
+        return words with { B = words.B * JobModel.MostBlockJobs + (uint)(firstJob + JobOf(task)) };
+    }
 }

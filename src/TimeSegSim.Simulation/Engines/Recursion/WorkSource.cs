@@ -23,14 +23,23 @@ internal sealed unsafe class WorkSource<L, V>
     public readonly bool IsNarrow,
         IsExponential;
 
-    /// <summary><c>Work</c> is service and repairs together, and <c>Down</c> the running total of repair time.</summary>
+    /// <summary><c>Work</c> is service, rework and repairs together, and <c>Down</c> the running total of repair time.</summary>
     public readonly V* Generator,
         Work,
         Down;
 
+    /// <summary>For each job a float from 0 to 2^31, which is low if it is scrapped. Null in a plant without scrap.</summary>
+    public readonly V* Luck;
+
     private const int Chunk = WorkSource.Chunk;
     private readonly TimeSampler sampler;
-    private readonly V* failureGenerator;
+    private readonly Reworks<L, V>? reworks;
+
+    /// <summary>Null where the station has no use for them.</summary>
+    private readonly V* failureGenerator,
+        reworkGenerator,
+        scrapGenerator;
+
     private readonly ulong seed;
     private readonly int? station;
 
@@ -48,7 +57,15 @@ internal sealed unsafe class WorkSource<L, V>
             failureGenerator = arena.Take<V>(4);
         }
 
-        IsNarrow = station is not null && Breakdowns is null && sampler.FitsFloats;
+        if (station is { } reworked && model.Plant.Stations[reworked].Rework > 0)
+        {
+            reworks = new Reworks<L, V>(model, reworked, new TaskLayout(Chunk, Lanes, blocks), arena);
+            reworkGenerator = arena.Take<V>(4);
+        }
+
+        Luck = model is ScrapModel ? arena.Take<V>(Chunk) : null;
+        scrapGenerator = station is { } scrapping && model.Plant.Stations[scrapping].Scrap > 0 ? arena.Take<V>(4) : null;
+        IsNarrow = station is not null && !IsLengthened && sampler.FitsFloats;
         IsExponential = IsNarrow && sampler.Exponential is not null;
         Generator = arena.Take<V>(4);
         Work = arena.Take<V>(IsNarrow ? Chunk : 2 * Chunk);
@@ -59,8 +76,10 @@ internal sealed unsafe class WorkSource<L, V>
 
     public static int Lanes => sizeof(V) / sizeof(uint);
 
-    /// <summary>If not, <see cref="Work"/> never changes.</summary>
-    public bool IsRandom => sampler.IsRandom || Breakdowns is not null;
+    /// <summary>If not, nothing need ever be drawn.</summary>
+    public bool IsRandom => sampler.IsRandom || IsLengthened || scrapGenerator != null;
+
+    private bool IsLengthened => Breakdowns is not null || reworks is not null;
 
     /// <param name="counters">Of each lane's block, in four vectors.</param>
     [MethodImpl(Jit.Inline)]
@@ -70,6 +89,10 @@ internal sealed unsafe class WorkSource<L, V>
             Seed(Generator, counters, Philox.Stream(station is null ? Purpose.Arrival : Purpose.Service, station ?? 0));
         if (Breakdowns is not null)
             Seed(failureGenerator, counters, Philox.Stream(Purpose.FirstFailure, station ?? 0));
+        if (reworkGenerator != null)
+            Seed(reworkGenerator, counters, Philox.Stream(Purpose.Rework, station ?? 0));
+        if (scrapGenerator != null)
+            Seed(scrapGenerator, counters, Philox.Stream(Purpose.Scrap, station ?? 0));
     }
 
     /// <param name="words">Room for a chunk's.</param>
@@ -83,8 +106,16 @@ internal sealed unsafe class WorkSource<L, V>
             sampler.DrawFloats<L, V>(Generator, words, Work, count);
         else if (sampler.IsRandom)
             sampler.Draw<L, V>(Generator, words, Work, count);
-        else if (Breakdowns is not null)
+        else if (IsLengthened)
             sampler.Transform<L, V>(words, Work, count);
+        if (scrapGenerator != null)
+            DrawLuck(count);
+        if (reworks is not null)
+        {
+            Xoshiro.Fill<L, V>(reworkGenerator, words, count);
+            reworks.Strike(words, (double*)Work, count * Lanes, job);
+        }
+
         if (Breakdowns is not { } breakdowns)
             return;
         Xoshiro.Fill<L, V>(failureGenerator, words, count);
@@ -94,17 +125,25 @@ internal sealed unsafe class WorkSource<L, V>
     /// <summary>Passes over the words of so many jobs.</summary>
     public void Skip(V* words, int jobs)
     {
-        for (; jobs > 0; jobs -= Chunk)
+        foreach (V* generator in new[] { Generator, failureGenerator, reworkGenerator, scrapGenerator })
         {
-            Xoshiro.Fill<L, V>(Generator, words, Math.Min(jobs, Chunk));
-            if (Breakdowns is not null)
-                Xoshiro.Fill<L, V>(failureGenerator, words, Math.Min(jobs, Chunk));
+            for (int left = generator == null ? 0 : jobs; left > 0; left -= Chunk)
+                Xoshiro.Fill<L, V>(generator, words, Math.Min(left, Chunk));
         }
     }
 
     /// <summary>Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in a window, given the jobs' starts.</summary>
     public void CountRepairsWithin(V* starts, V* window) =>
         Breakdowns?.CountWithin((double*)starts, (double*)window, (double*)(window + 2));
+
+    [MethodImpl(Jit.Hot)]
+    private void DrawLuck(int count)
+    {
+        var words = FreshWords<L, V>.Open(scrapGenerator);
+        for (V* luck = Luck, end = luck + count; luck < end; luck++)
+            *luck = L.WordsToFloats(L.ShiftRight(words.Next(), 1));
+        words.Close(scrapGenerator);
+    }
 
     private void Seed(V* generator, V* counters, uint stream)
     {

@@ -6,6 +6,9 @@ internal sealed record Allowed(double Least, double Most, string Words, bool Who
     /// <summary>What to do about a number that is too large.</summary>
     public string? Cure { get; init; }
 
+    /// <summary>If so, a number that is too large may be a percentage.</summary>
+    public bool IsShare { get; init; }
+
     public static Allowed Positive { get; } = new(1e-15, 1e18, "a number above 0 (from 1e-15 to 1e18)");
 
     public static Allowed NotNegative { get; } = new(0, 1e18, "a number from 0 to 1e18");

@@ -56,6 +56,8 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
             ? ScenarioReader.ReadPlant(variant, Alternative.UsualReplications)
             : ScenarioReader.ReadShop(variant, Alternative.UsualReplications);
         variant.Problems.StopIfAny();
+        if (scenario is PlantScenario plant && scenario.MeasureList is var usual && measures.Any(name => usual.Find(name) is null))
+            scenario = plant with { HasNeutralMeasures = true };
         var list = scenario.MeasureList;
         int Find(string name)
         {

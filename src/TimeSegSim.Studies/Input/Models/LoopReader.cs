@@ -19,7 +19,7 @@ internal static class LoopReader
     /// <summary>Each loop, with its table.</summary>
     public static List<(Loop Loop, Fields Table)> Read(Fields line, string[] names)
     {
-        var tables = line[Key] is ListNode { Items.Count: 0 } ? [] : line.Tables(Key, MostLoops);
+        var tables = line.TablesOrNone(Key, MostLoops);
         HashSet<string> seen = [];
         foreach (var table in tables)
         {

@@ -10,6 +10,7 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads <c>[line]</c>.</summary>
 internal sealed class PlantReader
 {
+    private const int MostCrews = 500;
     private static readonly StationKey[] Defaults = [.. StationKeys.LineDefaults];
     private readonly Fields line;
     private readonly LineReading shared;
@@ -21,6 +22,7 @@ internal sealed class PlantReader
         var blocking = (Blocking)line.Choice("blocking", "manufacturing", "communication", "kanban", "general");
         foreach (var key in Defaults.Where(key => !key.IsSilent(line[key.Name])))
             line.Raw(key.Name);
+        FailureReader.ForgetUsualClock(line.Resolved?[StationKeys.Failure.Name]);
         shared = new LineReading(line, new Fields(line.Table, line.Path, line.Problems, null), job.Files, blocking, needsService);
         shared.Defaults.SkipRest();
     }
@@ -34,12 +36,30 @@ internal sealed class PlantReader
         if (arrivals?.Mean == 0)
             line.Error("arrivals", "must have a mean gap above 0. For a line that is never starved, leave it out.");
         var tables = StationTables();
-        var reading = shared with { Names = Fields.Names(tables, i => $"station {i + 1}"), DefaultsAreSound = CheckDefaults(tables) };
+        var crews = ReadCrews();
+        var reading = shared with
+        {
+            Names = Fields.Names(tables, i => $"station {i + 1}"),
+            Crews = [.. crews.Select(crew => crew.Name)],
+            DefaultsAreSound = CheckDefaults(tables),
+        };
         Station[] stations = [.. tables.Select((own, i) => new StationReading(reading, own, i).Read())];
         var loops = LoopReader.Read(line, reading.Names);
-        var plant = new Plant(stations, shared.Blocking, arrivals) { Loops = loops.ConvertAll(one => one.Loop), Edition = edition };
+        var products = new ProductReader(line, shared.Files);
+        var mix = products.Read();
+        if (stations.Length > 0)
+            products.AddServices(stations, tables);
+        var plant = new Plant(stations, shared.Blocking, arrivals)
+        {
+            Loops = loops.ConvertAll(one => one.Loop),
+            Crews = crews,
+            Products = mix,
+            Edition = edition,
+        };
         if (!plant.IsRow && line.Problems.Count == 0)
             new LayoutCheck(plant, line, tables, loops.ConvertAll(one => one.Table)).Run();
+        if (!plant.IsPlain && line.Problems.Count == 0)
+            new RealityCheck(plant, line, tables, loops.ConvertAll(one => one.Table)).Run();
 
         // A layout that is wrong cannot be worked with, so a row stands in for it while the rest of the job is read.
         if (line.Problems.Count > 0)
@@ -50,6 +70,19 @@ internal sealed class PlantReader
         if (line.Problems.Count == 0)
             WarnOfUnusedDefaults(tables, plant);
         return plant;
+    }
+
+    private ValueList<Crew> ReadCrews()
+    {
+        var tables = line.TablesOrNone("crews", MostCrews);
+        foreach (var table in tables)
+        {
+            table.Require("name", "A failure names its crew.");
+            table.Require("size", "Give the number of failures that it can mend at once.");
+        }
+
+        return [.. Fields.Names(tables, i => $"crew {i + 1}")
+            .Zip(tables, (name, table) => new Crew(name, table.Count("size", 1, StationKeys.MostPlaces, 1)))];
     }
 
     private void CheckSize(Plant plant)
@@ -66,7 +99,7 @@ internal sealed class PlantReader
 
     private void CheckPace(Plant plant)
     {
-        if (plant.IsRow && plant.Arrivals is null && plant.Entrance.All(station => station.Service.Mean == 0))
+        if (plant.IsRow && plant.Arrivals is null && plant.Loads.Take(plant.Entrance.Count()).All(load => load.Cycle == 0))
         {
             line.Error(
                 "stations",
@@ -126,7 +159,7 @@ internal sealed class PlantReader
             bool Overrides(Node? mine, string part) =>
                 mine is TableNode table
                     ? (table["dist"] is not null && !table.Inherits)
-                        || part == ""
+                        || (part == "" && !(table.Inherits && node is ListNode))
                         || table.Entries.Any(entry => entry.Key == part || TableNode.AreRivals(entry.Key, part))
                     : mine is not null;
             foreach (var (part, value) in (node as TableNode)?.Entries ?? [new("", node)])

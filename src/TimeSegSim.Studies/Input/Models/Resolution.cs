@@ -13,10 +13,12 @@ internal static class Resolution
 
     public static void Check(Plant plant, Fields job)
     {
-        var source = !plant.IsRow ? null : plant.Entrance.MaxBy(station => station.Service.Mean);
+        int source = !plant.IsRow ? 0 : Enumerable.Range(0, plant.Entrance.Count()).MaxBy(i => plant.Loads[i].Service);
         List<(string, double)> times = plant.Arrivals is { } gaps
             ? [("the gap between arrivals", gaps.Mean)]
-            : plant.IsRow ? [($"the service at {source?.Name}", source?.Service.Mean ?? 0)]
+            : plant.IsRow ? [($"the service at {plant.Stations[source].Name}", plant.Loads[source] is { Service: 0 } idle
+                ? idle.Cycle
+                : plant.Loads[source].Service)]
             : [];
         foreach (
             var section in plant.IsRow
@@ -27,14 +29,21 @@ internal static class Resolution
             times.Add(($"the cycle of {plant.Stations[section.Stations[0]].Name}", plant.Pace.CycleTime(section.Stations)));
         }
 
-        foreach (var station in plant.Stations)
+        foreach (var (station, load) in plant.Stations.Zip(plant.Loads))
         {
-            if (station.Failure is { } failure && station.Service.Mean > 0)
-                times.AddRange([($"the service at {station.Name}", station.Service.Mean), ($"the mtbf at {station.Name}", failure.Mtbf)]);
+            if (station.Failures.Count > 0 && load.Service > 0)
+                times.Add(($"the service at {station.Name}", load.Service));
+            times.AddRange(station.Failures.Where(mode => load.Cycle > 0 || !mode.IsMemoryless)
+                .Select(mode => ($"the mtbf at {station.Name}", mode.Mtbf)));
+            times.AddRange(station.Stops.Select(stop => ($"the length of a stop at {station.Name}", stop.Length)));
         }
 
-        static (string, double)[] Times(Station station) =>
-            [($"the service at {station.Name}", station.Service.Mean), ($"the mttr at {station.Name}", station.Failure?.Repair.Mean ?? 0)];
+        static IEnumerable<(string, double)> Times(Station station) =>
+            [
+                .. station.Services.Select(law => ($"the service at {station.Name}", law.Mean)),
+                .. station.Failures.Select(mode => ($"the mttr at {station.Name}", mode.Repair.Mean)),
+                ($"the setup at {station.Name}", station.Setup?.Mean ?? 0),
+            ];
         var ticks = plant.Ticks;
         Refuse(times, ticks, job, "line");
         WarnIfCoarse(

@@ -52,18 +52,26 @@ internal static class DistributionReader
     /// <summary>A table over its default. One that names a <c>dist</c> stands alone.</summary>
     public static Fields Merged(Fields owner, string key, TableNode table, Node? fallback)
     {
+        var inherited = Inherited(table, fallback);
+        return owner.Open(key, table with { Entries = [.. inherited, .. table.Entries] }, [.. inherited.Select(entry => entry.Key)]);
+    }
+
+    /// <summary>The same as a value, to be a default in its turn.</summary>
+    public static Node? Over(Node? node, Node? fallback) =>
+        node is TableNode table ? table with { Entries = [.. Inherited(table, fallback), .. table.Entries] } : node ?? fallback;
+
+    private static List<KeyValuePair<string, Node>> Inherited(TableNode table, Node? fallback)
+    {
         if (fallback is NumberNode time)
             fallback = TableNode.OfFixedTime(time);
         if (fallback is not TableNode under || ReferenceEquals(table, under) || (table["dist"] is not null && !table.Inherits))
-            return owner.Open(key, table);
+            return [];
 
         // One family's range means something else to another.
         if (table["dist"] is TextNode own && !own.Value.Equals((under["dist"] as TextNode)?.Value, StringComparison.OrdinalIgnoreCase))
             under = under.Without("min", "max");
-        var inherited = under
-            .Entries.Where(entry => table.Entries.All(mine => mine.Key != entry.Key && !TableNode.AreRivals(mine.Key, entry.Key)))
-            .ToList();
-        return owner.Open(key, table with { Entries = [.. inherited, .. table.Entries] }, [.. inherited.Select(entry => entry.Key)]);
+        return [.. under.Entries.Where(entry =>
+            table.Entries.All(mine => mine.Key != entry.Key && !TableNode.AreRivals(mine.Key, entry.Key)))];
     }
 
     private static Distribution? ReadWithFactor(Fields law, JobFiles files)

@@ -27,18 +27,27 @@ internal static class JobSchema
     {
         var schema = key.Type switch
         {
+            KeyType.Text when key.Words.Length > 0 => new JsonObject { ["enum"] = Json.List(key.Words.Select(word => (JsonNode?)word)) },
             KeyType.Text => new JsonObject { ["type"] = "string" },
             KeyType.Number => Number(key.Allowed, key.Allowed.Whole ? "integer" : "number"),
             KeyType.Places => Either(Number(Allowed.NotNegative with { Most = double.PositiveInfinity }, "number"), "inf"),
             KeyType.Stations => OneOrList(new JsonObject { ["type"] = new JsonArray("string", "integer") }),
             KeyType.Law => new JsonObject { ["$ref"] = "#/definitions/time" },
-            _ => key.MayBeFalse ? Either(Table(key.Parts, Of), false) : Table(key.Parts, Of),
+            _ => key.MayBeFalse ? Either(Tables(key), false) : Tables(key),
         };
         schema["description"] = key.Unit == Unit.Time ? $"{key.Help} In the job's unit of time." : key.Help;
         if (key.Default is { } value)
             schema["default"] = Json.Number(value);
         return schema;
     }
+
+    private static JsonObject Tables(StationKey key) =>
+        key.Listing switch
+        {
+            Listing.Always => new JsonObject { ["type"] = "array", ["items"] = Table(key.Parts, Of) },
+            Listing.Maybe => OneOrList(Table(key.Parts, Of)),
+            _ => Table(key.Parts, Of),
+        };
 
     private static JsonObject Number(Allowed allowed, string type)
     {

@@ -29,10 +29,10 @@ internal sealed class LimitsReader(StationReading at)
     {
         int[]? each = InputReader.Buffers(at);
         int? buffer = each is null ? Buffer(isFirst || !UsesBuffers ? at.Own : at.Source(StationKeys.Buffer)) : each.FirstOrDefault();
-        return station with { Limits = Read(buffer, station.Servers), Inputs = each?.Select(places => new Inlet(0, places)).ToArray() };
+        return station with { Limits = Read(buffer, station.Seats), Inputs = each?.Select(places => new Inlet(0, places)).ToArray() };
     }
 
-    private Limits Read(int? buffer, int servers)
+    private Limits Read(int? buffer, int seats)
     {
         CheckBuffer(buffer);
         RefuseUnless(Blocking.Kanban, StationKeys.Cards);
@@ -41,7 +41,7 @@ internal sealed class LimitsReader(StationReading at)
         {
             Blocking.Kanban => ReadCards(),
             Blocking.General => ReadGeneral(),
-            _ => Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, servers),
+            _ => Limits.OfBuffer(blocking, isFirst ? 0 : buffer ?? 0, seats),
         };
         return !isFirst || !hasArrivals ? limits
             : buffer is { } places and not Limits.None ? new Limits(limits.Raw + places, limits.Finished, limits.Total + places)

@@ -22,6 +22,13 @@ internal enum KeyType
     Stations,
 }
 
+internal enum Listing
+{
+    Never,
+    Maybe,
+    Always,
+}
+
 /// <summary>A key of a station, or a part of one that is a table.</summary>
 internal sealed record StationKey(string Name, KeyType Type, string Help)
 {
@@ -47,6 +54,12 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
     /// <summary>Whether <c>false</c> turns the line's default off.</summary>
     public bool MayBeFalse { get; init; }
 
+    /// <summary>Of a table that may, or must, be given as a list of them.</summary>
+    public Listing Listing { get; init; }
+
+    /// <summary>Of a text that is one of a few words, the default first.</summary>
+    public string[] Words { get; init; } = [];
+
     /// <summary>Whether a stations table may have it, or its parts, as columns.</summary>
     public bool IsColumn { get; init; } = true;
 
@@ -62,5 +75,7 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
     public double? Number(Fields table) => table.Number(Name, Allowed);
 
     /// <summary>Whether a value says no more than leaving the key out does.</summary>
-    public bool IsSilent(Node? value) => value is null || (!AlwaysResolved && value is NumberNode number && number.Value == Default);
+    public bool IsSilent(Node? value) => value is null
+        || (!AlwaysResolved && value is NumberNode number && number.Value == Default)
+        || (Listing == Listing.Always && value is ListNode { Items.Count: 0 } or FlagNode { Value: false });
 }

@@ -7,11 +7,12 @@ namespace TimeSegSim.Studies.Input.Stations;
 
 /// <summary>
 /// Every key of a station. The reader, dotted keys, a stations table's columns, the schema and the resolved job come from here.
-/// Keys are read in this order, which a job's hash follows, so a new one goes last.
+/// Keys are read in this order, which a job's hash follows. A new one is silent at its default, and so may go anywhere.
 /// </summary>
 internal static class StationKeys
 {
-    public const int MostPlaces = 1_000_000;
+    public const int MostPlaces = 1_000_000,
+        MostInBatch = 100_000;
     private static readonly List<StationKey> Known = [];
 
     public static StationKey Name { get; } =
@@ -45,19 +46,48 @@ internal static class StationKeys
             }
         );
 
-    public static StationKey Mtbf { get; } = Time("mtbf", "Mean working time between failures.") with { Synonyms = ["failure"] };
+    public static StationKey Batch { get; } =
+        Add(
+            new("batch", KeyType.Number, "A server starts only with exactly this many jobs, and takes one time for them.")
+            {
+                Allowed = Allowed.Count(1, MostInBatch),
+                Default = 1,
+                Synonyms = ["lot"],
+                Read = (at, key, station) => station with { Batch = (int)at.Number(key) },
+            }
+        );
+
+    public static StationKey Mtbf { get; } = Time("mtbf", "Mean of an exponential time between failures.") with { Synonyms = ["failure"] };
 
     public static StationKey Mttr { get; } = Time("mttr", "Mean of an exponential repair.") with { Synonyms = ["repair"] };
 
     public static StationKey Repair { get; } = new("repair", KeyType.Law, "Any repair time.") { Unit = Unit.Time, IsColumn = false };
 
+    public static StationKey Uptime { get; } = new("uptime", KeyType.Law, "Any time between failures.")
+    {
+        Unit = Unit.Time,
+        IsColumn = false
+    };
+
+    public static StationKey Clock { get; } =
+        new("clock", KeyType.Text, "What the time between failures counts: service and set-up, or all time up and not stopped.")
+        {
+            Words = ["working", "calendar"],
+        };
+
+    public static StationKey Crew { get; } =
+        new("crew", KeyType.Text, "The crew that mends it, from line.crews.") { Synonyms = ["fitter", "technician", "team"] };
+
+    public static StationKey Label { get; } = new("name", KeyType.Text, "For dotted keys, in place of its number.") { IsColumn = false };
+
     public static StationKey Failure { get; } =
         Add(
-            new("failure", KeyType.Table, "Breakdowns, or false for none.")
+            new("failure", KeyType.Table, "Breakdowns: one mode, a list of them, or false for none.")
             {
                 MayBeFalse = true,
-                Parts = [Mtbf, Mttr, Repair],
-                Read = (at, key, station) => station with { Failure = FailureReader.Read(at, key, station.Service) },
+                Listing = Listing.Maybe,
+                Parts = [Mtbf, Mttr, Repair, Uptime, Clock, Crew, Label],
+                Read = (at, key, station) => station with { Failures = FailureReader.Read(at, key, station.Service) },
             }
         );
 
@@ -123,6 +153,53 @@ internal static class StationKeys
             }
         );
 
+    public static StationKey Rework { get; } =
+        Add(
+            Share("rework", "The chance that a finished task is done again at once.") with
+            {
+                Synonyms = ["redo", "retry"],
+                Read = (at, key, station) => station with { Rework = at.Number(key) },
+            }
+        );
+
+    public static StationKey Scrap { get; } =
+        Add(
+            Share("scrap", "The chance, after any rework, that a job is thrown out.") with
+            {
+                Synonyms = ["reject", "rejects", "defects", "waste"],
+                Read = (at, key, station) => station with { Scrap = at.Number(key) },
+            }
+        );
+
+    public static StationKey Setup { get; } =
+        Add(
+            new("setup", KeyType.Law, "A server's time before a job of another product than its last.")
+            {
+                Unit = Unit.Time,
+                Default = 0,
+                Synonyms = ["changeover", "set"],
+                Read = (at, key, station) => station with { Setup = at.Law(key) is { Mean: > 0 } law ? law : null },
+            }
+        );
+
+    public static StationKey StopStart { get; } = Time("start", "When the first begins.") with { Allowed = Allowed.NotNegative };
+
+    public static StationKey StopLength { get; } = Time("length", "How long each lasts.") with { Allowed = Allowed.NotNegative };
+
+    public static StationKey StopEvery { get; } = Time("every", "From the start of one to the start of the next.");
+
+    public static StationKey Stops { get; } =
+        Add(
+            new("stops", KeyType.Table, "Breaks, shifts and planned maintenance; [] for none.")
+            {
+                MayBeFalse = true,
+                Listing = Listing.Always,
+                IsColumn = false,
+                Parts = [StopStart, StopLength, StopEvery, Label],
+                Read = (at, key, station) => station with { Stops = StopReader.Read(at, key, station.Name) },
+            }
+        );
+
     public static IReadOnlyList<StationKey> All => Known;
 
     /// <summary>In the order of the resolved job, where a line's buffer has always come first.</summary>
@@ -144,6 +221,9 @@ internal static class StationKeys
 
     private static StationKey Time(string name, string help) =>
         new(name, KeyType.Number, help) { Allowed = Allowed.Positive, Unit = Unit.Time };
+
+    private static StationKey Share(string name, string help) =>
+        new(name, KeyType.Number, help) { Allowed = new Allowed(0, 0.999, "a chance from 0 to 0.999") { IsShare = true }, Default = 0 };
 
     private static StationKey Count(string name, int least, string help) =>
         new(name, KeyType.Number, help) { Allowed = Allowed.Count(least, MostPlaces) };

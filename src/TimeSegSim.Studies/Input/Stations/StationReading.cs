@@ -1,5 +1,6 @@
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Input.Stations;
@@ -13,6 +14,11 @@ internal sealed record LineReading(Fields Table, Fields Defaults, JobFiles Files
 
     /// <summary>Of all its stations.</summary>
     public string[] Names { get; init; } = [];
+
+    public string[] Crews { get; init; } = [];
+
+    /// <summary>The stops that stations have, and whether they leave a free moment. Many stations share theirs.</summary>
+    public Dictionary<ValueList<PlannedStop>, bool> Timetables { get; } = [];
 
     /// <summary>If not, a station that takes a default would only repeat its mistake.</summary>
     public bool DefaultsAreSound { get; init; }
@@ -46,9 +52,41 @@ internal sealed record StationReading(LineReading Line, Fields Own, int Index)
     public double Number(StationKey key)
     {
         double value = key.Number(Source(key)) ?? key.Default ?? 0;
+        ForgetIfSilent(key);
+        return value;
+    }
+
+    /// <summary>Null if there is none.</summary>
+    public Distribution? Law(StationKey key)
+    {
+        var law = DistributionReader.Read(Source(key), key.Name, Line.Files, DefaultOf(key));
+        ForgetIfSilent(key);
+        return law;
+    }
+
+    /// <summary>Leaves a key out of the resolved job if neither the station nor the line says anything by it.</summary>
+    public void ForgetIfSilent(StationKey key)
+    {
         if (key.IsSilent(Own.Table[key.Name]) && key.IsSilent(DefaultOf(key)))
             Own.Resolved?.Remove(key.Name);
-        return value;
+    }
+
+    /// <summary>
+    /// A key that is a list of tables, or null if it is something else. Dotted keys adjust the entries of the line's list.
+    /// </summary>
+    public List<Fields>? Entries(StationKey key, int most)
+    {
+        var owner = Source(key);
+        if (owner[key.Name] is TableNode { Inherits: true } set && DefaultOf(key) is ListNode { Items.Count: > 0 } shared)
+        {
+            var changed = Line.Table.Problems.Try(() => Adjusted(shared, set, $"{owner.Path}{key.Name}")) ?? shared;
+            owner = new Fields(new TableNode(set.Place, [new(key.Name, changed)]), owner.Path, owner.Problems, owner.Resolved);
+        }
+
+        if (owner[key.Name] is not ListNode list)
+            return null;
+        owner.Raw(key.Name);
+        return list.Items.Count == 0 ? [] : owner.Tables(key.Name, most);
     }
 
     public Distribution Service(StationKey key)
@@ -64,4 +102,25 @@ internal sealed record StationReading(LineReading Line, Fields Own, int Index)
         Source(key) is var owner && owner[key.Name] is TableNode own
             ? DistributionReader.Merged(owner, key.Name, own, DefaultOf(key))
             : owner.Sub(key.Name);
+
+    private static ListNode Adjusted(ListNode list, TableNode changes, string path)
+    {
+        List<Node> items = [.. list.Items];
+        foreach (var (step, change) in changes.Entries)
+        {
+            int index = items.FindIndex(item => ((item as TableNode)?["name"] as TextNode)?.Value == step);
+            if (index < 0 && !(int.TryParse(step, out index) && --index >= 0 && index < items.Count))
+            {
+                throw new BadInputException(
+                    change.Place,
+                    $"{path} is the line's list, which has no entry '{Spelling.Excerpt(step)}'. Its entries go by name, "
+                        + $"or from 1 to {items.Count}."
+                );
+            }
+
+            items[index] = TableNode.Over(change, items[index]);
+        }
+
+        return list with { Items = items };
+    }
 }

@@ -94,6 +94,8 @@ internal sealed class Fields
             : "";
         if (node is NumberNode large && large.Value > allowed.Most && allowed.Cure is { } cure)
             hint = $" {cure}";
+        if (node is NumberNode { Value: >= 1 and <= 100 } percent && allowed.IsShare && allowed.Holds(percent.Value / 100))
+            hint = $" Do you mean {percent.Value / 100:G12}, for {percent.Shown}%?";
         Problems.Add(node.Place, $"{Path}{key} must be {allowed.Words}, not {node.Shown}.{hint}");
         return null;
     }
@@ -180,6 +182,9 @@ internal sealed class Fields
             Record(key, Json.List(tables.Select(table => table.Resolved)));
         return tables;
     }
+
+    /// <summary>An empty list says no more than none does.</summary>
+    public List<Fields> TablesOrNone(string key, int most) => this[key] is ListNode { Items.Count: 0 } ? [] : Tables(key, most);
 
     /// <summary>Reads each table's name, and refuses two alike.</summary>
     public static string[] Names(IReadOnlyList<Fields> tables, Func<int, string> fallback)

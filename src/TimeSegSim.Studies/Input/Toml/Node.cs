@@ -55,6 +55,8 @@ internal sealed record TableNode(Place Place, IReadOnlyList<KeyValuePair<string,
         ("mean", "rate"),
         ("cv", "sd"),
         ("mttr", "repair"),
+        ("mtbf", "uptime"),
+        ("share", "run"),
         ("horizon", "jobs"),
         ("precision", "half_width"),
         ("maximize", "minimize"),
@@ -82,6 +84,12 @@ internal sealed record TableNode(Place Place, IReadOnlyList<KeyValuePair<string,
     /// <summary>The distribution that a bare number stands for.</summary>
     public static TableNode OfFixedTime(NumberNode time) =>
         new(time.Place, [new("dist", new TextNode(time.Place, "fixed")), new("mean", time)]);
+
+    /// <summary>What dotted keys have made of a value that is written elsewhere.</summary>
+    public static Node Over(Node change, Node? old) =>
+        change is TableNode { Inherits: true } parts && (old is NumberNode time ? OfFixedTime(time) : old) is TableNode under
+            ? parts.Entries.Aggregate(under, (table, part) => table.With(part.Key, Over(part.Value, table[part.Key])))
+            : change;
 
     public static bool AreRivals(string a, string b) => Rivals.Contains((a, b)) || Rivals.Contains((b, a));
 

@@ -126,7 +126,7 @@ internal sealed class JobCouplingStudy(Plant plant, long first, long replication
 
     private double MeanBuffer() =>
         plant.Layout.Links.Where(link => link is { IsLimited: true, IsReturn: false })
-            .Select(link => (double)link.Places - plant.Stations[link.To].Servers)
+            .Select(link => (double)link.Places - plant.Stations[link.To].Seats)
             .DefaultIfEmpty()
             .Average();
 }

@@ -27,7 +27,9 @@ internal sealed class NetworkStudy(ShopScenario scenario, Basics basics) : IStud
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
-    public bool UsesOneCore => scenario.Plan.Replications is null;
+    public bool UsesOneCore => Runner.UsesOneCore(scenario);
+
+    public string? AllCoresCure => Runner.AllCoresCure(scenario);
 
     public static IStudy Read(Reading job) => new NetworkStudy(ScenarioReader.ReadShop(job), job.Basics);
 

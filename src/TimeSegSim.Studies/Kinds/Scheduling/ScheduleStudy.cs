@@ -165,10 +165,10 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
                 table.Record("times", DistributionReader.Fingerprint(MemoryMarshal.Cast<long, double>(all)));
             }
 
-            if (plant.Arrivals is not null || plant.Stations.Any(station => station.Failure is not null))
+            if (plant.Arrivals is not null || plant.Stations.Any(station => station.Failures.Count > 0 || station.Rework > 0))
             {
                 job.Problems.Warnings.Add(
-                    $"{file.Place}: the times come from this file, so the line's arrivals and failures are not used. "
+                    $"{file.Place}: the times come from this file, so the line's arrivals, failures and rework are not used. "
                         + "Arrivals go in a column named arrival."
                 );
             }

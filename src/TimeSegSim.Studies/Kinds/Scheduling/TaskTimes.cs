@@ -1,6 +1,5 @@
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Analysis.Wording;
-using TimeSegSim.Simulation.Engines;
 using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
@@ -117,38 +116,39 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         return Math.Pow(10, Math.Floor(Math.Log10(Math.Min(MostPerUnit, finest))));
     }
 
-    /// <summary>The times that the event list would draw for this replication. A time includes its repairs.</summary>
+    /// <summary>The times that the event list would draw for this replication. A time includes its rework and repairs.</summary>
     public static TaskTimes Draw(Plant plant, ulong seed, uint replication, int jobs, VectorWidth width)
     {
-        var samplers = new PlantSamplers(plant);
-        TimeStream Stream(TimeSampler sampler, Purpose purpose, int station)
+        var source = TimeStream.Seeded(seed, plant.Ticks, width);
+        TimeStream Stream(Distribution? law, Purpose purpose, int owner)
         {
-            var stream = TimeStream.Of(sampler, seed, Philox.Stream(purpose, station), width);
+            var stream = source(law, purpose, owner);
             stream.Reset(replication);
             return stream;
         }
 
         long[] times = new long[jobs * plant.Length],
             arrivals = new long[plant.Arrivals is null ? 0 : jobs];
-        for (int i = 0; i < plant.Length; i++)
+        foreach (var (i, own) in plant.Stations.Index())
         {
-            var service = Stream(samplers.Services[i], Purpose.Service, i);
-            for (int task = i; task < times.Length; task += plant.Length)
-                times[task] = service.Next();
-            if (samplers.Failures[i] is not { } failure)
-                continue;
-            TimeStream first = Stream(failure.Gap, Purpose.FirstFailure, i),
-                later = Stream(failure.Gap, Purpose.LaterFailure, i),
-                repair = Stream(failure.Repair, Purpose.Repair, i);
+            var station = new PlantStation(own, i, 0, 0, Stream);
             for (int task = i; task < times.Length; task += plant.Length)
             {
-                for (long left = times[task] - first.Next(); left > 0; left -= later.Next())
-                    times[task] += repair.Next();
+                long work = station.Services[0].Next();
+                while (station.ReworkWords?.Next() < station.Rework.Words)
+                    work += station.Reworks[0].Next();
+                times[task] = work;
+                foreach (var mode in station.Modes)
+                {
+                    for (long left = work - mode.EachTask?.Next() ?? 0; left > 0; left -= mode.Uptime.Next())
+                        times[task] += mode.Repair.Next();
+                }
             }
         }
-        var gaps = samplers.Arrivals is { } law ? Stream(law, Purpose.Arrival, 0) : null;
+
+        var gaps = plant.Arrivals is { } law ? Stream(law, Purpose.Arrival, 0) : null;
         for (int job = 0; job < arrivals.Length; job++)
             arrivals[job] = (job > 0 ? arrivals[job - 1] : 0) + (gaps?.Next() ?? 0);
-        return new TaskTimes(times, arrivals, samplers.Ticks.PerUnit, [.. plant.Stations.Select(station => station.Name)], []);
+        return new TaskTimes(times, arrivals, plant.Ticks.PerUnit, [.. plant.Stations.Select(station => station.Name)], []);
     }
 }

@@ -21,7 +21,12 @@ internal static class SimulatePage
         LinePage.Show(result, result.FlowTimePercentiles ?? [], intervals, page);
         if (result.CriticalCircuit is { } circuit)
             page.Answer = $"{LinePage.Output(result)} {Cycle(circuit)}";
-        string each = run is ReplicationAccount { Replications: > 1 } ? " in each replication" : "";
+        if (result.Details is { } details)
+            TimePage.Show(details.Timeline, result.Stations, page);
+        string each =
+            run.Runs == 1 ? ""
+            : run is ReplicationAccount ? " in each replication"
+            : $" in each of {run.Runs} independent runs";
         string dropped = run.Warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(run.Warmup)} were warm-up";
         page.Say($"The {run.Engine} engine ran {Figures.Count(run.Length)} {run.Unit}{each}, {dropped}.", brief: true);
         if (run is ReplicationAccount && run.Unit != RunPlan.JobsUnit && run.Length - run.Warmup is var measured)
@@ -48,7 +53,7 @@ internal static class SimulatePage
     }
 
     public static string Cycle(CriticalCircuit circuit) =>
-        $"With these fixed times the cycle time is exactly {Figures.Number(circuit.Time / circuit.Jobs, 10)}. {circuit.Text}";
+        $"With these fixed times the cycle time is exactly {Figures.Number(circuit.CycleTime, 10)}. {circuit.Text}";
 
     private static void ShowSpread(ReplicationAccount run, Dictionary<string, Percentile[]> percentiles, Page page)
     {

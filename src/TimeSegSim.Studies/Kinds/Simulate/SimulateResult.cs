@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Schedules;
+using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Studies.Output.Lines;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
@@ -10,6 +11,8 @@ namespace TimeSegSim.Studies.Kinds.Simulate;
 
 /// <summary>Each busy share against the throughput times the mean service time.</summary>
 internal sealed record WorkCheck(double LargestRelativeDifference, bool Agrees);
+
+internal sealed record SimulateDetails(Timeline Timeline);
 
 /// <param name="ReplicationPercentiles">By the name of the measure.</param>
 internal sealed record SimulateResult(
@@ -28,10 +31,19 @@ internal sealed record SimulateResult(
 
     public IReadOnlyList<LoopResult>? Loops { get; init; }
 
+    public IReadOnlyList<NamedResult>? Products { get; init; }
+
+    public IReadOnlyList<NamedResult>? Crews { get; init; }
+
+    public Effectiveness? Effectiveness { get; init; }
+
     /// <summary>Exact, where all times are fixed.</summary>
     public double? CycleTime { get; init; }
 
     public CriticalCircuit? CriticalCircuit { get; init; }
+
+    /// <summary>Null in a sweep.</summary>
+    public SimulateDetails? Details { get; init; }
 
     public override void Show(Page page) => SimulatePage.Show(this, page);
 

@@ -34,7 +34,11 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
 
     public double Size => scenario.Steps * (scenario.Plan.Replications ?? 1);
 
-    public bool UsesOneCore => scenario is { Engine: EventListEngine, Plan.Replications: null };
+    public bool UsesOneCore => Runner.UsesOneCore(scenario);
+
+    public string? AllCoresCure => Runner.AllCoresCure(scenario);
+
+    private double Horizon => scenario.Plan is { InJobs: false, Length: { } length } ? length : double.PositiveInfinity;
 
     public static IStudy Read(Reading job) => new SimulateStudy(ScenarioReader.ReadPlant(job), job.Basics);
 
@@ -64,7 +68,12 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
             Values = { run.Values.Of(Scope.Line) },
             Warnings = warnings,
             Loops = LoopResult.Of(scenario.Plant),
-            CycleTime = circuit?.Time / circuit?.Jobs,
+            Products = NamedResult.OfProducts(scenario.Plant, run.Values),
+            Crews = NamedResult.OfCrews(scenario.Plant, run.Values),
+            Effectiveness = Effectiveness.OfLine(scenario.Plant, run.Values, bottleneck.Name),
+            Details = basics.WithDetails ? new SimulateDetails(Timeline.Of(scenario.Plant with { Edition = Edition.Current }, basics.Seed,
+                Horizon, context.Width)) : null,
+            CycleTime = circuit?.CycleTime,
             CriticalCircuit = circuit,
         };
     }
@@ -90,20 +99,23 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
         double inside = plant.IsRow
                 ? values[Measures.Wip].Mean
                 : plant.Memory + plant.Stations.Select((_, i) => values[Measures.Jobs, i].Mean).Sum(),
-            edge = (3 * inside + plant.Length + plant.Stations.Sum(station => station.InitialJobs)) / jobs,
+            edge = (3 * inside + plant.Length + plant.Products.Sum(product => (double)(product.Run ?? 0))
+                + plant.Stations.Sum(station => station.InitialJobs)) / jobs,
             widen = CheckErrors / Critical.Normal(basics.Confidence);
         if (edge > MostEdge)
             return null;
         (string Name, double Gap, bool Agrees) Check(Station station, int i)
         {
             var busy = values[Measures.Busy, i];
-            double work = station.Service.Mean / station.Servers,
+            double work = plant.Loads[i].Service * plant.Loads[i].Visits / station.Seats,
                 predicted = throughput.Mean * work,
                 allowed = widen * (busy.HalfWidth + throughput.HalfWidth * work) + edge * predicted + CheckRounding;
             return (station.Name, predicted == 0 ? 0 : busy.Mean / predicted - 1, Math.Abs(busy.Mean - predicted) <= allowed);
         }
 
-        var checks = plant.Stations.Select(Check).ToList();
+        var checks = plant.Stations.Select(Check).Where((_, i) => plant.Loads[i].KnowsService).ToList();
+        if (checks.Count == 0)
+            return null;
         foreach (var check in checks.Where(check => !check.Agrees).Take(MostChecksWarned))
         {
             warnings.Add(

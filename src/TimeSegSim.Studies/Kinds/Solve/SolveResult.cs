@@ -18,6 +18,10 @@ internal sealed record SolveResult(
 
     public IReadOnlyList<LoopResult>? Loops { get; init; }
 
+    public IReadOnlyList<NamedResult>? Crews { get; init; }
+
+    public Effectiveness? Effectiveness { get; init; }
+
     public override void Show(Page page) => SolvePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);

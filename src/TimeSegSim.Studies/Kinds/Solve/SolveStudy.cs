@@ -27,7 +27,7 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
 
     public string Plan =>
         $"The Markov chain of a line of {Figures.Count(plant.Length, "station")}, with "
-            + $"{(plant.IsRow ? "" : "at most ")}{Figures.Count(states, "state")}.";
+            + $"{(plant is { IsRow: true, IsPlain: true } ? "" : "at most ")}{Figures.Count(states, "state")}.";
 
     public double Size => states;
 
@@ -93,6 +93,8 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         {
             Values = { values.Of(Scope.Line) },
             Loops = LoopResult.Of(plant),
+            Crews = NamedResult.OfCrews(plant, values),
+            Effectiveness = Effectiveness.OfLine(plant, values, bottleneck.Name),
         };
     }
 
@@ -111,6 +113,6 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
         station with
         {
             JobsDistribution = jobs,
-            BufferDistribution = [jobs.Take(station.Servers + 1).Sum(), .. jobs.Skip(station.Servers + 1)],
+            BufferDistribution = [jobs.Take(station.Seats + 1).Sum(), .. jobs.Skip(station.Seats + 1)],
         };
 }

@@ -26,7 +26,7 @@ internal sealed class FloorPlan
             .. stations.Select(
                 (station, i) =>
                     station.Inputs?.Select(input => new Way(Numbers[input.From], i, input.Buffer, input.Transport)).ToList()
-                    ?? (i == 0 ? [] : [new Way(i - 1, i, station.Capacity - station.Servers, 0)])
+                    ?? (i == 0 ? [] : [new Way(i - 1, i, station.Capacity - station.Seats, 0)])
             ),
         ];
         Ways = [.. inputs.SelectMany(own => own)];

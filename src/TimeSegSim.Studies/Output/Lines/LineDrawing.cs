@@ -9,7 +9,8 @@ namespace TimeSegSim.Studies.Output.Lines;
 internal sealed class LineDrawing(ILineResult line)
 {
     public const string Key =
-        "The line. A box shows how a station's time is spent, and above it stands the share spent working or down. A triangle gives "
+        "The line. A box shows how a station's time is spent, and above it stands the share in which it is neither starved nor blocked. "
+            + "A triangle gives "
         + "waiting places, a thick line a conveyor with its time, and a dashed line a loop of carriers.";
 
     /// <summary>A cell has a gap for turning, then the buffer, then the station's box.</summary>
@@ -32,7 +33,7 @@ internal sealed class LineDrawing(ILineResult line)
     private readonly StringBuilder svg = new();
     private readonly Measure[] states =
     [
-        .. line.Stations[0].Values.In(Scope.Station).Select(one => one.Measure).Where(one => one.Unit == Unit.Share),
+        .. line.Stations[0].Values.In(Scope.Station).Select(one => one.Measure).Where(one => one.IsState),
     ];
 
     /// <summary>Of the band in hand: its first column, and the middle of each lane that it uses.</summary>
@@ -43,7 +44,7 @@ internal sealed class LineDrawing(ILineResult line)
     {
         foreach (var (i, state) in states.Index())
         {
-            svg.Append($"""<rect x="{Margin + 90 * i}" y="4" width="12" height="12" fill="{Charts.Colours[i]}"/>""");
+            svg.Append($"""<rect x="{Margin + 90 * i}" y="4" width="12" height="12" fill="{TimePage.Colour(state)}"/>""");
             svg.Append($"""<text x="{Margin + 90 * i + 17}" y="14" text-anchor="start">{state.Label}</text>""");
         }
 
@@ -137,10 +138,10 @@ internal sealed class LineDrawing(ILineResult line)
     {
         var station = line.Stations[number];
         var (x, y) = (X(plan.Columns[number], BoxAt), middles[plan.Lanes[number]]);
-        if (number == 0 && station.Inputs is null && station.Capacity != station.Servers)
+        if (number == 0 && station.Inputs is null && station.Capacity != station.Seats)
         {
             svg.Append($"""<path d="M{X(plan.Columns[0], 2 * Turn)} {y}H{x}" stroke="{Ink}"/>""");
-            DrawBuffer(plan.Columns[0], y, station.Capacity - station.Servers);
+            DrawBuffer(plan.Columns[0], y, station.Capacity - station.Seats);
         }
 
         string shares = string.Join(", ", states.Select(state => $"{state.Label} {Figures.Percent(station.Values[state].Mean, 0)}"));
@@ -155,15 +156,15 @@ internal sealed class LineDrawing(ILineResult line)
         for (int behind = Math.Min(2, station.Servers - 1); behind > 0; behind--)
             svg.Append($"""<rect x="{3 * behind}" y="{-3 * behind}" {size} fill="#fff" stroke="{Ink}"/>""");
         double filled = 0;
-        foreach (var (i, state) in states.Index().Where(state => station.Values[state.Item].Mean > 0))
+        foreach (var state in states.Where(state => station.Values[state].Mean > 0))
         {
             double width = BoxWidth * station.Values[state].Mean;
-            svg.Append($"""<rect x="{filled:0.##}" width="{width:0.##}" height="{BoxHeight}" fill="{Charts.Colours[i]}"/>""");
+            svg.Append($"""<rect x="{filled:0.##}" width="{width:0.##}" height="{BoxHeight}" fill="{TimePage.Colour(state)}"/>""");
             filled += width;
         }
 
         svg.Append($"""<rect {size} fill="none" stroke="{(isMarked ? "#000" : Ink)}" stroke-width="{(isMarked ? 3 : 1)}"/>""");
-        string active = Figures.Percent(station.Values[Measures.Busy].Mean + station.Values[Measures.Down].Mean, 0),
+        string active = Figures.Percent(station.Active.Mean, 0),
             mark = line.BottleneckIsClear ? "bottleneck" : "busiest, barely",
             halo = "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
         svg.Append($"""<text x="{BoxWidth / 2}" y="-9">{(station.Servers > 1 ? $"{station.Servers} × " : "")}{active}</text>""");

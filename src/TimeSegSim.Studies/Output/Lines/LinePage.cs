@@ -31,13 +31,17 @@ internal static class LinePage
         if (line.Stations.Count <= MostDrawn)
             page.Figure(LineDrawing.Key, () => new LineDrawing(line).Svg());
         ShowStations(line.Stations, page);
+        ShowNamed("Products: good jobs in a unit of time, and their mean flow time", "product", Scope.Product, line.Products, page);
+        ShowNamed("Crews: the share of their time spent repairing", "crew", Scope.Crew, line.Crews, page);
+        TimePage.Show(line, page);
     }
 
     public static string Output(ILineResult line)
     {
         var (throughput, flowTime) = (line.Values[Measures.Throughput], line.Values[Measures.FlowTime]);
         string stay = double.IsNaN(flowTime.Mean) ? "no job finished" : $"a job takes {Figures.Interval(flowTime)} to pass through";
-        return $"The line puts out {Figures.Interval(throughput)} jobs per unit of time, and {stay}.";
+        string good = line.Values.Find(Measures.Yield.Name) is null ? "" : "good ";
+        return $"The line puts out {Figures.Interval(throughput)} {good}jobs per unit of time, and {stay}.";
     }
 
     private static string Answer(ILineResult line)
@@ -52,24 +56,28 @@ internal static class LinePage
         return Output(line) + where;
     }
 
+    private static void ShowNamed(string caption, string what, Scope scope, IReadOnlyList<NamedResult>? items, Page page) =>
+        page.Table(
+            caption,
+            [what, .. Measures.Of(scope).Select(measure => measure.Label)],
+            (items ?? []).Select(item => (string[])[item.Name, .. Measures.Of(scope).Select(item.Values.Cell)]),
+            brief: true
+        );
+
     private static void ShowStations(IReadOnlyList<StationResult> stations, Page page)
     {
         Measure[] measures = [.. stations[0].Values.In(Scope.Station).Select(one => one.Measure)],
-            states = Array.FindAll(measures, measure => measure.Unit == Unit.Share),
-            listed = Array.FindAll(measures, m => m != Measures.Down || stations.Any(station => station.Values[m].Mean > 0));
+            listed = Array.FindAll(measures,
+                m => m != Measures.CrewWait && (m != Measures.Down || stations.Any(station => station.Values[m].Mean > 0)));
         page.Table(
-            "Stations: shares of server time, the mean number of jobs there, and a job's mean wait",
+            $"Stations: shares of server time, {(listed.Contains(Measures.Scrapped) ? "jobs scrapped in a unit of time, " : "")}"
+                + "the mean number of jobs there, and a job's mean wait",
             ["station", .. listed.Select(measure => measure.Label)],
             stations.Select(station => (string[])[station.Name, .. listed.Select(station.Values.Cell)]),
             brief: true
         );
         var charted = stations.Where((_, i) => i % (1 + (stations.Count - 1) / MostCharted) == 0).ToList();
         string[] names = [.. charted.Select(station => station.Name)];
-        page.Figure("Where each station's time goes. Stations before a bottleneck are blocked, and those after it are starved.", () =>
-            Charts.Stacks("Share of server time (%)", "Station", names, [.. states.Select(state => state.Label)], (row, state) =>
-                100 * charted[row].Values[states[state]].Mean
-            )
-        );
         double Jobs(int row) => charted[row].Values[Measures.Jobs].Mean;
         page.Figure("Buffer fill: the mean number of jobs at each station, waiting or on a server, and the room left.", () =>
             Charts.Stacks("Jobs", "Station", names, ["jobs there", "", "", "free places"], (row, part) =>

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Output.Results;
@@ -9,7 +10,7 @@ namespace TimeSegSim.Studies.Output.Lines;
 internal sealed record InputResult(string From, double Buffer, double Transport)
 {
     public static InputResult Of(Plant plant, Inlet input) =>
-        new(plant.Stations[input.From].Name, input.Buffer == Limits.None ? double.NaN : input.Buffer, input.Transport);
+        new(plant.Stations[input.From].Name, StationResult.Places(input.Buffer), input.Transport);
 }
 
 /// <param name="Buffer">NaN if it is unlimited.</param>
@@ -23,7 +24,7 @@ internal sealed record LoopResult(string First, string Last, int Carriers, doubl
                 plant.Stations[loop.First].Name,
                 plant.Stations[loop.Last].Name,
                 loop.Carriers,
-                loop.Buffer == Limits.None ? double.NaN : loop.Buffer,
+                StationResult.Places(loop.Buffer),
                 loop.Transport
             );
         return plant.Loops.Count == 0 ? null : [.. plant.Loops.Select(One)];
@@ -39,10 +40,28 @@ internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)
     /// <summary>Null if it is fed by the station before, with no transport.</summary>
     public IReadOnlyList<InputResult>? Inputs { get; init; }
 
+    /// <summary>Null for one job at a time.</summary>
+    public int? Batch { get; init; }
+
+    /// <summary>Null in a result of format 1.</summary>
+    public Effectiveness? Effectiveness { get; init; }
+
+    /// <summary>The jobs that its servers can hold.</summary>
+    public int Seats => Servers * (Batch ?? 1);
+
+    /// <summary>The share of its time in which it waits for no other station.</summary>
+    public Estimate Active =>
+        Values.In(Scope.Station)
+            .Where(one => one.Measure.IsState && one.Measure != Measures.Blocked && one.Measure != Measures.Starved)
+            .Select(one => one.Value)
+            .Aggregate((sum, share) => new Estimate(sum.Mean + share.Mean, sum.Low + share.Low, sum.High + share.High));
+
     /// <summary>Of a solved line, as is <see cref="BufferDistribution"/>.</summary>
     public double[]? JobsDistribution { get; init; }
 
     public double[]? BufferDistribution { get; init; }
+
+    public static double Places(int limit) => limit == Limits.None ? double.NaN : limit;
 
     public static StationResult[] Of(Plant plant, MeasuredRun run) =>
         [
@@ -51,14 +70,32 @@ internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)
                     new StationResult(
                         station.Name,
                         station.Servers,
-                        station.Limits.Total == Limits.None ? double.NaN : station.Limits.Total
+                        Places(station.Limits.Total)
                     )
                     {
                         Values = { run.Of(Scope.Station, i) },
                         Inputs = station.Inputs?.Select(input => InputResult.Of(plant, input)).ToArray(),
+                        Batch = station.Batch > 1 ? station.Batch : null,
+                        Effectiveness = Effectiveness.Of(run, i, (1 - station.Rework) * (1 - station.Scrap)),
                     }
             ),
         ];
+}
+
+/// <summary>A product or a crew.</summary>
+internal sealed record NamedResult([property: JsonPropertyOrder(KeyOrder.Name)] string Name)
+{
+    [JsonPropertyOrder(KeyOrder.Measures)]
+    public MeasureValues Values { get; } = new();
+
+    /// <summary>Null if there are none, as with <see cref="OfCrews"/>.</summary>
+    public static NamedResult[]? OfProducts(Plant plant, MeasuredRun run) =>
+        Of([.. plant.Products.Select(one => one.Name)], Scope.Product, run);
+
+    public static NamedResult[]? OfCrews(Plant plant, MeasuredRun run) => Of([.. plant.Crews.Select(one => one.Name)], Scope.Crew, run);
+
+    private static NamedResult[]? Of(string[] names, Scope scope, MeasuredRun run) =>
+        names.Length == 0 ? null : [.. names.Select((name, i) => new NamedResult(name) { Values = { run.Of(scope, i) } })];
 }
 
 /// <summary>What a simulated line and a solved line share.</summary>
@@ -69,6 +106,13 @@ internal interface ILineResult
     IReadOnlyList<StationResult> Stations { get; }
 
     IReadOnlyList<LoopResult>? Loops { get; }
+
+    IReadOnlyList<NamedResult>? Products => null;
+
+    IReadOnlyList<NamedResult>? Crews { get; }
+
+    /// <summary>That of its bottleneck, with what later stations scrap counted against its quality.</summary>
+    Effectiveness? Effectiveness { get; }
 
     string Bottleneck { get; }
 
@@ -91,11 +135,7 @@ internal sealed record Bottleneck(string Name, IReadOnlyList<string> Rivals)
     public static Bottleneck Of(IReadOnlyList<StationResult> stations)
     {
         var active = stations
-            .Select(station =>
-            {
-                var (busy, down) = (station.Values[Measures.Busy], station.Values[Measures.Down]);
-                return (station.Name, Share: busy.Mean + down.Mean, Reach: busy.HasInterval ? busy.HalfWidth + down.HalfWidth : 0);
-            })
+            .Select(station => (station.Name, Share: station.Active.Mean, Reach: station.Active.HasInterval ? station.Active.HalfWidth : 0))
             .OrderByDescending(station => Math.Round(station.Share, Digits))
             .ToList();
         var rivals = active.Skip(1).Where(other => !(active[0].Share - other.Share > active[0].Reach + other.Reach + Rounding));

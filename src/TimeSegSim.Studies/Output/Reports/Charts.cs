@@ -41,7 +41,7 @@ internal static class Charts
         BarsMargin = 110;
 
     /// <summary>Labels that fit along an axis. A bar chart with more rows grows no taller.</summary>
-    private const int MostLabelsDown = 40,
+    private const int MostLabelsDown = 64,
         MostLabelsAcross = 12;
 
     /// <summary>The marks of a longer curve would hide its line.</summary>

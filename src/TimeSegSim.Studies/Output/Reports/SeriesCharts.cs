@@ -12,7 +12,7 @@ internal static class SeriesCharts
         static string Length(double length) => Figures.Count(length > 100 ? Math.Round(length) : length);
         page.Heading("Warm-up and batches");
         page.Table(
-            $"What was run, beside what the correlation advises (in {run.Unit})",
+            $"What was run, beside what the correlation advises (in {run.Unit}{(run.Runs > 1 ? $" of each of {run.Runs} runs" : "")})",
             ["", "used", "advised"],
             [
                 ["Length, warm-up included", Figures.Count(run.Length), Figures.Count(Math.Ceiling(run.AdvisedLength))],
