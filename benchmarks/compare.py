@@ -33,7 +33,12 @@ def line_of_rates(rates):
 
 def long_run(text, engine, horizon):
     """A job, and the function that counts the completions in its result."""
-    return f'{text}[run]\nengine = "{engine}"\nhorizon = {horizon}\n', lambda point: point["throughput"]["mean"] * horizon * len(point["stations"])
+    def completions(point):
+        # A job that is scrapped at the n-th station of a row was completed n times.
+        scrapped = sum(n * station["scrapped"]["mean"] for n, station in enumerate(point["stations"], 1) if "scrapped" in station)
+        return (point["throughput"]["mean"] * len(point["stations"]) + scrapped) * horizon
+
+    return f'{text}[run]\nengine = "{engine}"\nhorizon = {horizon}\n', completions
 
 
 WORKLOADS = [
@@ -42,6 +47,7 @@ WORKLOADS = [
     ("Recursion, lognormal", "lognormal", *long_run(line(service=LOGNORMAL), "recursion", 6e8)),
     ("Event list", "exponential", *long_run(line(), "event-list", 1e7)),
     ("The plant", "exponential", *long_run(PLANT, "recursion", 1.2e10)),
+    ("The scrap line", "exponential", *long_run(line(service=LOGNORMAL, more="scrap = 0.02"), "recursion", 4e8)),
     ("The plant on the event list", "exponential", *long_run(PLANT, "event-list", 3e8)),
     ("Coupling", "exponential", f'kind = "coupling"\n{line()}[run]\nreplications = {COUPLING_REPLICATIONS}\n[coupling]\nstarts = "published"\n',
      lambda point: point["coupling_time"]["mean"] * 10 * COUPLING_REPLICATIONS),

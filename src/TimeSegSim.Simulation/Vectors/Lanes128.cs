@@ -78,14 +78,21 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
     [MethodImpl(Jit.Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, V* rows) =>
-        Vector128.Create(*(double*)(table + ((uint*)rows)[0]), *(double*)(table + ((uint*)rows)[2] + 8)).AsByte();
+    public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a)
+    public static void Scatter(byte* table, V* rows, V a) => Scatter(table, (uint*)rows, 0, a);
+
+    /// <summary>The two lanes from a constant one on, which then costs no instruction.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static V Gather(byte* table, uint* rows, nint lane) =>
+        Vector128.Create(*(double*)(table + rows[2 * lane] + 8 * lane), *(double*)(table + rows[2 * lane + 2] + (8 * lane + 8))).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static void Scatter(byte* table, uint* rows, nint lane, V a)
     {
-        *(double*)(table + ((uint*)rows)[0]) = a.AsDouble().ToScalar();
-        *(double*)(table + ((uint*)rows)[2] + 8) = a.AsDouble()[1];
+        *(double*)(table + rows[2 * lane] + 8 * lane) = a.AsDouble().ToScalar();
+        *(double*)(table + rows[2 * lane + 2] + (8 * lane + 8)) = a.AsDouble()[1];
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));

@@ -88,14 +88,20 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     }
 
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, V* rows) =>
-        Vector256.Create(Lanes128.Gather(table, (Vector128<byte>*)rows), Lanes128.Gather(table + 16, (Vector128<byte>*)rows + 1));
+    public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a)
+    public static void Scatter(byte* table, V* rows, V a) => Scatter(table, (uint*)rows, 0, a);
+
+    [MethodImpl(Jit.Inline)]
+    public static V Gather(byte* table, uint* rows, nint lane) =>
+        Vector256.Create(Lanes128.Gather(table, rows, lane), Lanes128.Gather(table, rows, lane + 2));
+
+    [MethodImpl(Jit.Inline)]
+    public static void Scatter(byte* table, uint* rows, nint lane, V a)
     {
-        Lanes128.Scatter(table, (Vector128<byte>*)rows, a.GetLower());
-        Lanes128.Scatter(table + 16, (Vector128<byte>*)rows + 1, a.GetUpper());
+        Lanes128.Scatter(table, rows, lane, a.GetLower());
+        Lanes128.Scatter(table, rows, lane + 2, a.GetUpper());
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx2.Permute4x64(a.AsDouble(), 0b11_11_11_11).AsByte();

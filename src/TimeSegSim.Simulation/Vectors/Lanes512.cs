@@ -94,13 +94,13 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
 
     [MethodImpl(Jit.Inline)]
     public static V Gather(byte* table, V* rows) =>
-        Vector512.Create(Lanes256.Gather(table, (Vector256<byte>*)rows), Lanes256.Gather(table + 32, (Vector256<byte>*)rows + 1));
+        Vector512.Create(Lanes256.Gather(table, (uint*)rows, 0), Lanes256.Gather(table, (uint*)rows, 4));
 
     [MethodImpl(Jit.Inline)]
     public static void Scatter(byte* table, V* rows, V a)
     {
-        Lanes256.Scatter(table, (Vector256<byte>*)rows, a.GetLower());
-        Lanes256.Scatter(table + 32, (Vector256<byte>*)rows + 1, a.GetUpper());
+        Lanes256.Scatter(table, (uint*)rows, 0, a.GetLower());
+        Lanes256.Scatter(table, (uint*)rows, 4, a.GetUpper());
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx512F.PermuteVar8x64(a.AsDouble(), Vector512.Create(7L)).AsByte();

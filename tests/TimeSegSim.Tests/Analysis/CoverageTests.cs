@@ -14,6 +14,11 @@ internal sealed class CoverageTests
         Busy = Queue + "\"exponential\", mean = 0.8 } }]\n",
         Easy = Queue + "\"exponential\", mean = 0.1 } }]\n",
         FixedCycle = "[line]\nstations = [{ service = 1, failure = { mtbf = 2000, mttr = 100 } }]\n",
+        Shifts = $"[line]\nstations = 2\nbuffer = 2\nservice = {Exponential}\nstops = [{{ start = 320, length = 160, every = 480 }}]\n",
+        Wear = "[line]\nstations = [{ service = 1, failure = { uptime = { dist = \"weibull\", mean = 300, cv = 0.1 }, mttr = 30 } }]\n",
+        RareScrap = $"[line]\nstations = [{{ service = {Exponential}, scrap = 0.0002 }}]\n",
+        Crew = $"[line]\nstations = 3\nbuffer = 2\nservice = {Exponential}\nfailure = {{ mtbf = 40, mttr = 8, "
+            + $"crew = \"a\" }}\ncrews = [{{ name = \"a\", size = 1 }}]\n",
         Shop =
             "kind = \"network\"\n[[network.stations]]\nname = \"a\"\n"
             + "disturbances = [{ every = { dist = \"exponential\", mean = 5000 }, duration = { dist = \"exponential\", mean = 250 } }]\n"
@@ -31,6 +36,11 @@ internal sealed class CoverageTests
     [TestCase("a heavy tail, longer", HeavyTail, "jobs = 3e5", "flow_time", 3)]
     [TestCase("a rare loss", RareLoss, "jobs = 2500\nwarmup = 500\nreplications = 10", "lost", double.NaN)]
     [TestCase("a rare loss, longer", RareLoss, "jobs = 2e5", "lost", double.NaN)]
+    [TestCase("shifts", Shifts, "jobs = 1e4", "throughput", 0.8 * 2 / 3)]
+    [TestCase("wear", Wear, "jobs = 5000", "throughput", 300 / 330.0)]
+    [TestCase("rare scrap", RareScrap, "jobs = 1e4", "yield", 0.9998)]
+    [TestCase("several runs with a crew", Crew, "precision = 0.004", "throughput", double.NaN, Category = "Slow")]
+    [TestCase("several runs on shifts", Shifts, "precision = 0.002", "throughput", 0.8 * 2 / 3, Category = "Slow")]
     [TestCase("a shop", Shop, "horizon = 2e4", "stations.0.down", 0.05)]
     [TestCase(
         "a pooled percentile",

@@ -1,4 +1,3 @@
-using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
@@ -17,8 +16,7 @@ namespace TimeSegSim.Tests.Simulation;
 internal sealed class LayoutEngineTests
 {
     private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 250;
-    private static readonly string[] Buffers = ["0", "0", "1", "2", "5", "40"],
-        States = ["busy", "down", "blocked", "starved", "jobs", "waiting_time"];
+    private static readonly string[] Buffers = ["0", "0", "1", "2", "5", "40"];
 
     [Test]
     public void OnTheSameTimesTheRecursionAndTheEventListGiveTheSameSums()
@@ -76,7 +74,7 @@ internal sealed class LayoutEngineTests
                 string tied = run.Contains("jobs = 3", StringComparison.Ordinal) ? "_time" : "waiting_time";
                 double[] Means(JsonNode point) =>
                         [
-                            .. Estimates(point)
+                            .. point.Estimates()
                             .Where(one => !one.Key.EndsWith(tied, StringComparison.Ordinal))
                             .Select(one => one.Value.Mean),
                     ];
@@ -100,10 +98,10 @@ internal sealed class LayoutEngineTests
                         "horizon = 4000\nwarmup = 300\nreplications = 24",
                         "jobs = 2000\nwarmup = 200\nreplications = 24"
                     );
-                var exact = Estimates(InProcess.Point($"kind = \"solve\"\n{line}")).ToDictionary();
+                var exact = InProcess.Point($"kind = \"solve\"\n{line}").Estimates().ToDictionary();
                 foreach (var engine in EngineChoice.Fitting(RandomLayouts.Read(line).Features).Where(engine => engine.FollowsJobs))
                 {
-                    foreach (var (path, value) in Estimates(InProcess.Point($"{line}[run]\n{run}\nengine = \"{engine.Name}\"")))
+                    foreach (var (path, value) in InProcess.Point($"{line}[run]\n{run}\nengine = \"{engine.Name}\"").Estimates())
                     {
                         Assert.That(
                             value.Mean,
@@ -271,12 +269,4 @@ internal sealed class LayoutEngineTests
             continue;
         return replicator.Totals(0);
     }
-
-    private static IEnumerable<KeyValuePair<string, Estimate>> Estimates(JsonNode point) =>
-        point["stations"]
-            .Items()
-            .SelectMany(station => States.Select(key => station?[key]))
-            .Concat([point["throughput"], point["flow_time"], point["wip"]])
-            .OfType<JsonNode>()
-            .Select(node => KeyValuePair.Create(node.GetPath(), node.AsEstimate()));
 }

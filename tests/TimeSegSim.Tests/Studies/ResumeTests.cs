@@ -25,6 +25,7 @@ internal sealed class ResumeTests
             ),
             ("a layout", Gearbox("jobs = 3e6")),
             ("a layout on the event list", Gearbox("jobs = 2e5\nengine = \"event-list\"")),
+            ("a row with scrap", InProcess.Line(4, 3, "scrap = 0.1\nrework = 0.1\n[run]\njobs = 3e6")),
             ("long replications of a layout", Gearbox("jobs = 1e6\nwarmup = 6e5\nreplications = 3")),
             ("a layout's coupling", "kind = \"coupling\"\n" + Gearbox("replications = 300")),
             ("precision", InProcess.Line(3, 0, "[run]\nprecision = 0.002")),

@@ -26,9 +26,6 @@ internal struct JobQueue()
     }
 
     [MethodImpl(Jit.Inline)]
-    public readonly long Peek() => At(head);
-
-    [MethodImpl(Jit.Inline)]
     public long Pop()
     {
         Debug.Assert(Count > 0);

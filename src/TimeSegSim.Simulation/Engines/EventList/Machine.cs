@@ -75,6 +75,9 @@ internal sealed class Machine(MachinePool pool, int number)
     /// <summary>Whether the calendar still holds the event of its that is being handled.</summary>
     public bool IsStale;
 
+    /// <summary>Zero if its event is known to be the end of a service and nothing else. It is only a short cut, and is not saved.</summary>
+    public int MayFalter = -1;
+
     public bool HasTask => Task <= Activity.Setup;
 
     /// <summary>Whether some mode's uptime has run out.</summary>
@@ -137,6 +140,7 @@ internal sealed class Machine(MachinePool pool, int number)
         (Service, Repair, Fault) = (reader.Long("service"), reader.Long("repair"), reader.Int("fault"));
         (AwaitsCrew, Product, Held) = (reader.Flag("awaits_crew"), reader.Int("product"), reader.Int("held"));
         reader.Longs("entered").Zip(reader.Ints("products")).ToArray().CopyTo(Jobs, 0);
+        MayFalter = -1;
         FindFirstDeadlines();
     }
 }

@@ -41,17 +41,26 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
         Arm(machine, length);
     }
 
-    /// <summary>Gives work to a free machine that is not stopped.</summary>
+    /// <summary>Gives work to a machine that is up and not stopped.</summary>
     /// <param name="task">Busy, or a set-up, which the machine's <see cref="Machine.Service"/> then follows.</param>
     [MethodImpl(Jit.Inline)]
     public void Start(Machine machine, Activity task, long length, long now)
     {
-        Debug.Assert(machine is { Fault: Machine.Up, HasTask: false, Held: 0, Activity: < Activity.Down });
+        Debug.Assert(machine is { Fault: Machine.Up, Held: 0, Activity: < Activity.Down });
         machine.Charge(now);
-        (machine.Activity, machine.Task, machine.TaskDue, machine.IsReworking) = (task, task, machine.Worked + length, false);
-        if (machine.Pool.DrawsUptimes)
-            DrawUptimes(machine);
-        Arm(machine, WhileWorking(machine));
+        (machine.Activity, machine.Task, machine.TaskDue, machine.MayFalter) = (task, task, machine.Worked, (int)task);
+        machine.IsReworking = machine.IsStale = false;
+        GoOn(machine, length, now);
+    }
+
+    /// <summary>A task follows one of its kind that ends now. The machine need not be charged, since its activity stays.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void GoOn(Machine machine, long length, long now)
+    {
+        machine.TaskDue += length;
+        if (machine.Deadlines.Length > 0)
+            length = UntilFailure(machine, length, now);
+        events.Reschedule(machine.Slot, length);
     }
 
     /// <summary>Handles a machine's event, and says whether a service has ended. The caller then says what it does next.</summary>
@@ -161,17 +170,32 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
         EventQueue.Earlier(EventQueue.Earlier(machine.TaskDue - machine.Worked, machine.WearDue - machine.Worked),
             machine.AgeDue - machine.Aged);
 
+    /// <summary>The time for which a task that begins now will run.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void DrawUptimes(Machine machine)
+    private static long UntilFailure(Machine machine, long length, long now)
     {
+        long worked = machine.TaskDue - length;
         var modes = machine.Pool.Modes;
-        for (int mode = 0; mode < modes.Length; mode++)
+        if (modes is [{ EachTask: { } only }])
         {
-            if (modes[mode].EachTask is { } uptimes)
-                machine.Deadlines[mode] = machine.Worked + uptimes.Next();
+            machine.WearDue = machine.Deadlines[0] = worked + only.Next();
+        }
+        else if (machine.Pool.DrawsUptimes)
+        {
+            for (int mode = 0; mode < modes.Length; mode++)
+            {
+                if (modes[mode].EachTask is { } uptimes)
+                    machine.Deadlines[mode] = worked + uptimes.Next();
+            }
+
+            machine.FindFirstDeadlines();
         }
 
-        machine.FindFirstDeadlines();
+        long uptime = EventQueue.Earlier(machine.WearDue - worked, machine.AgeDue - machine.Aged - (now - machine.Since));
+        if (length < uptime)
+            return length;
+        machine.MayFalter = -1;
+        return uptime;
     }
 
     /// <summary>A service that ends just as an uptime does is finished, and the machine then goes down.</summary>
@@ -245,7 +269,7 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
     [MethodImpl(Jit.Inline)]
     private void Arm(Machine machine, long delay)
     {
-        machine.IsStale = false;
+        (machine.IsStale, machine.MayFalter) = (false, -1);
         events.Reschedule(machine.Slot, delay);
     }
 

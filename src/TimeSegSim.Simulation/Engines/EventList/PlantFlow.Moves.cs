@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
@@ -9,7 +10,7 @@ internal sealed partial class PlantFlow
     /// <summary>A finished job's tag is its server's number above these bits, and its product below.</summary>
     private const int ServerShift = 16;
 
-    private readonly PlantStation[] stirred;
+    private readonly int[] stirred;
     private int stirredCount;
 
     [MethodImpl(Jit.Hot)]
@@ -22,7 +23,7 @@ internal sealed partial class PlantFlow
             return;
         }
 
-        Admit(intake, Events.Now);
+        Send(intake, Events.Now, 0, Events.Now);
         Stir(intake.To);
         Settle(Events.Now);
     }
@@ -31,16 +32,16 @@ internal sealed partial class PlantFlow
     protected override void Ring(int timer)
     {
         long now = Events.Now;
-        if (timer < conveyors.Length)
+        if (timer < conveyed.Length)
         {
-            Start(conveyors[timer].To, now);
+            Start(conveyed[timer], now);
             return;
         }
 
-        var (stops, alike) = timetables[timer - conveyors.Length];
+        var (stops, alike) = timetables[timer - conveyed.Length];
         if (now == stops.Change)
             stops.Reach(now);
-        SetTimer(timer - conveyors.Length, now);
+        SetTimer(timer - conveyed.Length, now);
         foreach (var station in alike)
         {
             foreach (var machine in station.Machines)
@@ -51,77 +52,91 @@ internal sealed partial class PlantFlow
         Settle(now);
     }
 
-    /// <summary>A job, or a carrier, takes its place.</summary>
     [MethodImpl(Jit.Inline)]
-    private static void Book(Feeder feeder, long entered, int product, long now)
+    private static void Send(Feeder output, long entered, int product, long now)
     {
-        feeder.From.Full += ++feeder.Taken == feeder.Places ? 1 : 0;
-        feeder.To.Jobs.Rise(now, feeder.IsFirst);
-        if (feeder.IsOnRoute)
-            feeder.To.Coming.Push(entered);
-        if (feeder.BringsProducts)
-            feeder.To.ComingProducts.Push(product);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void Deliver(Feeder feeder, long time)
-    {
-        feeder.To.Lacking -= ++feeder.Ready == feeder.To.Batch ? 1 : 0;
-        feeder.To.Waiting.Rise(time, feeder.IsFirst);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void CatchUp(Feeder conveyor, long now)
-    {
-        while (conveyor.Moving.Count > 0 && conveyor.Moving.Peek() - now <= 0)
-            Deliver(conveyor, conveyor.Moving.Pop());
+        output.Put(now + output.Transport, entered, now);
+        if (output.BringsProducts)
+            output.To.ComingProducts.Push(product);
     }
 
     /// <summary>Handles so many events at most, and says whether it ran out of them before the end.</summary>
     [MethodImpl(Jit.Hot)]
     private bool Play(long end, long untilDepartures, int count)
     {
-        var (events, all) = (Events, machines);
-        for (long horizon = events.Horizon(end - events.Now); count > 0 && Departures < untilDepartures; count--)
+        for (long horizon = Events.Horizon(end - Events.Now); count > 0 && exit.Sent.Count < untilDepartures; count--)
         {
-            if (!events.Reach(horizon, out int slot))
+            if (!Events.Reach(horizon, out int slot))
             {
-                if ((slot = events.Next(end - events.Now)) < 0)
+                if ((slot = Events.Next(end - Events.Now)) < 0)
                     return true;
-                horizon = events.Horizon(end - events.Now);
+                horizon = Events.Horizon(end - Events.Now);
             }
 
-            if ((uint)slot >= (uint)all.Length)
+            if ((uint)slot < (uint)machines.Length)
             {
-                events.Cancel(slot);
-                HandleOther(slot);
+                Handle(machines[slot], Events.Now);
                 continue;
             }
 
-            var (machine, now) = (all[slot], events.Now);
-            var station = Unsafe.As<PlantStation>(machine.Pool);
-            if (!machinery.Wake(machine, now))
-                Stir(station);
-            else if (station.IsSimple & (station.Full | station.Finished.Count) == 0)
-                HandOn(station, machine, now);
-            else
-                Finish(station, machine, now);
-            if (stirredCount > 0)
-                Settle(now);
-            machinery.Retire(machine);
+            Events.Cancel(slot);
+            HandleOther(slot);
         }
 
         return false;
     }
 
-    /// <summary>What <see cref="Finish(PlantStation, Machine, long)"/> comes to for one good job that has room.</summary>
-    [MethodImpl(Jit.Inline)]
-    private void HandOn(PlantStation station, Machine machine, long now)
+    /// <summary>In most events a server hands its job on and takes the next. It is then never free, and its clocks run on.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Handle(Machine machine, long now)
     {
-        station.InService--;
-        machinery.Hold(machine, 0, now);
-        Leave(station, machine.Jobs[0].Entered, machine.Jobs[0].Product, now);
-        Start(station, now);
+        var station = Unsafe.As<PlantStation>(machine.Pool);
+        if (
+            (machine.MayFalter | station.IsIntricate | station.Finished.Count | station.FreeCount) != 0
+            || !station.HasRoom()
+            || !station.HasKit(station.Started.Count, now)
+            || station.Stops?.BarsStart(now) == true
+        )
+        {
+            Attend(station, machine, now);
+            return;
+        }
+
+        ref var job = ref MemoryMarshal.GetArrayDataReference(machine.Jobs);
+        var (entered, product) = job;
+        job.Entered = TakeJob(station, now);
+        if (mix is null)
+            machinery.GoOn(machine, MemoryMarshal.GetArrayDataReference(station.Services).Next(), now);
+        else
+            Launch(station, machine, job.Product = TakeProduct(station), now);
+        Leave(station, entered, product, now);
+        if (stirredCount > 0)
+            Settle(now);
+    }
+
+    /// <summary>Any event of a machine.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Attend(PlantStation station, Machine machine, long now)
+    {
+        if (!machinery.Wake(machine, now))
+        {
+            Stir(station);
+        }
+        else if ((station.IsIntricate | station.Finished.Count) == 0 && station.HasRoom())
+        {
+            station.InService--;
+            machinery.Hold(machine, 0, now);
+            Leave(station, machine.Jobs[0].Entered, machine.Jobs[0].Product, now);
+            Start(station, now);
+        }
+        else
+        {
+            Finish(station, machine, now);
+        }
+
+        if (stirredCount > 0)
+            Settle(now);
+        machinery.Retire(machine);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -148,7 +163,7 @@ internal sealed partial class PlantFlow
 
         (station.InService, station.LastMove) = (station.InService - station.Batch, now);
         machinery.Hold(machine, holdsOnServer ? station.Finished.Count - before : 0, now);
-        if (station.IsSimple)
+        if (station.IsIntricate == 0)
             return;
         if (!holdsOnServer && station.Number > 0)
             Stir(station.Inputs[0].From);
@@ -159,7 +174,7 @@ internal sealed partial class PlantFlow
     private void Stir(PlantStation station)
     {
         if (!station.IsStirred)
-            (stirred[stirredCount++], station.IsStirred) = (station, true);
+            (stirred[stirredCount++], station.IsStirred) = (station.Number, true);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -167,7 +182,7 @@ internal sealed partial class PlantFlow
     {
         while (stirredCount > 0)
         {
-            var station = stirred[--stirredCount];
+            var station = stations[stirred[--stirredCount]];
             station.IsStirred = false;
             if (!holdsOnServer)
             {
@@ -175,7 +190,7 @@ internal sealed partial class PlantFlow
                 continue;
             }
 
-            while (station.Finished.Count > 0 & station.Full == 0)
+            while (station.Finished.Count > 0 && station.HasRoom())
             {
                 int tag = (int)station.FinishedTags.Pop();
                 var machine = station.Machines[tag >> ServerShift];
@@ -191,47 +206,46 @@ internal sealed partial class PlantFlow
     [MethodImpl(Jit.Inline)]
     private void Vacate(PlantStation station, long now)
     {
-        station.Jobs.Fall(now);
+        station.Gone.Add(now);
         station.LastMove = now;
+        if (station.IsJunction)
+            StirFeeders(station);
+        else if (station.Input.From.Finished.Count > 0)
+            Stir(station.Input.From);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void StirFeeders(PlantStation station)
+    {
         foreach (var input in station.Inputs)
         {
-            var before = input.From;
-            before.Full -= input.Taken-- == input.Places ? 1 : 0;
-            if (before.Finished.Count > 0)
-                Stir(before);
+            if (input.From.Finished.Count > 0)
+                Stir(input.From);
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Send(Feeder output, long entered, int product, long now)
-    {
-        Book(output, entered, product, now);
-        if (output.Transport == 0)
-            Deliver(output, now);
-        else
-            output.Moving.Push(now + output.Transport);
-    }
-
-    [MethodImpl(Jit.Hot)]
     private void Leave(PlantStation station, long entered, int product, long now)
     {
         Vacate(station, now);
-        foreach (var output in station.Outputs)
-        {
-            Send(output, entered, product, now);
-            if (holdsOnServer)
-                Start(output.To, now);
-            else
-                Stir(output.To);
-        }
+        Pass(station.Output, entered, product, now);
+        if (station.IsJunction)
+            PassToOthers(station, entered, product, now);
+    }
 
-        if (!station.IsLast)
-            return;
-        wip.Fall(now);
-        departed.Push(now - entered);
-        if (mix is not null)
-            departedProducts.Push(product);
-        Departures++;
+    [MethodImpl(Jit.Hot)]
+    private void PassToOthers(PlantStation station, long entered, int product, long now)
+    {
+        foreach (var output in station.Outputs.AsSpan(1))
+            Pass(output, entered, product, now);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Pass(Feeder output, long entered, int product, long now)
+    {
+        Send(output, entered, product, now);
+        if (output.To.FreeCount > 0 && holdsOnServer)
+            Start(output.To, now);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -239,7 +253,8 @@ internal sealed partial class PlantFlow
     {
         Vacate(station, now);
         station.Scrapped++;
-        wip.Fall(now, station.IsOnRoute ? -1 : 0);
+        if (station.IsOnRoute)
+            dropped.Add(now);
         foreach (var way in station.Returns)
         {
             Send(way, 0, 0, now);
@@ -247,62 +262,68 @@ internal sealed partial class PlantFlow
         }
     }
 
-    private void Admit(Feeder queue, long now)
-    {
-        wip.Rise(now);
-        Send(queue, now, 0, now);
-    }
-
-    [MethodImpl(Jit.Inline)]
+    [MethodImpl(Jit.Hot)]
     private void Start(PlantStation station, long now)
     {
         while (station.FreeCount > 0 && HasKits(station, now))
             Engage(station, now);
     }
 
+    /// <summary>Whether a batch can start. If it lacks only what is on its way, the station's timer is set.</summary>
     [MethodImpl(Jit.Inline)]
-    private bool HasKits(PlantStation station, long now) =>
-        (station.Lacking == 0 || (station.Conveyors.Length > 0 && AwaitConveyors(station, now))) && station.Stops?.BarsStart(now) != true;
-
-    /// <summary>Takes what has come, and sets a timer for what is still wanted. Says whether the kits are now whole.</summary>
-    [MethodImpl(Jit.Hot)]
-    private bool AwaitConveyors(PlantStation station, long now)
+    private bool HasKits(PlantStation station, long now)
     {
-        foreach (var conveyor in station.Conveyors)
+        long last = station.Started.Count + station.Batch - 1,
+            wait = 0;
+        foreach (var input in station.Inputs)
         {
-            CatchUp(conveyor, now);
-            if (conveyor.Ready < station.Batch && conveyor.Moving.Count > 0 && Events.TimeLeft(conveyor.Slot) is null)
-                Events.Schedule(conveyor.Slot, conveyor.Moving.Peek() - now);
+            if (input.Sent.Count <= last)
+                return false;
+            if (input.Transport > 0)
+                wait = Math.Max(wait, input[last].Ready - now);
         }
 
-        return station.Lacking == 0;
+        if (wait > 0)
+            Events.Reschedule(station.Timer, wait);
+        return wait == 0 && station.Stops?.BarsStart(now) != true;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Inline)]
     private void Engage(PlantStation station, long now)
     {
-        var (machine, batch) = (station.TakeFree(), station.Batch);
-        foreach (var input in station.Inputs)
-            station.Lacking += (input.Ready -= batch) < batch ? 1 : 0;
+        var machine = station.TakeFree();
         foreach (ref var job in machine.Jobs.AsSpan())
-        {
-            station.Waiting.Fall(now, ~station.IsSource);
-            station.Jobs.Rise(now, station.IsSource);
-            wip.Rise(now, station.IsEntrance ? -1 : 0);
-            job.Entered = station.Coming.PopOr(now, station.IsFedFromRoute ? -1 : 0);
-            if (mix is not null)
-                job.Product = station.Number == 0 ? mix.Next() : (int)station.ComingProducts.PopOr(0, ~station.IsSource);
-        }
+            job = (TakeJob(station, now), mix is null ? 0 : TakeProduct(station));
+        station.InService += station.Batch;
+        Launch(station, machine, machine.Jobs[0].Product, now);
+    }
 
-        (station.Starts, station.InService) = (station.Starts + batch, station.InService + batch);
-        var (last, product) = (machine.Product, machine.Jobs[0].Product);
-        var (task, length) = (Activity.Busy, station.Services[machine.Product = product].Next());
-        if (station.Setup is { } setups && last != product && last >= 0)
+    /// <summary>Returns when it entered the plant.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static long TakeJob(PlantStation station, long now)
+    {
+        long entered = now ^ (now ^ station.Input[station.Started.Count].Entered) & station.IsFedFromRoute;
+        station.Started.Add(now);
+        return entered;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private int TakeProduct(PlantStation station) =>
+        station.Number == 0 ? mix?.Next() ?? 0
+        : station.Queue is null ? 0
+        : (int)station.ComingProducts.Pop();
+
+    [MethodImpl(Jit.Hot)]
+    private void Launch(PlantStation station, Machine machine, int product, long now)
+    {
+        var (task, length) = (Activity.Busy, station.Services[product].Next());
+        if (station.Setup is { } setups && machine.Product != product && machine.Product >= 0)
             (task, machine.Service, length) = (Activity.Setup, length, setups.Next());
+        machine.Product = product;
         machinery.Start(machine, task, length, now);
     }
 
     private void SetTimer(int timetable, long now) =>
-        Events.Schedule(FirstTimerSlot + conveyors.Length + timetable,
+        Events.Schedule(FirstTimerSlot + conveyed.Length + timetable,
             Math.Min(timetables[timetable].Stops.Change - now, EventQueue.LongestDelay));
 }

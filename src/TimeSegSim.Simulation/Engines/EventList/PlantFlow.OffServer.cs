@@ -15,25 +15,27 @@ internal sealed partial class PlantFlow
     private static bool MayStart(PlantStation station) =>
         station.Limits.Finished > 0
             ? station.InService + station.Finished.Count < station.Limits.Finished
-            : station.Outputs is not [var next] || HasRoom(next, station.InService);
+            : HasRoom(station.Output, station.InService);
 
     [MethodImpl(Jit.Hot)]
     private void SettleOffServer(PlantStation station, long now)
     {
-        while (station.Finished.Count > 0 && (station.Outputs is not [var next] || HasRoom(next, 0)))
+        while (station.Finished.Count > 0 && HasRoom(station.Output, 0))
         {
             Leave(station, station.Finished.Pop(), (ushort)station.FinishedTags.Pop(), now);
+            if (station.Output != exit)
+                Stir(station.Output.To);
             if (station.Number > 0)
                 Stir(station.Inputs[0].From);
         }
 
         while (station.Number == 0 && plant.Arrivals is null && intake is not null && HasRoom(intake, 0))
-            Admit(intake, now);
+            Send(intake, now, 0, now);
         while (station.FreeCount > 0 && HasKits(station, now) && MayStart(station))
             Engage(station, now);
 
         // An idle server is blocked if there is a job at the station for it, finished or not.
-        int idleJobs = station.Jobs.Count - station.InService;
+        long idleJobs = station.Jobs - station.InService;
         foreach (var machine in station.Machines)
         {
             if (machine.HasTask)

@@ -8,26 +8,27 @@ namespace TimeSegSim.Simulation.Engines.EventList;
 // A plant's steps, and the sums that each adds.
 internal sealed partial class PlantFlow
 {
-    /// <summary>The flow times and products of jobs that have left, until they are added to the sums.</summary>
-    private JobQueue departed = new(),
-        departedProducts = new();
+    /// <summary>The jobs that were scrapped on the route, less those that were on it at time 0.</summary>
+    private Tally dropped;
 
-    private Level wip;
     private bool? mayLock;
     private bool ranOut;
 
     private int arrived,
         lost;
 
-    protected override long JobsElsewhere => wip.Count + stations.Sum(station => station.Jobs.Count + StepEvents * (station.Batch - 1L));
+    protected override long JobsElsewhere =>
+        Entered.Count - exit.Sent.Count - dropped.Count + stations.Sum(station => station.Jobs + StepEvents * (station.Batch - 1L));
+
+    private Tally Entered => intake?.Sent ?? stations[0].Started;
 
     /// <summary>
     /// Handles the next event, or goes to the end and returns false. It keeps no sums, and is only for watching the plant.
     /// </summary>
     public bool PlayOne(long end)
     {
-        departed.Clear();
-        departedProducts.Clear();
+        Departures = exit.To.Started.Count = exit.To.Gone.Count = exit.Sent.Count;
+        exit.To.ComingProducts.Clear();
         return !Play(end, long.MaxValue, 1);
     }
 
@@ -35,18 +36,18 @@ internal sealed partial class PlantFlow
     [MethodImpl(Jit.Hot)]
     protected override bool Step(long end, long untilDepartures)
     {
-        Departures += departed.Count;
         ranOut = Play(end, untilDepartures, StepEvents);
-        long surplus = Math.Max(0, Departures - untilDepartures);
-        for (Departures -= surplus; departed.Count > surplus;)
+        for (long last = Math.Min(exit.Sent.Count, untilDepartures); Departures < last;)
         {
-            long time = departed.Pop();
+            var (left, entered) = exit[Departures];
+            long time = left - entered;
+            exit.To.Started.Count = exit.To.Gone.Count = ++Departures;
             Sums[SumLayout.Flow] += time;
             if (layout.HasHistogram)
                 Sums[layout.Histogram + SumLayout.BucketOf(time)]++;
             if (mix is null)
                 continue;
-            int at = layout.OfProduct((int)departedProducts.Pop());
+            int at = layout.OfProduct((int)exit.To.ComingProducts.Pop());
             Sums[at + SumLayout.ProductDepartures]++;
             Sums[at + SumLayout.ProductFlow] += time;
         }
@@ -60,17 +61,14 @@ internal sealed partial class PlantFlow
         var (sums, now) = (Sums, Events.Now);
         sums[SumLayout.Arrivals] += arrived;
         sums[SumLayout.Lost] += lost;
-        sums[layout.Wip] += wip.Take(now);
+        sums[layout.Wip] += Entered.Area(now) - exit.Sent.Area(now) - dropped.Area(now);
         (arrived, lost) = (0, 0);
         machinery.ChargeAll(now);
-        foreach (var conveyor in conveyors)
-            CatchUp(conveyor, now);
         foreach (var station in stations)
             AddSums(station, now);
+        RestartAreas(now);
         for (int crew = 0; crew < layout.Crews; crew++)
             sums[layout.CrewBusy(crew)] += machinery.TakeCrewTime(crew, now);
-        if (Array.Exists(feeders, feeder => feeder.Taken > QueueOverflowException.Most))
-            throw new QueueOverflowException();
         if ((mayLock ??= LockUp.IsPossible(plant)) && (ranOut || HasStood(elapsed)))
             CheckForLock(now);
     }
@@ -83,9 +81,10 @@ internal sealed partial class PlantFlow
         sums[at + SumLayout.Down] += times[(int)Activity.Down] + times[(int)Activity.CrewWait];
         sums[at + SumLayout.Blocked] += times[(int)Activity.Blocked];
         sums[at + SumLayout.Starved] += times[(int)Activity.Starved];
-        sums[at + SumLayout.Jobs] += station.Jobs.Take(now);
-        sums[layout.Waited(station.Number)] += station.Waiting.Take(now);
-        sums[layout.Started(station.Number)] += station.Starts;
+        long come = (station.Queue?.Sent ?? station.Started).Area(now);
+        sums[at + SumLayout.Jobs] += come - station.Gone.Area(now);
+        sums[layout.Waited(station.Number)] += come - (station.Queue?.TakeTravel(now) ?? 0) - station.Started.Area(now);
+        sums[layout.Started(station.Number)] += station.Started.Count - station.StartsCounted;
         if (layout.HasLosses)
         {
             at = layout.Losses(station.Number);
@@ -95,14 +94,27 @@ internal sealed partial class PlantFlow
             sums[at + SumLayout.Scrapped] += station.Scrapped;
         }
 
-        (station.Times, station.Starts, station.Scrapped) = (default, 0, 0);
+        (station.Times, station.StartsCounted, station.Scrapped) = (default, station.Started.Count, 0);
     }
 
-    private void ClearSums()
+    [MethodImpl(Jit.Hot)]
+    private void RestartAreas(long now)
     {
-        departed.Clear();
-        departedProducts.Clear();
-        wip = default;
+        dropped.Restart(now);
+        foreach (var feeder in feeders)
+            feeder.Sent.Restart(now);
+        foreach (var station in stations)
+        {
+            station.Started.Restart(now);
+            station.Gone.Restart(now);
+        }
+    }
+
+    /// <summary>At time 0, or where a saved state stands.</summary>
+    private void BeginSums(long now)
+    {
+        RestartAreas(now);
+        Array.ForEach(feeders, feeder => feeder.TakeTravel(now));
     }
 
     private bool HasStood(long ticks) => Array.Exists(stations, station => Events.Now - station.LastMove >= ticks);
@@ -113,7 +125,7 @@ internal sealed partial class PlantFlow
         var stuck = LockUp.Find(
             plant,
             i => (stations[i].InService > 0, stations[i].Finished.Count > 0, stations[i].Machines.Any(machine => machine.Held == 0)),
-            link => (feeders[link].Ready + feeders[link].Moving.Count, feeders[link].Taken)
+            link => ((int)feeders[link].Stock, (int)feeders[link].Taken)
         );
         if (stuck is null)
             return;

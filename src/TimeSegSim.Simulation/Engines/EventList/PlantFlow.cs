@@ -17,9 +17,14 @@ internal sealed partial class PlantFlow : EventSimulation
     private readonly Machine[] machines;
     private readonly Machinery machinery;
 
-    /// <summary>The layout's links, and then the intake.</summary>
-    private readonly Feeder[] feeders,
-        conveyors;
+    /// <summary>The layout's links, and then the intake and the exit.</summary>
+    private readonly Feeder[] feeders;
+
+    /// <summary>Those that a conveyor feeds, in the order of their timers.</summary>
+    private readonly PlantStation[] conveyed;
+
+    /// <summary>It holds the jobs that have left, until they are added to the sums.</summary>
+    private readonly Feeder exit;
 
     /// <summary>The queue before the station listed first; null if its jobs enter only as they start.</summary>
     private readonly Feeder? intake;
@@ -36,7 +41,7 @@ internal sealed partial class PlantFlow : EventSimulation
         : base(plant.Ticks, EventListEngine.Slots(plant), source)
     {
         (this.plant, layout, holdsOnServer) = (plant, SumLayout.For(plant, hasHistogram), plant.Blocking == Blocking.Manufacturing);
-        (stations, stirred) = (new PlantStation[plant.Length], new PlantStation[plant.Length]);
+        (stations, stirred) = (new PlantStation[plant.Length], new int[plant.Length]);
         List<Machine> bySlot = [];
         foreach (int i in Enumerable.Reverse(plant.Layout.Flow.InOrder()))
             bySlot.AddRange((stations[i] = new PlantStation(plant.Stations[i], i, bySlot.Count, plant.Products.Count, Stream)).Machines);
@@ -49,18 +54,21 @@ internal sealed partial class PlantFlow : EventSimulation
         if (plant.Arrivals is not null || !holdsOnServer)
         {
             int places = plant.Arrivals is null || plant.LosesArrivals ? plant.Stations[0].Limits.Total : Limits.None;
-            intake = new Feeder(new PlantStation(), stations[0], places, 0) { IsOnRoute = true };
+            intake = new Feeder(new PlantStation(), stations[0], places, 0);
         }
+
+        exit = new Feeder(stations[plant.Layout.Last], new PlantStation(), Limits.None, 0) { BringsProducts = mix is not null };
 
         feeders =
         [
             .. plant.Layout.Links.Select(link => new Feeder(stations[link.From], stations[link.To], link.Places,
             (long)Ticks.Round(link.Transport))),
             .. Intakes,
+            exit,
         ];
-        conveyors = Array.FindAll(feeders, feeder => feeder.Transport > 0);
-        foreach (var (timer, conveyor) in conveyors.Index())
-            conveyor.Slot = FirstTimerSlot + timer;
+        conveyed = [.. feeders.Where(feeder => feeder.Transport > 0).Select(feeder => feeder.To).Distinct()];
+        foreach (var (timer, station) in conveyed.Index())
+            station.Timer = FirstTimerSlot + timer;
         timetables =
         [
             .. stations
@@ -82,7 +90,6 @@ internal sealed partial class PlantFlow : EventSimulation
 
     protected override void Begin()
     {
-        ClearSums();
         mix?.Reset();
         for (int i = 0; i < timetables.Length; i++)
         {
@@ -91,18 +98,17 @@ internal sealed partial class PlantFlow : EventSimulation
         }
 
         machinery.Reset();
-        foreach (var (number, feeder) in feeders.Index())
-        {
-            feeder.Moving.Clear();
-            feeder.Taken = feeder.Ready = feeder == intake ? 0 : plant.FreeCarriers(plant.Layout.Links[number]);
-        }
-
-        foreach (var station in stations)
-        {
+        foreach (var station in stations.Append(exit.To))
             station.Empty();
-            station.CountLinks();
+        foreach (var feeder in feeders)
+            feeder.Sent = default;
+        foreach (var (link, feeder) in plant.Layout.Links.Zip(feeders))
+        {
+            for (int carrier = plant.FreeCarriers(link); carrier > 0; carrier--)
+                feeder.Put(0, 0, 0);
         }
 
+        dropped = default;
         foreach (var (station, own) in stations.Zip(plant.Stations))
         {
             if (own.InitialDowntime > 0)
@@ -111,15 +117,14 @@ internal sealed partial class PlantFlow : EventSimulation
                 PlaceKit(station);
         }
 
+        BeginSums(0);
         Array.ForEach(stations, Stir);
         Settle(0);
     }
 
     protected override void WriteFlow(RecordWriter writer)
     {
-        departed.Write(writer);
-        departedProducts.Write(writer);
-        writer.Put("wip", wip.Count);
+        writer.Put("dropped", dropped.Count);
         mix?.Write(writer);
         machinery.Write(writer);
         writer.List("timetables", timetables, one =>
@@ -128,20 +133,14 @@ internal sealed partial class PlantFlow : EventSimulation
             writer.Put("change", one.Stops.Change);
             writer.Put("stopped", one.Stops.IsStopped);
         });
-        writer.List("feeders", feeders, feeder =>
-        {
-            feeder.Moving.Write(writer);
-            writer.Put("taken", feeder.Taken);
-            writer.Put("ready", feeder.Ready);
-        });
         writer.List("plant_stations", stations, station => station.Write(writer));
+        exit.To.Write(writer);
+        writer.List("feeders", feeders, feeder => feeder.Write(writer));
     }
 
     protected override void RestoreFlow(RecordReader reader)
     {
-        departed.Restore(reader);
-        departedProducts.Restore(reader);
-        wip = ReadLevel(reader, "wip");
+        dropped.Count = reader.Long("dropped");
         mix?.Restore(reader);
         machinery.Restore(reader);
         reader.Each("timetables", i =>
@@ -150,12 +149,10 @@ internal sealed partial class PlantFlow : EventSimulation
             reader.Longs("starts").CopyTo(stops.Starts, 0);
             (stops.Change, stops.IsStopped) = (reader.Long("change"), reader.Flag("stopped"));
         });
-        reader.Each("feeders", i =>
-        {
-            feeders[i].Moving.Restore(reader);
-            (feeders[i].Taken, feeders[i].Ready) = (reader.Int("taken"), reader.Int("ready"));
-        });
-        reader.Each("plant_stations", i => stations[i].Restore(reader, Events.Now));
+        reader.Each("plant_stations", i => stations[i].Restore(reader));
+        exit.To.Restore(reader);
+        reader.Each("feeders", i => feeders[i].Restore(reader));
+        BeginSums(Events.Now);
     }
 
     protected override (Int128 Clock, long Departures) MigrateFormat1(RecordReader reader) =>
@@ -167,25 +164,26 @@ internal sealed partial class PlantFlow : EventSimulation
         foreach (var (i, station) in stations.Index())
         {
             station.Inputs = [.. i == 0 ? Intakes : [], .. links.Inputs[i].Select(link => feeders[link])];
-            station.Outputs = [.. links.Outputs[i].Select(link => feeders[link])];
-            station.Conveyors = Array.FindAll(station.Inputs, input => input.Transport > 0);
-            station.IsSimple = holdsOnServer && plant.Stations[i] is { Batch: 1, Rework: 0, Scrap: 0 };
+            station.Outputs = [.. links.Outputs[i].Select(link => feeders[link]), .. i == links.Last ? [exit] : Array.Empty<Feeder>()];
+            (station.Input, station.Output) = (station.Inputs.FirstOrDefault(station.Input), station.Outputs[0]);
+            station.IsJunction = station.Inputs.Length > 1 || station.Outputs.Length > 1;
+            bool feedsItself = Array.Exists(station.Outputs, output => output.To == station);
+            station.IsIntricate = holdsOnServer && !feedsItself && plant.Stations[i] is { Batch: 1, Rework: 0, Scrap: 0 } ? 0 : -1;
             if (station.ScrapWords is not null)
                 station.Returns = [.. links.ReturnsFrom(i).Select(link => feeders[link])];
             if ((i == 0 && intake is not null) || links.FirstInput(i) is not null)
-                (station.Inputs[0].IsFirst, station.Inputs[0].BringsProducts, station.IsSource) = (-1, i > 0 && mix is not null, 0);
+                (station.Queue, station.Inputs[0].BringsProducts) = (station.Inputs[0], i > 0 && mix is not null);
         }
 
         foreach (var (station, link) in links.Route)
         {
-            (stations[station].IsOnRoute, stations[station].IsFedFromRoute) = (true, link is not null || intake is not null);
+            (stations[station].IsOnRoute, stations[station].IsFedFromRoute) = (true, link is not null || intake is not null ? -1 : 0);
             if (link is { } number)
-                feeders[number].IsOnRoute = true;
+                stations[station].Input = feeders[number];
         }
 
         foreach (var (stops, alike) in timetables)
             Array.ForEach(alike, station => station.Stops = stops);
-        (stations[0].IsEntrance, stations[links.Last].IsLast) = (intake is null, true);
     }
 
     /// <summary>
@@ -196,10 +194,12 @@ internal sealed partial class PlantFlow : EventSimulation
         int inputs = station.Inputs.Length - plant.Loops.Count(loop => loop.First == station.Number);
         foreach (var input in station.Inputs.Take(inputs))
         {
-            Book(input, 0, 0, 0);
-            Deliver(input, 0);
+            input.Put(0, 0, 0);
+            if (input.BringsProducts)
+                station.ComingProducts.Push(0);
         }
 
-        wip.Rise(0, station.IsFedFromRoute ? -1 : 0);
+        if (station.Number > 0 && station.IsOnRoute)
+            dropped.Count--;
     }
 }

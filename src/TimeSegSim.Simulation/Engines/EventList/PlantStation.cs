@@ -1,37 +1,10 @@
+using System.Runtime.CompilerServices;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
+using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
-
-/// <summary>A link as the event list sees it. What has a place on it is on its way, ready, or at the station's servers.</summary>
-internal sealed class Feeder(PlantStation from, PlantStation to, int places, long transport)
-{
-    /// <summary>Arrivals come from a station that has no machines.</summary>
-    public readonly PlantStation From = from,
-        To = to;
-
-    public readonly int Places = places;
-    public readonly long Transport = transport;
-
-    /// <summary>Its conveyor's timer, which is set only while a free server waits for it.</summary>
-    public int Slot;
-
-    public int Taken,
-        Ready;
-
-    /// <summary>
-    /// When each of the others is ready. They are counted as such only when that matters, which spares most of their events.
-    /// </summary>
-    public JobQueue Moving = new();
-
-    /// <summary>All ones if this is the input at which its station's jobs are counted, and otherwise zero.</summary>
-    public int IsFirst;
-
-    /// <summary>Whether the jobs on it are those whose flow time counts, and whether their products go on with them.</summary>
-    public bool IsOnRoute,
-        BringsProducts;
-}
 
 /// <summary>A station of any plant as the event list sees it.</summary>
 internal sealed class PlantStation : MachinePool
@@ -53,47 +26,53 @@ internal sealed class PlantStation : MachinePool
     public readonly Chance Rework,
         Scrap;
 
-    /// <summary>Whether a finished task is always one good job, which stays on its server until it leaves.</summary>
-    public bool IsSimple;
+    /// <summary>Zero if a finished task is always one good job, which stays on its server until it leaves for another station.</summary>
+    public int IsIntricate;
 
+    /// <summary>The last station's outputs end with the exit.</summary>
     public Feeder[] Inputs = [],
-        Outputs = [],
-        Conveyors = [];
+        Outputs = [];
+
+    /// <summary>One of each, so that most stations need no loop. The input is that of the route, if there is one.</summary>
+    public Feeder Input,
+        Output;
+
+    /// <summary>The input at which its jobs are counted; null if none queues here, so that one counts only from its start.</summary>
+    public Feeder? Queue;
 
     /// <summary>The ways back for the carriers of a job that is scrapped here.</summary>
     public Feeder[] Returns = [];
 
-    /// <summary>The times of entry of the jobs on the route, and the products at the first input, in the order of starting.</summary>
-    public JobQueue Coming = new(),
-        ComingProducts = new();
+    /// <summary>The products at the first input, in the order of starting.</summary>
+    public JobQueue ComingProducts = new();
 
     /// <summary>In the order of leaving: each finished job's time of entry, and its product and server.</summary>
     public JobQueue Finished = new(),
         FinishedTags = new();
 
-    /// <summary>All its jobs, and those that are ready at the first input.</summary>
-    public Level Jobs,
-        Waiting;
+    /// <summary>The jobs that have started, and those that have left or been scrapped.</summary>
+    public Tally Started,
+        Gone;
 
-    /// <summary>The inputs that lack a batch, the outputs that are full, and the jobs that are being worked on.</summary>
-    public int Lacking,
-        Full,
-        InService;
+    /// <summary>The jobs that are being worked on.</summary>
+    public int InService;
 
-    /// <summary>Since the sums were last added.</summary>
-    public long Starts,
+    /// <summary>The slot of its timer, which is set only while a free server waits for a conveyor.</summary>
+    public int Timer;
+
+    /// <summary>As the sums were last added, the jobs that had started; and since then, those that were scrapped.</summary>
+    public long StartsCounted,
         Scrapped;
 
-    /// <summary>When a task last ended here, or a job last came or left.</summary>
+    /// <summary>When a task last ended here, or a job last left.</summary>
     public long LastMove;
 
-    /// <summary>All ones if no job queues here, so that one is counted only from its start; otherwise zero.</summary>
-    public int IsSource = -1;
+    /// <summary>All ones if its jobs bring the time at which they entered, and otherwise zero.</summary>
+    public long IsFedFromRoute;
 
+    /// <summary>The second is whether it has several inputs or outputs.</summary>
     public bool IsOnRoute,
-        IsFedFromRoute,
-        IsEntrance,
-        IsLast,
+        IsJunction,
         IsStirred;
 
     public PlantStation(Station own, int number, int firstSlot, int products, StreamSource open)
@@ -115,46 +94,68 @@ internal sealed class PlantStation : MachinePool
         ReworkWords = own.Rework > 0 ? open(null, Purpose.Rework, number) : null;
         ScrapWords = own.Scrap > 0 ? open(null, Purpose.Scrap, number) : null;
         Setup = own.Setup is null ? null : open(own.Setup, Purpose.Setup, number);
+        Input = Output = Feeder.Endless(this);
     }
 
-    /// <summary>Where arrivals come from.</summary>
+    /// <summary>Where arrivals come from, or where finished jobs go.</summary>
     public PlantStation()
-        : base(0, 0, 1, []) => (Number, Services, Reworks) = (-1, [], []);
+        : base(0, 0, 1, []) => (Number, Services, Reworks, Input, Output) = (-1, [], [], NoLink, NoLink);
+
+    /// <summary>All that are here, waiting or not.</summary>
+    public long Jobs => (Queue?.Sent ?? Started).Count - Gone.Count;
+
+    private Feeder NoLink => new(this, this, 0, 0);
+
+    /// <summary>Whether every output has room.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool HasRoom()
+    {
+        if (!IsJunction)
+            return Output.RoomAfterOne >= 0;
+        long room = 0;
+        foreach (var output in Outputs)
+            room |= output.RoomAfterOne;
+        return room >= 0;
+    }
+
+    /// <summary>Whether every input has the ticket of this number ready.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool HasKit(long number, long now)
+    {
+        if (!IsJunction)
+            return Input.Offers(number, now) >= 0;
+        long offers = 0;
+        foreach (var input in Inputs)
+            offers |= input.Offers(number, now);
+        return offers >= 0;
+    }
 
     public void Empty()
     {
-        Coming.Clear();
         ComingProducts.Clear();
         Finished.Clear();
         FinishedTags.Clear();
-        (Jobs, Waiting, InService, Starts, Scrapped, LastMove) = (default, default, 0, 0, 0, 0);
+        (Started, Gone, InService, StartsCounted, Scrapped, LastMove) = (default, default, 0, 0, 0, 0);
     }
-
-    /// <summary>Call this after setting what its links hold.</summary>
-    public void CountLinks() =>
-        (Lacking, Full) = (Inputs.Count(link => link.Ready < Batch), Outputs.Count(link => link.Taken >= link.Places));
 
     public void Write(RecordWriter writer)
     {
-        Coming.Write(writer);
         ComingProducts.Write(writer);
         Finished.Write(writer);
         FinishedTags.Write(writer);
-        writer.Put("jobs", Jobs.Count);
-        writer.Put("waiting", Waiting.Count);
+        writer.Put("started", Started.Count);
+        writer.Put("gone", Gone.Count);
         writer.Put("in_service", InService);
-        writer.Put("starts", Starts);
+        writer.Put("starts_counted", StartsCounted);
         writer.Put("last_move", LastMove);
     }
 
-    public void Restore(RecordReader reader, long now)
+    public void Restore(RecordReader reader)
     {
-        Coming.Restore(reader);
         ComingProducts.Restore(reader);
         Finished.Restore(reader);
         FinishedTags.Restore(reader);
-        (Jobs, Waiting) = (new Level(reader.Int("jobs"), now), new Level(reader.Int("waiting"), now));
-        (InService, Starts, LastMove) = (reader.Int("in_service"), reader.Long("starts"), reader.Long("last_move"));
-        CountLinks();
+        (Started.Count, Gone.Count) = (reader.Long("started"), reader.Long("gone"));
+        (InService, StartsCounted, LastMove) = (reader.Int("in_service"), reader.Long("starts_counted"), reader.Long("last_move"));
     }
 }

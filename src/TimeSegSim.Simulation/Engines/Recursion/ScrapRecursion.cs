@@ -81,17 +81,18 @@ internal sealed unsafe class ScrapRecursion<L, V>
 
     /// <summary>One server, which needs no lists. Where a lane has no job, its times are minus infinity and its work is 0.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void ServeAlone<TNarrow, TSource>(ScrapStage<V>* stage, Token<V>* tokens, nint from, nint to, int half)
+    private static void ServeAlone<TNarrow, TSource, TConveyed>(ScrapStage<V>* stage, Token<V>* tokens, nint from, nint to, int half)
         where TNarrow : struct, IFlag
         where TSource : struct, IFlag
+        where TConveyed : struct, IFlag
     {
         V* sums = stage->Sums + half,
-            work = stage->Work + (TNarrow.IsSet ? from : 2 * from + half),
-            luck = stage->Luck + from;
+            work = TNarrow.IsSet ? (V*)((byte*)(stage->Work + from) + half * sizeof(V) / 2) : stage->Work + 2 * from + half,
+            luck = (V*)((byte*)(stage->Luck + from) + half * sizeof(V) / 2);
         byte* room = (byte*)(stage->Room + half),
             freed = (byte*)(stage->Freed + half);
         V worst = L.Double(stage->WorstLuck),
-            transport = L.Double(stage->Transport),
+            transport = TConveyed.IsSet ? L.Double(stage->Transport) : default,
             mask = L.Word(stage->RoomMask),
             lag = L.Word(stage->RoomLag);
         V left = stage->Free[half],
@@ -104,12 +105,12 @@ internal sealed unsafe class ScrapRecursion<L, V>
         for (Token<V>* token = tokens + 2 * from + half, end = tokens + 2 * to; token < end; token += 2, luck++)
         {
             V live = token->Live,
-                good = L.And(live, L.Less(worst, L.Doubles(luck, half))),
+                good = L.And(live, L.Less(worst, L.Doubles(luck, 0))),
                 cap = L.Xor(L.Double(double.NegativeInfinity), L.And(good, L.Double(-0.0)));
             token->Awaited = L.And(L.SubtractWords(sent, lag), mask);
-            V ready = L.Add(token->Time, transport),
+            V ready = TConveyed.IsSet ? L.Add(token->Time, transport) : token->Time,
                 start = TSource.IsSet ? token->Entered = left : L.Max(left, ready),
-                time = L.And(live, TNarrow.IsSet ? L.Doubles(work, half) : *work),
+                time = L.And(live, TNarrow.IsSet ? L.Doubles(work, 0) : *work),
                 finish = L.Add(start, time);
             left = L.Max(finish, L.Min(L.Gather(room, &token->Awaited), cap));
             if (!TSource.IsSet)
@@ -120,8 +121,8 @@ internal sealed unsafe class ScrapRecursion<L, V>
 
             worked = L.Add(worked, time);
             blocked = L.Add(blocked, L.Subtract(left, finish));
-            started = L.Add(started, L.And(live, L.Double(1)));
-            passed = L.Add(passed, L.And(good, L.Double(1)));
+            started = L.SubtractWords(started, live);
+            passed = L.SubtractWords(passed, good);
             token->Live = good;
             token->Time = L.Min(left, cap);
             token->Row = sent;
@@ -130,15 +131,21 @@ internal sealed unsafe class ScrapRecursion<L, V>
             work += vectors;
         }
 
+        (started, passed) = (Counted(started), Counted(passed));
         Add(sums + Node<V>.Starved, L.Subtract(L.Subtract(left, stage->Free[half]), L.Add(worked, blocked)));
         Add(sums + Node<V>.Worked, worked);
         Add(sums + Node<V>.Blocked, blocked);
         Add(sums + Node<V>.Waited, waited);
         Add(sums + Node<V>.Started, started);
         Add(sums + ScrapStage<V>.Scrapped, L.Subtract(started, passed));
-        sums[Node<V>.Moved] = L.AddSigned(sums[Node<V>.Moved], started, transport);
+        if (TConveyed.IsSet)
+            sums[Node<V>.Moved] = L.AddSigned(sums[Node<V>.Moved], started, transport);
         (stage->Free[half], stage->Sent[half]) = (left, sent);
     }
+
+    /// <summary>The count in each lane's upper word, as a double: the last bits of 2^52 count in ones.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static V Counted(V words) => L.Subtract(L.Or(L.OddWordsDown(words), L.Double(1L << 52)), L.Double(1L << 52));
 
     [MethodImpl(Jit.Inline)]
     private static void Add(V* sum, V more) => *sum = L.Add(*sum, more);
@@ -276,8 +283,9 @@ internal sealed unsafe class ScrapRecursion<L, V>
             ChunkStarts = own.Failures.Count == 0 ? null : arena.Take<V>(2 * Chunk),
             Serve =
                 own.Servers > 1 ? null
-                : source.IsNarrow ? isSource ? &ServeAlone<Yes, Yes> : &ServeAlone<Yes, No>
-                : isSource ? &ServeAlone<No, Yes> : &ServeAlone<No, No>,
+                : isSource ? source.IsNarrow ? &ServeAlone<Yes, Yes, No> : &ServeAlone<No, Yes, No>
+                : own.Inputs is [{ Transport: > 0 }] ? source.IsNarrow ? &ServeAlone<Yes, No, Yes> : &ServeAlone<No, No, Yes>
+                : source.IsNarrow ? &ServeAlone<Yes, No, No> : &ServeAlone<No, No, No>,
         };
     }
 }
