@@ -81,7 +81,7 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a) => Scatter(table, (uint*)rows, 0, a);
+    public static void Scatter(byte* table, V* rows, V a) => Put(table, ((uint*)rows)[0], ((uint*)rows)[2], 0, a);
 
     /// <summary>The two lanes from a constant one on, which then costs no instruction.</summary>
     [MethodImpl(Jit.Inline)]
@@ -89,10 +89,10 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
         Vector128.Create(*(double*)(table + rows[2 * lane] + 8 * lane), *(double*)(table + rows[2 * lane + 2] + (8 * lane + 8))).AsByte();
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, uint* rows, nint lane, V a)
+    public static void Put(byte* table, nuint first, nuint second, nint lane, V a)
     {
-        *(double*)(table + rows[2 * lane] + 8 * lane) = a.AsDouble().ToScalar();
-        *(double*)(table + rows[2 * lane + 2] + (8 * lane + 8)) = a.AsDouble()[1];
+        *(double*)(table + first + 8 * lane) = a.AsDouble().ToScalar();
+        *(double*)(table + second + (8 * lane + 8)) = a.AsDouble()[1];
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));

@@ -90,19 +90,19 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     [MethodImpl(Jit.Inline)]
     public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
 
+    /// <summary>All rows are read first, since a processor that does not speculate past stores would otherwise wait for each.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a) => Scatter(table, (uint*)rows, 0, a);
+    public static void Scatter(byte* table, V* rows, V a)
+    {
+        uint* at = (uint*)rows;
+        var (first, second, third, fourth) = (at[0], at[2], at[4], at[6]);
+        Lanes128.Put(table, first, second, 0, a.GetLower());
+        Lanes128.Put(table, third, fourth, 2, a.GetUpper());
+    }
 
     [MethodImpl(Jit.Inline)]
     public static V Gather(byte* table, uint* rows, nint lane) =>
         Vector256.Create(Lanes128.Gather(table, rows, lane), Lanes128.Gather(table, rows, lane + 2));
-
-    [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, uint* rows, nint lane, V a)
-    {
-        Lanes128.Scatter(table, rows, lane, a.GetLower());
-        Lanes128.Scatter(table, rows, lane + 2, a.GetUpper());
-    }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx2.Permute4x64(a.AsDouble(), 0b11_11_11_11).AsByte();
 

@@ -99,8 +99,8 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     [MethodImpl(Jit.Inline)]
     public static void Scatter(byte* table, V* rows, V a)
     {
-        Lanes256.Scatter(table, (uint*)rows, 0, a.GetLower());
-        Lanes256.Scatter(table, (uint*)rows, 4, a.GetUpper());
+        Lanes256.Scatter(table, (Vector256<byte>*)rows, a.GetLower());
+        Lanes256.Scatter(table + 32, (Vector256<byte>*)rows + 1, a.GetUpper());
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx512F.PermuteVar8x64(a.AsDouble(), Vector512.Create(7L)).AsByte();

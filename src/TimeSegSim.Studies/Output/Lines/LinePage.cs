@@ -11,7 +11,8 @@ namespace TimeSegSim.Studies.Output.Lines;
 internal static class LinePage
 {
     private const int MostDrawn = 120,
-        MostCharted = 120;
+        MostCharted = 120,
+        MostColumns = 6;
 
     public static IEnumerable<Headline> Headlines(ILineResult line) =>
         line.Values.In(Scope.Line).Select(one => new Headline(one.Measure.Label, one.Value));
@@ -69,13 +70,25 @@ internal static class LinePage
         Measure[] measures = [.. stations[0].Values.In(Scope.Station).Select(one => one.Measure)],
             listed = Array.FindAll(measures,
                 m => m != Measures.CrewWait && (m != Measures.Down || stations.Any(station => station.Values[m].Mean > 0)));
-        page.Table(
-            $"Stations: shares of server time, {(listed.Contains(Measures.Scrapped) ? "jobs scrapped in a unit of time, " : "")}"
-                + "the mean number of jobs there, and a job's mean wait",
-            ["station", .. listed.Select(measure => measure.Label)],
-            stations.Select(station => (string[])[station.Name, .. listed.Select(station.Values.Cell)]),
-            brief: true
-        );
+        void Table(string caption, IEnumerable<Measure> shown) =>
+            page.Table(
+                caption,
+                ["station", .. shown.Select(measure => measure.Label)],
+                stations.Select(station => (string[])[station.Name, .. shown.Select(station.Values.Cell)]),
+                brief: true
+            );
+        const string Queues = "the mean number of jobs there, and a job's mean wait";
+        Measure[] counts = [.. listed.Intersect([Measures.Scrapped, Measures.Jobs, Measures.WaitingTime])];
+        if (listed.Length <= MostColumns && !counts.Contains(Measures.Scrapped))
+        {
+            Table($"Stations: shares of server time, {Queues}", listed);
+        }
+        else
+        {
+            Table("Stations: shares of server time", listed.Except(counts));
+            Table($"Stations: {(counts.Contains(Measures.Scrapped) ? "jobs scrapped in a unit of time, " : "")}{Queues}", counts);
+        }
+
         var charted = stations.Where((_, i) => i % (1 + (stations.Count - 1) / MostCharted) == 0).ToList();
         string[] names = [.. charted.Select(station => station.Name)];
         double Jobs(int row) => charted[row].Values[Measures.Jobs].Mean;
