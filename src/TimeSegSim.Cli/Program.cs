@@ -20,6 +20,7 @@ internal static class Program
             StatusCommand.Create(),
             SpeedupCommand.Create(),
             ReportCommand.Create(),
+            FitCommand.Create(),
             AnalyzeCommand.Create(),
             DoctorCommand.Create(),
         };

@@ -54,8 +54,9 @@ internal sealed class PlantMarking
         phases = [.. stations.Select(station => station.Service.Phases ?? 1)];
         downstreamFirst = [.. Enumerable.Reverse(layout.Flow.InOrder())];
 
-        // Scrap sends carriers back whether or not there is room, which loosens what one link says of another.
-        double spare = plant.Scraps ? plant.Loops.Sum(loop => loop.Carriers) : 0;
+        // Scrap sends carriers back whether or not there is room, which loosens what one link says of another. So do the
+        // carriers that wait beyond their places at time 0.
+        double spare = layout.Links.Sum(link => plant.Scraps ? link.Carriers : Math.Max(0.0, (double)link.Carriers - link.Places));
         double MostOn(Link link) => Math.Min(layout.MostOn(link) + spare, Math.Max(link.Places, link.Carriers));
         List<int> most = [.. layout.Links.Select(link => (int)MostOn(link)), places[Queue]];
         firsts = new int[stations.Length];

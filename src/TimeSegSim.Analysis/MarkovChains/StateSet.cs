@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -42,8 +43,12 @@ internal sealed class StateSet : IEqualityComparer<int>
         CollectionsMarshal.SetCount(packed, (number + 1) * words);
         var code = CodeOf(number);
         code.Clear();
-        foreach (var (count, word, shift, _) in fields)
+        foreach (var (count, word, shift, mask) in fields)
+        {
+            Debug.Assert((ulong)state[count] <= mask, "A count fits its field.");
             code[word] |= (ulong)state[count] << shift;
+        }
+
         if (known.TryGetValue(number, out int found))
             return found;
         known.Add(number);

@@ -73,6 +73,9 @@ internal sealed record Measure(string Name, Scope Scope, Unit Unit, Func<Totals,
 /// <summary>Every measure, in the order of results. Result keys, CSV rows, tables and the <c>measure</c> key come from here.</summary>
 internal static class Measures
 {
+    /// <summary>The throughput again, where the job has a unit of time.</summary>
+    public const string PerHour = "throughput_per_hour";
+
     private const Scope Whole = Scope.Line | Scope.Shop;
     private static readonly List<Measure> Known = [];
 
@@ -195,8 +198,15 @@ internal static class Measures
     public static string Words(string key) =>
         Known.Find(measure => measure.Name == key)?.Label ?? (key.Contains('.') ? key : key.Replace('_', ' '));
 
+    /// <summary>Of a result key or a job's <c>measure</c>; null if it is none.</summary>
+    public static Unit? UnitOf(string key) =>
+        key.StartsWith($"{FlowTime.Name}_p", StringComparison.Ordinal)
+            ? Unit.Time
+            : Known.Find(measure => measure.Name == key.Split('.')[^1])?.Unit;
+
     /// <summary>Of a job's <c>measure</c>, which may name a station or a part first.</summary>
-    public static bool IsGain(string key) => Known.Exists(measure => measure.IsGain && measure.Name == key.Split('.')[^1]);
+    public static bool IsGain(string key) =>
+        key.EndsWith(PerHour, StringComparison.Ordinal) || Known.Exists(measure => measure.IsGain && measure.Name == key.Split('.')[^1]);
 
     private static Measure Add(Measure measure)
     {

@@ -1,18 +1,14 @@
 using System.CommandLine;
-using System.IO.Hashing;
 using TimeSegSim.Cli.Common;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Kinds.Analyze;
-using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
-using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Cli.Commands;
 
 internal static class AnalyzeCommand
 {
-    private static readonly Argument<string> File = new("FILE") { Description = "A CSV file with a header." };
     private static readonly Option<string> Column = new("--column")
     {
         Description = "The column to analyse.",
@@ -40,33 +36,16 @@ internal static class AnalyzeCommand
         "Say how much data this half-width, in the column's unit, needs."
     );
     private static readonly Option<double?> Confidence = Flags.Number("--confidence", "LEVEL", Reading.Confidences, "Default: 0.95.");
-    private static readonly Option<bool> AsJson = new("--json")
-    {
-        Description = "Print the answer as JSON. Files are then written only with --out.",
-    };
-
     public static Command Create()
     {
-        var command = new Command("analyze", "Analyse any simulator's output: intervals, warm-up, batches and pairs.")
-        {
-            File,
-            Column,
-            Shape,
-            PairedWith,
-            HalfWidth,
-            Confidence,
-            AsJson,
-            Flags.Out,
-            Flags.Fresh,
-        };
+        var command = TableCommand.Create(Catalogue.Analyze, "Analyse any simulator's output: intervals, warm-up, batches and pairs.",
+            Column, Shape, PairedWith, HalfWidth, Confidence);
         command.SetAction(Analyze);
         return command;
     }
 
     private static void Analyze(ParseResult given)
     {
-        string path = given.GetRequiredValue(File),
-            name = Path.GetFileNameWithoutExtension(path);
         var question = new Question(
             given.GetRequiredValue(Column),
             given.GetValue(PairedWith),
@@ -74,20 +53,7 @@ internal static class AnalyzeCommand
             given.GetValue(Confidence) ?? 0.95,
             given.GetValue(HalfWidth)
         );
-        var data = new OutsideData(path, question);
-        var result = data.Analyse();
-        if (given.GetValue(AsJson))
-            Console.Write(Stored.WithoutParams(result));
-        if (given.GetValue(AsJson) && given.GetValue(Flags.Out) is null)
-            return;
-        var job = data.Job;
-        string identity = Convert.ToHexStringLower(XxHash128.Hash(Json.Bytes(job)));
-        string place = given.GetValue(Flags.Out) ?? ResultFolder.DefaultPath(name, identity);
-        using var folder = new ResultFolder(place, identity, given.GetValue(Flags.Fresh), []);
-        if (folder.Begin() is { } kept)
-            new Terminal().Say(kept);
-        var page = Report.Finish(folder, Catalogue.Analyze, $"analysis of {name}", job, result);
-        if (!given.GetValue(AsJson))
-            Terminal.Show(page, folder.Path);
+        var data = new OutsideData(given.GetRequiredValue(TableCommand.File), question, TableCommand.Options(given));
+        TableCommand.Finish(given, "analysis of", data.Job, data.Table, data.Analyse());
     }
 }

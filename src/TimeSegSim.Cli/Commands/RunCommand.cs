@@ -45,6 +45,9 @@ internal static class RunCommand
             Flags.Out,
             Flags.Fresh,
             Flags.Set,
+            Flags.KeepRows,
+            Flags.Xlsx,
+            Flags.AsJson,
             Ranks,
             Threads,
             Segments,
@@ -106,7 +109,7 @@ internal static class RunCommand
             );
             var outcome = new JobRun(Flags.ReadJob(given), options, team, stop, new Terminal()).Run();
             if (outcome.Page is { } page)
-                Terminal.Show(page, outcome.Folder);
+                Flags.Deliver(given, page, outcome.Folder);
             isStalled = outcome.IsStalled;
             return outcome.Page is null ? Exit.Stopped : Exit.Done;
         });

@@ -29,6 +29,7 @@ internal static class SpeedupCommand
             Flags.Out,
             Flags.Fresh,
             Flags.Set,
+            Flags.KeepRows,
             Ranks,
             Threads,
             Repeats,
@@ -47,7 +48,7 @@ internal static class SpeedupCommand
             string[] arguments =
             [
                 given.GetRequiredValue(Flags.Job),
-                .. (given.GetValue(Flags.Set) ?? []).SelectMany(setting => new[] { "--set", setting }),
+                .. Flags.Overrides(given).SelectMany(setting => new[] { "--set", setting }),
                 .. given.GetValue(Flags.FrozenData) is { } frozen ? [Flags.FrozenData.Name, frozen] : Array.Empty<string>(),
             ];
             var study = new SpeedupStudy(

@@ -45,6 +45,7 @@ internal static class SubmitCommand
         RunCommand.Starts,
         RunCommand.MaxTime,
         RunCommand.CheckpointEvery,
+        Flags.Xlsx,
     ];
 
     public static Command Create()
@@ -59,6 +60,7 @@ internal static class SubmitCommand
             Flags.Out,
             Flags.Fresh,
             Flags.Set,
+            Flags.KeepRows,
         };
         foreach (var option in Overrides.Concat(PassedOn))
             command.Add(option);
@@ -78,7 +80,9 @@ internal static class SubmitCommand
         string[] flags =
         [
             .. PassedOn.SelectMany(option =>
-                given.GetResult(option) is { Tokens: [var token] } ? [option.Name, token.Value] : Array.Empty<string>()
+                given.GetResult(option) is { Tokens: [var token] } ? [option.Name, token.Value]
+                : given.GetResult(option) is { Implicit: false } ? [option.Name]
+                : Array.Empty<string>()
             ),
         ];
         if (given.GetValue(Speedup) && flags.Length > 0)

@@ -3,6 +3,8 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Results;
 using TimeSegSim.Studies.Running;
 
 namespace TimeSegSim.Cli.Common;
@@ -27,13 +29,40 @@ internal static class Flags
             HelpName = "key=value",
         };
 
+    public static Option<bool> KeepRows { get; } =
+        new("--keep-rows") { Description = "Read every row of a table, even one that looks like a sum or a footnote." };
+
+    public static Option<bool> Xlsx { get; } = new("--xlsx") { Description = "Also write summary.xlsx." };
+
+    public static Option<bool> AsJson { get; } = new("--json") { Description = "Print result.json in place of the tables." };
+
     /// <summary>Set by the batch script of a submitted job.</summary>
     public static Option<string> FrozenData { get; } = new("--frozen-data") { Hidden = true };
 
     public static CheckedJob ReadJob(ParseResult given) =>
-        new Job(JobFiles.Load(given.GetRequiredValue(Job), given.GetValue(Set) ?? [], given.GetValue(FrozenData))).Check(
+        new Job(JobFiles.Load(given.GetRequiredValue(Job), Overrides(given), given.GetValue(FrozenData))).Check(
             new Terminal("checked").Progress
         );
+
+    public static string[] Overrides(ParseResult given) =>
+        [.. given.GetValue(Set) ?? [], .. given.GetValue(KeepRows) ? [$"{TableKeys.KeepRows}=true"] : Array.Empty<string>()];
+
+    /// <summary>Shows a finished folder's results, in the ways that were asked for.</summary>
+    public static void Deliver(ParseResult given, Page page, string folder)
+    {
+        if (given.GetValue(Xlsx))
+            Report.WriteWorkbook(page, folder);
+        if (!given.GetValue(AsJson))
+        {
+            Terminal.Show(page, folder);
+            return;
+        }
+
+        page.Warnings.ForEach(new Terminal().Warn);
+        using Stream result = File.OpenRead(Path.Combine(folder, ResultFolder.Result)),
+            output = Console.OpenStandardOutput();
+        result.CopyTo(output);
+    }
 
     public static Option<int?> Count(string name, int most, string description) =>
         new(name)

@@ -40,6 +40,8 @@ internal sealed class Terminal(string verb = "done") : IWatcher
         {
             if (block is Studies.Output.Pages.Paragraph paragraph)
                 Say(paragraph.Text);
+            if (block is Code code)
+                Console.WriteLine($"\n{code.Text}");
             if (block is not Studies.Output.Pages.Table table)
                 continue;
             Console.WriteLine($"\n{table.Caption}");

@@ -30,10 +30,12 @@ internal static class BatchScript
             $"[ -n \"${MpiLibrary.Variable}\" ] || export "
                 + $"{MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n"
         );
-        string program = string.Join(' ', command.Select(Quote));
+        string program = CommandLine(command);
         script.Append(requeue ? RunAndRequeue(program, pmi, folder) : $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n");
         return script.ToString();
     }
+
+    public static string CommandLine(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
 
     public static string Quote(string text) =>
         text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '/')

@@ -14,6 +14,12 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
 {
     public const int UsualReplications = 30;
 
+    /// <summary>What sets it apart, for a run that fails; empty for the job as written.</summary>
+    public string Name { get; init; } = "";
+
+    /// <summary>Of each measure, for one that is wanted in another unit.</summary>
+    public double[] Scales { get; init; } = [.. Measures.Select(_ => 1.0)];
+
     public bool NeedsEventList => Scenario is PlantScenario { Engine: EventListEngine };
 
     /// <summary>A sentence to follow a study's plan, or nothing where there is no choice of engine.</summary>
@@ -46,7 +52,8 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
     public IEnumerable<double> Observe(Batch batch, Session session, VectorWidth width)
     {
         using var replications = new Replications(Scenario, batch, width, withOwnPercentiles: true);
-        return Pick(replications.Run(session), replications.Measures).Take(batch.Count).Select(ratio => ratio.Value);
+        return Pick(RunFailedException.In(() => Name, () => replications.Run(session)), replications.Measures).Take(batch.Count)
+            .Select(ratio => ratio.Value * Scales[0]);
     }
 
     /// <summary>From all the measures of some replications: the first wanted one of each, then the second, and so on.</summary>

@@ -1,6 +1,7 @@
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Replicating;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
@@ -72,7 +73,7 @@ internal sealed class Observations
     public static byte[] Work(Alternative design, RecordReader request, Session session, VectorWidth width)
     {
         using var replications = new Replications(design.Scenario, Batch.Read(request), width, withOwnPercentiles: true);
-        var values = replications.Run(session);
+        var values = RunFailedException.In(() => design.Name, () => replications.Run(session));
         replications.Tally.Add(values, replications.Measures);
         var wanted = design.Pick(values, replications.Measures);
         return Packet.Of(Answer, writer =>

@@ -54,13 +54,17 @@ internal sealed class Observed(Alternative design, long replications, int groups
     /// and a percentile one for each group of them.
     /// </summary>
     public double[] PseudoValues(int measure, double confidence) =>
-        IsFirstEdition || design.Measures[measure] < List.Ratios
-            ? Ratio.PseudoValues(ratios[measure])
-            : tally.FlowTimes(List).PseudoValues(List.Percents[design.Measures[measure] - List.Ratios] / 100, confidence);
+        Array.ConvertAll(
+            IsFirstEdition || design.Measures[measure] < List.Ratios
+                ? Ratio.PseudoValues(ratios[measure])
+                : tally.FlowTimes(List).PseudoValues(List.Percents[design.Measures[measure] - List.Ratios] / 100, confidence),
+            value => value * design.Scales[measure]
+        );
 
     public Sample Sample(int measure, double confidence)
     {
-        var (values, sd) = (PseudoValues(measure, confidence), Moments.Of(ratios[measure].Select(one => one.Value)).Sd);
+        double scale = design.Scales[measure];
+        var (values, sd) = (PseudoValues(measure, confidence), Moments.Of(ratios[measure].Select(one => one.Value)).Sd * scale);
         if (IsFirstEdition)
             return new Sample(values, Moments.Of(values).Interval(confidence), sd);
         var (appraised, number) = (Appraise(confidence), design.Measures[measure]);
@@ -73,7 +77,7 @@ internal sealed class Observed(Alternative design, long replications, int groups
         bool isPercentile = number >= List.Ratios && estimate.HasInterval;
         double unseen = isPercentile ? estimate.HalfWidth : appraised.Spots.Unseen(of, item),
             lean = isPercentile ? 2 * Math.Abs(estimate.High + estimate.Low - 2 * estimate.Mean) : 0;
-        return new Sample(values, estimate, sd) { Doubt = Math.Max(down, up) + lean, Unseen = unseen };
+        return new Sample(values, estimate.Times(scale), sd) { Doubt = scale * (Math.Max(down, up) + lean), Unseen = scale * unseen };
     }
 
     public void Write(RecordWriter writer)

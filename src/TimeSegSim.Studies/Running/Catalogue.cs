@@ -4,6 +4,7 @@ using TimeSegSim.Studies.Kinds.Analyze;
 using TimeSegSim.Studies.Kinds.Compare;
 using TimeSegSim.Studies.Kinds.Coupling;
 using TimeSegSim.Studies.Kinds.Experiment;
+using TimeSegSim.Studies.Kinds.Fitting;
 using TimeSegSim.Studies.Kinds.Network;
 using TimeSegSim.Studies.Kinds.Optimize;
 using TimeSegSim.Studies.Kinds.Petri;
@@ -28,6 +29,7 @@ internal static class Catalogue
 {
     /// <summary>These have results, but take no job of their own.</summary>
     public const string Analyze = "analyze",
+        Fit = "fit",
         Speedup = "speedup";
 
     public static IReadOnlyList<Kind> All { get; } =
@@ -58,6 +60,7 @@ internal static class Catalogue
         name switch
         {
             Analyze => typeof(AnalyzeResult),
+            Fit => typeof(FitResult),
             Speedup => typeof(SpeedupResult),
             _ => Find(name)?.Result ?? throw new InvalidDataException($"its kind is '{name}'"),
         };

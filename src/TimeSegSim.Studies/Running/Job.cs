@@ -21,9 +21,11 @@ internal sealed class Job
     public Job(JobFiles files)
     {
         Files = files;
-        if (files.Path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        if (files.Path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) || Workbook.Is(files.Job))
         {
-            string job = $"[line]\nstations = \"{Spelling.Excerpt(Path.GetFileName(files.Path))}\"\n\n[run]\nprecision = 0.001";
+            string job =
+                $"time_unit = \"s\"\n\n[line]\nstations = \"{Spelling.Excerpt(Path.GetFileName(files.Path))}\"\n"
+                + "service = { dist = \"fixed\" }\n\n[run]\nprecision = 0.001";
             throw new BadInputException(
                 new Place(files.Path),
                 $"this is a table, not a job. Save these lines beside it as line.toml, and run that:\n\n{job}"
@@ -32,6 +34,11 @@ internal sealed class Job
 
         var written = TomlFile.Parse(TextFile.Decode(files.Job, files.Path), files.Path);
         var overrides = files.Overrides.Select(DottedKey.ParseFlag).ToList();
+
+        files.Options = OptionsOf(written, overrides);
+        written = (TableNode)JobUnits.Convert(written, "", files.Options.Unit);
+        overrides = overrides.ConvertAll(setting =>
+            setting with { Value = JobUnits.Convert(setting.Value, setting.Key.Trim('"'), files.Options.Unit) });
 
         // The keys of a sweep hold dots of their own. Setting a swept key pins it.
         var sweep =
@@ -119,6 +126,9 @@ internal sealed class Job
                 problems.AddPlaced(problem.Lines.Where(reported.Add), context);
             }
         }
+        // What a table lacks may be in a column or a row that was not read.
+        if (problems.Count > 0)
+            problems.AddNotes(Files.Warnings());
         problems.ThrowIfAny();
         if (Sweep.Count > 0)
             resolved["sweep"] = header["sweep"]?.DeepClone();
@@ -133,6 +143,27 @@ internal sealed class Job
             first ?? StudyAt(0),
             work,
             [.. Files.Warnings(), .. warnings.Distinct().Take(10)]
-        );
+        )
+        {
+            Tables = [.. Files.Tables],
+        };
+    }
+
+    /// <summary>What must be known before any table is read, as a dotted key may make it be.</summary>
+    private static TableOptions OptionsOf(TableNode written, List<Setting> overrides)
+    {
+        var given = overrides.Where(setting => !setting.Key.Contains('.')).Aggregate(written,
+            (table, setting) => table.With(setting.Key, setting.Value));
+        var top = new Fields(given, "", new Problems(), null);
+        var encoding = overrides.FindLast(setting => setting.Key == "line.encoding")?.Value ?? (written["line"] as TableNode)?["encoding"];
+        var options = new TableOptions
+        {
+            Unit = JobUnits.Read(top),
+            KeepRows = TableKeys.KeepsRows(top) ?? false,
+            Encoding = encoding is TextNode page && TextFile.CodePage(page.Value) is not null ? page.Value : null,
+        };
+        top.SkipRest();
+        top.Problems.ThrowIfAny();
+        return options;
     }
 }

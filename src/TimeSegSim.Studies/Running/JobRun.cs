@@ -123,7 +123,7 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
             log.Note($"Rank {rank} did {items} work items in {seconds:F2} s of thread time");
 
         WriteResults(folder, store);
-        var record = sitting.Record(job.Job.Files.Name, context);
+        var record = sitting.Record(job.Job.Files.Name, context) with { Origin = job.Origin };
         AtomicFile.Write(folder[ResultFolder.Run], file => file.Write(Stored.Indented(record)), durable: false);
         var page = Finish(folder);
         page.Warnings.ForEach(log.NoteWarning);

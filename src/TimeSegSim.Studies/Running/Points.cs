@@ -1,5 +1,6 @@
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Segmentation;
@@ -114,8 +115,17 @@ internal sealed class Points(Job job, Tuning tuning)
 
     private byte[] RunPoint(int point, Session session, Context context)
     {
-        var result = session.Nest("point", part => StudyAt(point).Run(part, context), route: Route(OfPoint, point));
+        var result = RunFailedException.In(
+            () => job.Sweep.Count == 0 ? "" : $"the sweep, at {Reading.Describe(job.SettingsAt(point))}",
+            () => session.Nest("point", part => StudyAt(point).Run(part, context), route: Route(OfPoint, point))
+        );
         result.Params = Setting.Params(job.SettingsAt(point));
+        if (job.Files.Options.Unit is { } unit)
+        {
+            result.TimeUnit = unit.Symbol;
+            result.AddHourly(unit);
+        }
+
         return Stored.Bytes(result);
     }
 

@@ -3,9 +3,11 @@ using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Running;
 
@@ -24,8 +26,8 @@ internal static class Report
         }
 
         var result = Reading(path, () => new ResultFile(path));
-        var (name, run) = ReadRun(Path.Combine(folder, ResultFolder.Run));
-        var page = new Page(name ?? result.KindName);
+        var (label, run) = ReadRun(Path.Combine(folder, ResultFolder.Run));
+        var page = new Page(label?.Name ?? result.KindName) { Unit = TimeUnit.Find(result.Job[JobUnits.Key].AsText()) };
         var points = PointsOf(result, path);
         Drawing(folder, () =>
         {
@@ -43,6 +45,7 @@ internal static class Report
             }
             if (run is not null)
                 RunPage.Show(run, page);
+            InputPage.Show(result.Job, label, page);
         });
         return page;
     }
@@ -52,11 +55,31 @@ internal static class Report
             AtomicFile.WriteText(Path.Combine(folder, ResultFolder.Report), html => Html.Write(page, html), durable: false)
         );
 
+    /// <summary>Writes summary.xlsx, which is from then on one of the folder's own files.</summary>
+    public static void WriteWorkbook(Page page, string folder)
+    {
+        var (path, status) = (Path.Combine(folder, ResultFolder.Workbook), Status.Read(folder));
+        if (status?.Files.Contains(ResultFolder.Workbook) != true)
+        {
+            if (Path.Exists(path))
+            {
+                throw new BadInputException(new Place(path),
+                    "this is not known to be TimeSegSim's, and would be overwritten. Move it first.");
+            }
+
+            if (status is not null)
+                (status with { Files = [.. status.Files, ResultFolder.Workbook] }).Write(folder);
+        }
+
+        var result = new ResultFile(Path.Combine(folder, ResultFolder.Result));
+        AtomicFile.Write(path, file => SummaryWorkbook.Write(file, page, result.Points()), durable: false);
+    }
+
     /// <summary>Writes the summary and the report from a sealed result, and marks the job done.</summary>
     public static Page Finish(ResultFolder folder)
     {
         var result = new ResultFile(folder[ResultFolder.Result]);
-        AtomicFile.Write(folder[ResultFolder.Summary], file => new SummaryCsv(file).Write(result.Points()), durable: false);
+        AtomicFile.Write(folder[ResultFolder.Summary], file => new Summary(new SummaryCsv(file)).Write(result.Points()), durable: false);
         var page = Of(folder.Path);
         Write(page, folder.Path);
         folder.Update(status => status with { State = State.Done, Progress = 1, Message = null });
@@ -64,17 +87,17 @@ internal static class Report
     }
 
     /// <summary>For a command whose whole result is one point.</summary>
-    public static Page Finish(ResultFolder folder, string kind, string name, JsonObject job, PointResult point)
+    public static Page Finish(ResultFolder folder, string kind, string name, JsonObject job, PointResult point, Origin? origin = null)
     {
         ResultFile.Write(folder[ResultFolder.Result], kind, job, null, 1, [Stored.Bytes(point)]);
         AtomicFile.Write(folder[ResultFolder.Run], file =>
-            file.Write(Stored.Indented(new RunLabel(ResultFile.Format, name, Build.Version)))
+            file.Write(Stored.Indented(new RunLabel(ResultFile.Format, name, Build.Version, Origin: origin)))
         );
         folder.SealResult();
         return Finish(folder);
     }
 
-    private static (string? Name, RunRecord? Run) ReadRun(string path)
+    private static (RunLabel? Label, RunRecord? Run) ReadRun(string path)
     {
         if (!File.Exists(path))
             return default;
@@ -82,7 +105,7 @@ internal static class Report
         try
         {
             var label = Stored.Read<RunLabel>(bytes);
-            return (label.Name, label.Ranks is null ? null : Stored.Read<RunRecord>(bytes));
+            return (label, label.Ranks is null ? null : Stored.Read<RunRecord>(bytes));
         }
         catch (JsonException problem)
         {

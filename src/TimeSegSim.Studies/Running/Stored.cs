@@ -6,6 +6,7 @@ using TimeSegSim.Studies.Kinds.Analyze;
 using TimeSegSim.Studies.Kinds.Compare;
 using TimeSegSim.Studies.Kinds.Coupling;
 using TimeSegSim.Studies.Kinds.Experiment;
+using TimeSegSim.Studies.Kinds.Fitting;
 using TimeSegSim.Studies.Kinds.Network;
 using TimeSegSim.Studies.Kinds.Optimize;
 using TimeSegSim.Studies.Kinds.Petri;
@@ -53,6 +54,7 @@ internal static partial class Stored
     [JsonSerializable(typeof(NetworkResult))]
     [JsonSerializable(typeof(PetriResult))]
     [JsonSerializable(typeof(AnalyzeResult))]
+    [JsonSerializable(typeof(FitResult))]
     [JsonSerializable(typeof(SpeedupResult))]
     [JsonSerializable(typeof(ReplicationAccount))]
     [JsonSerializable(typeof(RunLabel))]

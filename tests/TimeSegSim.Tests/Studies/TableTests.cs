@@ -72,5 +72,6 @@ internal sealed class TableTests
         Assert.That(InProcess.Refusal("[line]\nstations = \"stations.csv\"\n[run]\njobs = 100", scratch.Folder), Does.Contain(words));
     }
 
-    private static double[] Column(string csv) => new CsvTable(Encoding.UTF8.GetBytes(csv), "times.csv", ["t"]).Numbers(0, Allowed.Any);
+    private static double[] Column(string csv) =>
+        new Sheet(Encoding.UTF8.GetBytes(csv), "times.csv", new(), Wanted.Named(["t"])).Numbers(0, Allowed.Any);
 }

@@ -20,7 +20,7 @@ internal static class Spelling
         known.Any(choice => Distance(word, choice) <= Math.Max(1, Excerpt(word).Length / 3));
 
     /// <summary>Insertions, deletions, replacements and swaps of neighbours.</summary>
-    private static int Distance(string a, string b)
+    public static int Distance(string a, string b)
     {
         (a, b) = (Excerpt(a).ToLowerInvariant(), Excerpt(b).ToLowerInvariant());
         int[,] edits = new int[a.Length + 1, b.Length + 1];

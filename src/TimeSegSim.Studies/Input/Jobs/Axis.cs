@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
 
@@ -7,6 +8,8 @@ namespace TimeSegSim.Studies.Input.Jobs;
 internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
 {
     public const int MostValues = 1_000_000;
+
+    private static readonly Allowed Ends = Allowed.Any with { TakesAnyUnit = true };
 
     public Setting At(int index) => new(Key, Values[index]);
 
@@ -60,7 +63,7 @@ internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
         range.Require("from", "A range is { from, to, step }.");
         range.Require("to", "A range is { from, to, step }.");
         if (
-            (range.Number("from", Allowed.Any), range.Number("to", Allowed.Any), range.Number("step", Allowed.Any, 1))
+            (range.Number("from", Ends), range.Number("to", Ends), range.Number("step", Ends, 1))
             is not
             ({ } from, { } to, var step)
         )
@@ -69,6 +72,21 @@ internal sealed record Axis(string Key, IReadOnlyList<Node> Values)
         }
 
         double steps = (to - from) / step;
+        var written = range.Table.Entries.Select(entry => (entry.Value as NumberNode)?.Written).OfType<(Unit Kind, string Text)>().ToList();
+        if (written.Count > 0 && (!range.Has("step") || written.Exists(one => one.Kind != written[0].Kind)))
+        {
+            range.Error("step",
+                "must be given in a range with units, and be a time if from and to are times, or a rate if they are rates.");
+            return null;
+        }
+
+        // A converted step, such as 10 s in minutes, is no short decimal.
+        if (written.Count > 0 && steps is >= 0 and < MostValues)
+        {
+            return [.. Enumerable.Range(0, (int)(steps + 1e-9) + 1).Select(i => double.Parse($"{from + i * step:G15}"))
+                .Select(value => new NumberNode(range.Table.Place, value) { Written = (written[0].Kind, $"{value}") })];
+        }
+
         if (steps is >= 0 and < MostValues)
         {
             int count = (int)(((decimal)to - (decimal)from) / (decimal)step) + 1;

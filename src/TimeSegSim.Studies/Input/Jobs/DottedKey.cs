@@ -61,8 +61,8 @@ internal static class DottedKey
         Node? Follow(string[] path) =>
             path.Aggregate((Node?)job, (node, step) =>
                 Children(
-                        node is not null && ReferenceEquals(node, (job["line"] as TableNode)?["stations"])
-                            ? StationTable.Expand(node, files)
+                        node is not null && job["line"] is TableNode line && ReferenceEquals(node, line["stations"])
+                            ? StationTable.Expand(line, files)
                             : node
                     )
                     .FirstOrDefault(child => child.Step == step)
@@ -80,8 +80,12 @@ internal static class DottedKey
         var place = setting.Value.Place;
         if (setting.Key.Length > LongestKey || setting.Key.AsSpan().Count('.') > MostDots)
             throw new BadInputException(place, $"the key {Spelling.Excerpt(setting.Key)} is too long to name anything.");
-        if (path == "line.stations" && node is (NumberNode or TextNode))
-            node = StationTable.Expand(node, files);
+        if (path == "line" && rest.StartsWith("stations.", StringComparison.Ordinal) && node is TableNode line
+            && line["stations"] is NumberNode or TextNode)
+        {
+            node = line.With("stations", StationTable.Expand(line, files));
+        }
+
         if (node is NumberNode time && rest is ("mean" or "rate" or "dist" or "cv" or "sd" or "factor"))
             node = TableNode.OfFixedTime(time);
         if (node is (NumberNode or TextNode) && rest.All(char.IsAsciiDigit) && IsOfInput(path))

@@ -25,6 +25,10 @@ internal sealed class Reading
         if (root["seed"] is NumberNode { Exact: >= 0 and long exact })
             seed = (ulong)exact;
         Top.Record("seed", seed);
+        if (JobUnits.Read(Top) != files.Options.Unit)
+            Top.Error(JobUnits.Key, "cannot vary within a job. Give each time its own unit, as in \"40 s\".");
+        if ((TableKeys.KeepsRows(Top) ?? false) != files.Options.KeepRows)
+            Top.Error(TableKeys.KeepRows, "cannot vary for the whole job. Vary it beside a file's name, as line.keep_rows.");
         Basics = new Basics(seed, Top.Number("confidence", Confidences, 0.95), WithDetails: !isSwept);
     }
 

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Runs.Designs;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Studies.Input.Faults;
@@ -16,7 +17,12 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
 
     /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
     public Alternative Read(IReadOnlyList<Setting> settings, bool isRecorded = false, List<string>? warnings = null) =>
-        job.Variant(ownTable, settings, isRecorded).Read(Read, warnings);
+        job.Variant(ownTable, settings, isRecorded).Read(Read, warnings) with
+        {
+            Name = settings.Count == 0
+            ? ""
+            : $"the design with {Reading.Describe(settings)}"
+        };
 
     /// <summary>Reads each variant, with its problems marked as its own, and puts them all on one engine.</summary>
     public List<Alternative> ReadAll(IReadOnlyList<(string Name, Setting[] Settings)> variants)
@@ -50,24 +56,35 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
         return Alternative.OnOneEngine(read);
     }
 
+    private static string Plain(string measure) => measure.EndsWith(Measures.PerHour, StringComparison.Ordinal)
+        ? measure[..^Measures.PerHour.Length] + Measures.Throughput.Name
+        : measure;
+
     private Alternative Read(Reading variant)
     {
         IScenario scenario = variant.Top.Table["network"] is null
             ? ScenarioReader.ReadPlant(variant, Alternative.UsualReplications)
             : ScenarioReader.ReadShop(variant, Alternative.UsualReplications);
         variant.Problems.StopIfAny();
-        if (scenario is PlantScenario plant && scenario.MeasureList is var usual && measures.Any(name => usual.Find(name) is null))
+        if (scenario is PlantScenario plant && scenario.MeasureList is var usual && measures.Any(name => usual.Find(Plain(name)) is null))
             scenario = plant with { HasNeutralMeasures = true };
         var list = scenario.MeasureList;
         int Find(string name)
         {
-            if (list.Find(name) is { } number)
+            if (Plain(name) != name && job.Files.Options.Unit is null)
+                variant.Problems.Add(place, $"the measure '{Spelling.Excerpt(name)}' has a unit. {Allowed.UnitCure}");
+            if (list.Find(Plain(name)) is { } number)
                 return number;
             string cure = Spelling.Suggest(name, list.Keys().OfType<string>().Take(MostSuggested));
             variant.Problems.Add(place, $"there is no measure '{Spelling.Excerpt(name)}' here. {cure}");
             return 0;
         }
 
-        return new Alternative(scenario, [.. measures.Select(Find)]);
+        return new Alternative(scenario, [.. measures.Select(Find)])
+        {
+            Scales = [.. measures.Select(name => Plain(name) == name
+            ? 1
+            : job.Files.Options.Unit?.PerHour ?? 1)]
+        };
     }
 }

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.PetriNets;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
@@ -8,6 +9,8 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads <c>[petri]</c>, and the PNML file that it may name.</summary>
 internal static class NetReader
 {
+    private static readonly Allowed Flows = Allowed.NotNegative with { Unit = Unit.Rate };
+
     public const int MostNodes = 1000;
     private const int MostArcs = 20_000;
 
@@ -32,11 +35,11 @@ internal static class NetReader
         NetPlace Place(Fields place, string name) =>
             new(
                 name,
-                Either(delays.Number(name, Allowed.NotNegative), place.Number("delay", Allowed.NotNegative, 0)) ?? 0,
+                Either(delays.Number(name, Allowed.Time), place.Number("delay", Allowed.Time, 0)) ?? 0,
                 (long)(Either(tokens.Number(name, counts), place.Number("tokens", counts, 0)) ?? 0)
             );
         Transition Transition(Fields transition, string name) =>
-            new(name, Either(flows.Number(name, Allowed.NotNegative), transition.Number("flow", Allowed.NotNegative)));
+            new(name, Either(flows.Number(name, Flows), transition.Number("flow", Flows)));
         return new PetriNet(
             [.. places.Zip(names, Place)],
             [.. transitions.Zip(names.Skip(places.Count), Transition)],

@@ -68,7 +68,12 @@ internal sealed class PlantReader
         if (shared.NeedsService)
             CheckPace(plant);
         if (line.Problems.Count == 0)
+        {
             WarnOfUnusedDefaults(tables, plant);
+            if (shared.NeedsService)
+                line.Problems.Warnings.AddRange(MixedUnits.In(plant).Select(doubt => $"{tables[doubt.Station].Table.Place}: {doubt.Text}"));
+        }
+
         return plant;
     }
 
@@ -122,8 +127,8 @@ internal sealed class PlantReader
 
     private List<Fields> StationTables()
     {
-        line.Require("stations", "Give a count, a list of stations, or a CSV file, under [line].");
-        var list = line["stations"] is { } node ? line.Problems.Try(() => StationTable.Expand(node, shared.Files)) : null;
+        line.Require("stations", "Give a count, a list of stations, or a CSV file or workbook, under [line].");
+        var list = line.Has("stations") ? line.Problems.Try(() => StationTable.Expand(line, shared.Files)) : null;
         var holder = new TableNode(line.Table.Place, list is null ? [] : [new("stations", list)]);
         return new Fields(holder, line.Path, line.Problems, line.Resolved).Tables("stations", StationTable.MostStations);
     }

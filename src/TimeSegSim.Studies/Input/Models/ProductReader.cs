@@ -65,8 +65,13 @@ internal sealed class ProductReader(Fields line, JobFiles files)
                 if (!seen.Add(i))
                     services.Error(name, $"is a second time for {Spelling.Excerpt(names[i])}. Name each station once, and in one way.");
                 var usual = DistributionReader.Over(own[i].Table[key], line.Table[key]);
-                if (DistributionReader.Read(services, name, files, usual) is { } law && law != stations[i].Service)
+                // A station's factor is its speed, and so holds for every product.
+                double factor = ((usual as TableNode)?["factor"] as NumberNode)?.Value ?? 1;
+                if (DistributionReader.Read(services, name, files, (usual as TableNode)?.Without("factor")
+                    ?? usual)?.Times(factor) is { } law && law != stations[i].Service)
+                {
                     (times[i] = times.GetValueOrDefault(i) ?? [.. tables.Select(_ => stations[i].Service)])[product] = law;
+                }
             }
         }
 

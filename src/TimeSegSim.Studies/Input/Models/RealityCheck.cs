@@ -95,6 +95,18 @@ internal sealed class RealityCheck(Plant plant, Fields line, IReadOnlyList<Field
             Warn(Owner(i, StationKeys.Setup).PlaceOf(StationKeys.Setup.Name), $"the setup at {Name(i)} never happens: {why}.");
         }
 
+        bool MixesBatches(int i) =>
+            IsMixed(i) && plant.Stations[i] is { Batch: > 1 } own && (own.Setup is not null || own.ProductServices.Count > 0)
+            && (plant.Products.Any(product => product.Run % own.Batch != 0) || plant.Stations.Take(i).Any(before => before.Scrap > 0));
+        foreach (int i in all.Where(MixesBatches).Take(1))
+        {
+            Warn(
+                Owner(i, StationKeys.Batch).PlaceOf(StationKeys.Batch.Name),
+                $"batches at {Name(i)} will mix products, and each takes the time and the set-up of its first job alone. "
+                    + $"To keep them apart, give each product a run that is a multiple of the batch."
+            );
+        }
+
         if (only == "")
             return;
         foreach (int i in all.Where(i => !IsMixed(i) && plant.Stations[i].ProductServices.Skip(1)

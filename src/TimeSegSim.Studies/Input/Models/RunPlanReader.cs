@@ -14,12 +14,14 @@ internal static class RunPlanReader
     private const long MostJobs = 1_000_000_000_000_000;
     private const int Pilot = 30;
     private static readonly Allowed Percents = new(0.001, 99.999, "a percentage between 0 and 100, such as 95");
-    private static readonly Allowed Shares = new(1e-7, 0.5, "a share of the mean from 1e-7 to 0.5, such as 0.01 for 1%");
+    private static readonly Allowed Shares = new(1e-7, 0.5,
+        "a share of the mean from 1e-7 to 0.5, such as 0.01 for 1%")
+    { TakesPercent = true };
 
     /// <param name="replications">For kinds that always replicate, the number when the job gives none.</param>
     public static RunPlan Read(Fields run, long? replications = null)
     {
-        double? horizon = run.Number("horizon", Allowed.Positive),
+        double? horizon = run.Number("horizon", Allowed.PositiveTime),
             jobs = run.Number("jobs", Allowed.Count(1, MostJobs));
         var precision = replications is null ? ReadPrecision(run) : null;
         bool hasLength = run.Has("horizon") || run.Has("jobs"),
@@ -62,7 +64,8 @@ internal static class RunPlanReader
 
     private static Precision? ReadPrecision(Fields run)
     {
-        var (relative, absolute) = (run.Number("precision", Shares), run.Number("half_width", Allowed.Positive));
+        var (relative, absolute) = (run.Number("precision", Shares),
+            run.Number("half_width", Allowed.Positive with { TakesAnyUnit = true }));
         if (relative is not null && absolute is not null)
         {
             run.Error(
@@ -99,7 +102,7 @@ internal static class RunPlanReader
             run.Record("warmup", "auto");
             return null;
         }
-        var allowed = inJobs ? Allowed.Count(0, MostJobs) : Allowed.NotNegative;
+        var allowed = inJobs ? Allowed.Count(0, MostJobs) : Allowed.Time;
         return run.Number("warmup", allowed with { Words = $"{allowed.Words}, or \"auto\"" }, 0);
     }
 }

@@ -33,12 +33,12 @@ internal static class VehicleReader
             staging,
             table.Number("empty_factor", new Allowed(0, 100, "a number from 0 to 100"), 1)
         );
-        return new Vehicle(segment, table.Number("handling", Allowed.NotNegative, 0));
+        return new Vehicle(segment, table.Number("handling", Allowed.Time, 0));
     }
 
     private static double[][] ReadTravel(Fields table, int stops)
     {
-        double[] Times(ListNode list) => [.. list.Items.Select(item => table.Check(item, "travel", Allowed.NotNegative) ?? 0)];
+        double[] Times(ListNode list) => [.. list.Items.Select(item => table.Check(item, "travel", Allowed.Time) ?? 0)];
         if (table.Raw("travel") is not { } node || stops < 2)
             return [];
         if (node is ListNode rows && rows.Items.Count == stops && rows.Items.All(row => (row as ListNode)?.Items.Count == stops))
@@ -47,7 +47,7 @@ internal static class VehicleReader
             ? list.Items.Any(item => item is ListNode)
                 ? []
                 : Times(list)
-            : [.. Enumerable.Repeat(table.Check(node, "travel", Allowed.NotNegative) ?? 0, stops - 1)];
+            : [.. Enumerable.Repeat(table.Check(node, "travel", Allowed.Time) ?? 0, stops - 1)];
         if (legs.Length != stops - 1)
         {
             table.Error(

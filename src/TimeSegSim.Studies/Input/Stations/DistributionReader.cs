@@ -1,9 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
-using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Input.Stations;
@@ -11,24 +9,31 @@ namespace TimeSegSim.Studies.Input.Stations;
 internal static class DistributionReader
 {
     public const string Example = "{ dist = \"exponential\", mean = 1 }";
-    private const int MostListedValues = 1_000_000;
     private static readonly string[] Families = [.. Enum.GetNames<Family>().Select(name => name.ToLowerInvariant())];
-    private static readonly Allowed Cvs = new(0, 10, "a number from 0 to 10");
+    private static readonly Allowed Cvs = new(0, 10, "a number from 0 to 10") { TakesPercent = true };
     private static readonly Allowed Factors = new(1e-6, 1e6, "a factor on all the times, from 1e-6 to 1e6");
 
     /// <summary>Those that a table's cell can hold.</summary>
     public static StationKey[] Parameters { get; } =
     [
-        new("dist", KeyType.Text, "The family.") { Synonyms = ["distribution"] },
-        new("mean", KeyType.Number, "Mean time.") { Unit = Unit.Time, Synonyms = ["time", "cycle", "average", "takt"] },
-        new("rate", KeyType.Number, "1 / mean.") { Unit = Unit.Rate },
-        new("cv", KeyType.Number, "sd / mean."),
-        new("sd", KeyType.Number, "Standard deviation.") { Unit = Unit.Time, Synonyms = ["dev", "sigma"] },
+        new("dist", KeyType.Text, "The family.") { Headers = "distribution, law" },
+        new("mean", KeyType.Number, "Mean time.")
+        {
+            Allowed = Allowed.Time,
+            Headers = "cycle time, ct, cycle, time, mean time, mean cycle time, average cycle time, avg cycle time, average, avg, "
+                + "process time, processing time, "
+                + "service time, service, operation time, machining time, time per part, duration",
+        },
+        new("rate", KeyType.Number, "1 / mean.") { Allowed = Allowed.Rate, Headers = "speed, production rate, service rate" },
+        new("cv", KeyType.Number, "sd / mean.") { Allowed = Allowed.NotNegative with { TakesPercent = true },
+            Headers = "coefficient of variation, cov, cycle time cv" },
+        new("sd", KeyType.Number, "Standard deviation.") { Allowed = Allowed.Time,
+            Headers = "standard deviation, std dev, st dev, stdev, std, cycle time sd" },
         new("k", KeyType.Number, "Erlang phases."),
-        new("min", KeyType.Number, "Least time.") { Unit = Unit.Time },
-        new("mode", KeyType.Number, "Commonest time.") { Unit = Unit.Time },
-        new("max", KeyType.Number, "Greatest time.") { Unit = Unit.Time },
-        new("file", KeyType.Text, "CSV file of observed times."),
+        new("min", KeyType.Number, "Least time.") { Allowed = Allowed.Time, Headers = "minimum, min time, min cycle time" },
+        new("mode", KeyType.Number, "Commonest time.") { Allowed = Allowed.Time, Headers = "most likely" },
+        new("max", KeyType.Number, "Greatest time.") { Allowed = Allowed.Time, Headers = "maximum, max time, max cycle time" },
+        new("file", KeyType.Text, "A CSV file or workbook of observed times."),
         new("column", KeyType.Text, "Its column."),
         new("factor", KeyType.Number, "Multiplies all the times."),
     ];
@@ -39,12 +44,13 @@ internal static class DistributionReader
         var node = owner[key] ?? fallback;
         if (node is TableNode table)
             return ReadWithFactor(Merged(owner, key, table, fallback), files);
-        if (node is NumberNode && owner.Check(node, key, Allowed.NotNegative) is { } time)
+        bool isTime = node is NumberNode or TextNode { Value: [>= '0' and <= '9', ..] };
+        if (node is not null && isTime && owner.Check(node, key, Allowed.Time) is { } time)
         {
             owner.Record(key, node.ToJson());
             return Distribution.Fixed(time);
         }
-        if (node is not (null or NumberNode))
+        if (node is not null && !isTime)
             owner.Error(key, $"must be a fixed time, such as 1.5, or a distribution, such as {Example}; not {node.Shown}.");
         return null;
     }
@@ -83,7 +89,10 @@ internal static class DistributionReader
     private static Distribution? Read(Fields law, JobFiles files)
     {
         int errors = law.Problems.Count;
-        law.Require("dist", $"Name one of: {string.Join(", ", Families)}.");
+        law.Require("dist", $"Name one of: {string.Join(", ", Families)}."
+                + (law.Table.Inherits && law.Path.EndsWith(".service.", StringComparison.Ordinal)
+                    ? " For a whole table, put it under [line], as in service = { dist = \"fixed\" }."
+                    : ""));
         var family = (Family)law.Choice("dist", Families);
         if (law.Problems.Count > errors)
         {
@@ -97,14 +106,14 @@ internal static class DistributionReader
         }
 
         var (min, max) =
-            family == Family.Fixed ? default : (law.Number("min", Allowed.NotNegative), law.Number("max", Allowed.NotNegative));
+            family == Family.Fixed ? default : (law.Number("min", Allowed.Time), law.Number("max", Allowed.Time));
         if (max < min)
             law.Error("max", $"must be at least min, {min}.");
         var read = family switch
         {
             Family.Uniform when min is null && max is null && (law.Has("mean") || law.Has("rate")) => UniformFromMoments(law),
             Family.Uniform or Family.Triangular => Bounded(law, family, min, max),
-            Family.Empirical => Empirical(law, files, min ?? 0, max ?? double.PositiveInfinity),
+            Family.Empirical => EmpiricalReader.Read(law, files, min ?? 0, max ?? double.PositiveInfinity),
             _ => FromMoments(law, family),
         };
         if (read is null || law.Problems.Count > errors)
@@ -150,8 +159,8 @@ internal static class DistributionReader
 
     private static Distribution? FromMoments(Fields law, Family family)
     {
-        double? mean = law.Number("mean", family == Family.Fixed ? Allowed.NotNegative : Allowed.Positive),
-            rate = law.Number("rate", Allowed.Positive);
+        double? mean = law.Number("mean", family == Family.Fixed ? Allowed.Time : Allowed.PositiveTime),
+            rate = law.Number("rate", Allowed.Rate);
         if (law.Has("mean") == law.Has("rate"))
         {
             law.Error(
@@ -190,7 +199,7 @@ internal static class DistributionReader
             return Distribution.Erlang(scale, law.Count("k", 1, 1_000_000, 1));
         }
         double? cv = law.Number("cv", Cvs),
-            sd = law.Number("sd", Allowed.NotNegative);
+            sd = law.Number("sd", Allowed.Time);
         if (law.Has("cv") == law.Has("sd"))
             law.Error("cv", law.Has("sd") ? "and sd are both given. Keep one: cv is sd / mean." : "is missing. Give cv (sd / mean) or sd.");
         double spread = cv ?? sd / scale ?? 1;
@@ -214,55 +223,12 @@ internal static class DistributionReader
         string[] keys = family == Family.Uniform ? ["min", "max"] : ["min", "mode", "max"];
         foreach (string key in keys)
             law.Require(key, $"This distribution takes {string.Join(", ", keys)}.");
-        double? mode = family == Family.Uniform ? min : law.Number("mode", Allowed.NotNegative);
+        double? mode = family == Family.Uniform ? min : law.Number("mode", Allowed.Time);
         if (family == Family.Triangular && (mode < min || mode > max))
             law.Error("mode", $"must lie from min to max, {min} to {max}.");
         return (min, mode, max) is not ({ } low, { } peak, { } high) ? null
             : family == Family.Uniform ? Distribution.Uniform(low, high)
             : Distribution.Triangular(low, peak, high);
-    }
-
-    private static Distribution? Empirical(Fields law, JobFiles files, double min, double max)
-    {
-        Distribution Of(double[] values) =>
-            values.Where(value => value >= min && value <= max).ToArray() is { Length: > 0 } kept
-                ? Distribution.Empirical(kept)
-                : throw new BadInputException(
-                    law.Table.Place,
-                    $"{law.Path[..^1]} has no values{(values.Length > 0 ? " between min and max" : "")}. It needs at least one time."
-                );
-
-        string? column = law.Text("column");
-        if (law.Has("values") == law.Has("file"))
-        {
-            law.Error(
-                "values",
-                "or file must be given, and not both: values = [1.2, 0.9], or file = \"times.csv\" with column = \"time\"."
-            );
-        }
-
-        if (law.Numbers("values", Allowed.NotNegative, MostListedValues) is { } listed)
-            return law.Problems.Try(() => Of(listed));
-        if (law.Text("file") is null || law["file"] is not TextNode file)
-            return null;
-        var read = law.Problems.Try(() => files.Parse(file, $"{column} {min} {max}", bytes =>
-            {
-                var table = new CsvTable(bytes, file.Value, column is null ? [] : [column]);
-                if (column is null && table.Columns.Count > 1)
-                {
-                    throw new BadInputException(
-                        file.Place,
-                        $"{law.Path}column is missing. Name one of: {string.Join(", ", table.Columns.Select(Spelling.Excerpt))}."
-                    );
-                }
-
-                if (column is null && NumberStyle.LooksLikeNumber(table.Columns[0]))
-                    throw new BadInputException(table.HeaderPlace, "the file has no header. Put a name, such as time, above the values.");
-                return Of(table.Numbers(column is null ? 0 : table.Require(column), Allowed.NotNegative));
-            }));
-        if (read is not null && law.Resolved is not null)
-            law.Record("file", Fingerprint([read.Scale, .. read.Values]));
-        return read;
     }
 
     /// <summary>Stands for a file's numbers in the resolved job, which holds no paths.</summary>

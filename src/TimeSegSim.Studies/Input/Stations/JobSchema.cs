@@ -29,13 +29,19 @@ internal static class JobSchema
         {
             KeyType.Text when key.Words.Length > 0 => new JsonObject { ["enum"] = Json.List(key.Words.Select(word => (JsonNode?)word)) },
             KeyType.Text => new JsonObject { ["type"] = "string" },
+            KeyType.Number when key.Allowed.Unit is not null || key.Allowed.IsShare =>
+                new JsonObject
+                {
+                    ["anyOf"] = new JsonArray(Number(key.Allowed, "number"),
+                    new JsonObject { ["$ref"] = "#/definitions/quantity" })
+                },
             KeyType.Number => Number(key.Allowed, key.Allowed.Whole ? "integer" : "number"),
             KeyType.Places => Either(Number(Allowed.NotNegative with { Most = double.PositiveInfinity }, "number"), "inf"),
             KeyType.Stations => OneOrList(new JsonObject { ["type"] = new JsonArray("string", "integer") }),
             KeyType.Law => new JsonObject { ["$ref"] = "#/definitions/time" },
             _ => key.MayBeFalse ? Either(Tables(key), false) : Tables(key),
         };
-        schema["description"] = key.Unit == Unit.Time ? $"{key.Help} In the job's unit of time." : key.Help;
+        schema["description"] = key.Allowed.Unit == Unit.Time ? $"{key.Help} In the job's unit of time, or with its own." : key.Help;
         if (key.Default is { } value)
             schema["default"] = Json.Number(value);
         return schema;

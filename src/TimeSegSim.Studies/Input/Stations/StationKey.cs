@@ -1,4 +1,3 @@
-using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
@@ -34,9 +33,6 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
 {
     public Allowed Allowed { get; init; } = Allowed.NotNegative;
 
-    /// <summary>Null for a plain number.</summary>
-    public Unit? Unit { get; init; }
-
     /// <summary>
     /// Of a number. A job that spells it out keeps the hash of one that does not, unless it is <see cref="AlwaysResolved"/>.
     /// </summary>
@@ -63,8 +59,8 @@ internal sealed record StationKey(string Name, KeyType Type, string Help)
     /// <summary>Whether a stations table may have it, or its parts, as columns.</summary>
     public bool IsColumn { get; init; } = true;
 
-    /// <summary>Words that people head its column with.</summary>
-    public string[] Synonyms { get; init; } = [];
+    /// <summary>Other headers that plants give its column, between commas, the likeliest first.</summary>
+    public string Headers { get; init; } = "";
 
     public StationKey[] Parts { get; init; } = [];
 

@@ -1,4 +1,3 @@
-using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
@@ -20,7 +19,8 @@ internal static class StationKeys
             new("name", KeyType.Text, "The station's name.")
             {
                 HasLineDefault = false,
-                Synonyms = ["station", "machine", "process", "operation"],
+                Headers = "station, station name, machine, machine name, workstation, work station, work centre, work center, process, "
+                    + "operation, equipment, resource, step, process step",
             }
         );
 
@@ -28,7 +28,7 @@ internal static class StationKeys
         Add(
             new("service", KeyType.Law, "The service time.")
             {
-                Unit = Unit.Time,
+                Allowed = Allowed.Time,
                 Parts = DistributionReader.Parameters,
                 Read = (at, key, station) => station with { Service = at.Service(key) },
             }
@@ -41,7 +41,8 @@ internal static class StationKeys
                 Allowed = Allowed.Count(1, Station.MostServers) with { Cure = Station.FewerServers },
                 Default = 1,
                 AlwaysResolved = true,
-                Synonyms = ["machines", "parallel"],
+                Headers = "machines, no of machines, number of machines, parallel machines, machine count, no of servers, "
+                    + "number of servers",
                 Read = (at, key, station) => station with { Servers = (int)at.Number(key) },
             }
         );
@@ -52,20 +53,24 @@ internal static class StationKeys
             {
                 Allowed = Allowed.Count(1, MostInBatch),
                 Default = 1,
-                Synonyms = ["lot"],
+                Headers = "batch size",
                 Read = (at, key, station) => station with { Batch = (int)at.Number(key) },
             }
         );
 
-    public static StationKey Mtbf { get; } = Time("mtbf", "Mean of an exponential time between failures.") with { Synonyms = ["failure"] };
+    public static StationKey Mtbf { get; } = Time("mtbf", "Mean of an exponential time between failures.")
+        with
+    { Headers = "mean time between failures, mttf, mean time to failure, time between failures" };
 
-    public static StationKey Mttr { get; } = Time("mttr", "Mean of an exponential repair.") with { Synonyms = ["repair"] };
+    public static StationKey Mttr { get; } = Time("mttr", "Mean of an exponential repair.")
+        with
+    { Headers = "mean time to repair, repair time, mean repair time" };
 
-    public static StationKey Repair { get; } = new("repair", KeyType.Law, "Any repair time.") { Unit = Unit.Time, IsColumn = false };
+    public static StationKey Repair { get; } = new("repair", KeyType.Law, "Any repair time.") { Allowed = Allowed.Time, IsColumn = false };
 
     public static StationKey Uptime { get; } = new("uptime", KeyType.Law, "Any time between failures.")
     {
-        Unit = Unit.Time,
+        Allowed = Allowed.Time,
         IsColumn = false
     };
 
@@ -76,7 +81,7 @@ internal static class StationKeys
         };
 
     public static StationKey Crew { get; } =
-        new("crew", KeyType.Text, "The crew that mends it, from line.crews.") { Synonyms = ["fitter", "technician", "team"] };
+        new("crew", KeyType.Text, "The crew that mends it, from line.crews.") { Headers = "repair crew" };
 
     public static StationKey Label { get; } = new("name", KeyType.Text, "For dotted keys, in place of its number.") { IsColumn = false };
 
@@ -96,7 +101,8 @@ internal static class StationKeys
             new("buffer", KeyType.Places, "Waiting places in front of the station; inf is allowed.")
             {
                 Allowed = Allowed.Count(0, MostPlaces) with { Words = $"a whole number of places from 0 to {MostPlaces:N0}, or inf" },
-                Synonyms = ["queue", "slots", "places"],
+                Headers = "buffer size, buffer capacity, buffer places, buffer slots, buffer before, input buffer, queue size, "
+                    + "queue capacity",
                 IsOfInput = true,
                 Read = (at, _, station) => new LimitsReader(at).Read(station),
             }
@@ -114,7 +120,7 @@ internal static class StationKeys
 
     public static StationKey InitialJobs { get; } = Count("jobs", 0, "Jobs there at time 0.");
 
-    public static StationKey InitialDown { get; } = Time("down", "Down for so long from time 0.") with { Allowed = Allowed.NotNegative };
+    public static StationKey InitialDown { get; } = Time("down", "Down for so long from time 0.") with { Allowed = Allowed.Time };
 
     public static StationKey Initial { get; } =
         Add(
@@ -136,7 +142,7 @@ internal static class StationKeys
             )
             {
                 HasLineDefault = false,
-                Synonyms = ["predecessor", "predecessors", "feeder", "from", "upstream"],
+                Headers = "predecessor, predecessors, fed by, upstream",
                 Read = InputReader.RecordFeeders,
             }
         );
@@ -145,10 +151,10 @@ internal static class StationKeys
         Add(
             new("transport", KeyType.Number, "The fixed time from the feeding station to this one.")
             {
-                Unit = Unit.Time,
+                Allowed = Allowed.Time,
                 Default = 0,
                 IsOfInput = true,
-                Synonyms = ["conveyor", "travel", "transfer"],
+                Headers = "transport time, conveyor time, transfer time, travel time",
                 Read = InputReader.ReadTransport,
             }
         );
@@ -157,7 +163,7 @@ internal static class StationKeys
         Add(
             Share("rework", "The chance that a finished task is done again at once.") with
             {
-                Synonyms = ["redo", "retry"],
+                Headers = "rework rate",
                 Read = (at, key, station) => station with { Rework = at.Number(key) },
             }
         );
@@ -166,7 +172,7 @@ internal static class StationKeys
         Add(
             Share("scrap", "The chance, after any rework, that a job is thrown out.") with
             {
-                Synonyms = ["reject", "rejects", "defects", "waste"],
+                Headers = "scrap rate, reject rate, rejects",
                 Read = (at, key, station) => station with { Scrap = at.Number(key) },
             }
         );
@@ -175,16 +181,16 @@ internal static class StationKeys
         Add(
             new("setup", KeyType.Law, "A server's time before a job of another product than its last.")
             {
-                Unit = Unit.Time,
+                Allowed = Allowed.Time,
                 Default = 0,
-                Synonyms = ["changeover", "set"],
+                Headers = "setup time, changeover, changeover time",
                 Read = (at, key, station) => station with { Setup = at.Law(key) is { Mean: > 0 } law ? law : null },
             }
         );
 
-    public static StationKey StopStart { get; } = Time("start", "When the first begins.") with { Allowed = Allowed.NotNegative };
+    public static StationKey StopStart { get; } = Time("start", "When the first begins.") with { Allowed = Allowed.Time };
 
-    public static StationKey StopLength { get; } = Time("length", "How long each lasts.") with { Allowed = Allowed.NotNegative };
+    public static StationKey StopLength { get; } = Time("length", "How long each lasts.") with { Allowed = Allowed.Time };
 
     public static StationKey StopEvery { get; } = Time("every", "From the start of one to the start of the next.");
 
@@ -220,7 +226,7 @@ internal static class StationKeys
     }
 
     private static StationKey Time(string name, string help) =>
-        new(name, KeyType.Number, help) { Allowed = Allowed.Positive, Unit = Unit.Time };
+        new(name, KeyType.Number, help) { Allowed = Allowed.PositiveTime };
 
     private static StationKey Share(string name, string help) =>
         new(name, KeyType.Number, help) { Allowed = new Allowed(0, 0.999, "a chance from 0 to 0.999") { IsShare = true }, Default = 0 };

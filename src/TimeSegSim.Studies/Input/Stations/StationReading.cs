@@ -77,7 +77,9 @@ internal sealed record StationReading(LineReading Line, Fields Own, int Index)
     public List<Fields>? Entries(StationKey key, int most)
     {
         var owner = Source(key);
-        if (owner[key.Name] is TableNode { Inherits: true } set && DefaultOf(key) is ListNode { Items.Count: > 0 } shared)
+        // A table's row with a whole mode of its own replaces the list.
+        if (owner[key.Name] is TableNode { Inherits: true } set && (set[StationKeys.Mtbf.Name] is null
+            || set[StationKeys.Mttr.Name] is null) && DefaultOf(key) is ListNode { Items.Count: > 0 } shared)
         {
             var changed = Line.Table.Problems.Try(() => Adjusted(shared, set, $"{owner.Path}{key.Name}")) ?? shared;
             owner = new Fields(new TableNode(set.Place, [new(key.Name, changed)]), owner.Path, owner.Problems, owner.Resolved);

@@ -1,153 +1,219 @@
+using TimeSegSim.Analysis.Measuring;
+using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Stations;
 
-/// <summary>Turns a count of stations, or a CSV file of them, into the list that it stands for.</summary>
-internal static class StationTable
+/// <summary>Turns a count of stations, or a table of them, into the list that it stands for.</summary>
+internal sealed class StationTable
 {
     public const int MostStations = 2000;
+
+    /// <summary>An availability may differ by this much from the one that an mtbf and mttr give, since sheets round them.</summary>
+    private const double Rounding = 0.0051;
 
     private const string EmptyCure = " Leave the cell empty if there is none.";
     private const string MeasuredCure = " For measured times, set dist to empirical, and name them in columns named file and column.";
 
-    private static readonly string[] NoteColumns = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
+    private static readonly string[] Nothing = ["", "-", "\u2013", "\u2014", "n/a", "n.a."];
 
-    /// <summary>Their synonyms stand in many other headers, as in "repair time" or "machine failure"; the vaguest is last.</summary>
-    private static readonly string[] VagueColumns = ["mean", "dist", "name"];
+    private readonly Sheet table;
+    private readonly Dictionary<StationKey, int> columns;
+    private readonly double? usualRepair;
+    private readonly Problems problems = new();
 
-    private static readonly Dictionary<string, (StationKey Column, StationKey? Home)> Columns = StationKeys.Columns.ToDictionary(entry =>
-        entry.Column.Name
-    );
+    private StationTable(Sheet table, StationColumns headers, double? usualRepair) =>
+        (this.table, columns, this.usualRepair) = (table, headers.In(table), usualRepair);
 
     /// <summary>The key of a station that each of these is a part of.</summary>
     public static IReadOnlyDictionary<string, string> Homes { get; } =
-        Columns.Where(entry => entry.Value.Home is not null).ToDictionary(entry => entry.Key, entry => entry.Value.Home?.Name ?? "");
+        StationKeys.Columns.Where(entry => entry.Home is not null).ToDictionary(entry => entry.Column.Name, entry => entry.Home?.Name
+            ?? "");
 
-    public static ListNode Expand(Node stations, JobFiles files) =>
-        stations switch
-        {
-            NumberNode count when Allowed.Count(1, MostStations).Holds(count.Value) => new ListNode(
-                count.Place,
-                [.. Enumerable.Repeat(new TableNode(count.Place, []), (int)count.Value)]
-            ),
-            TextNode name when !double.TryParse(name.Value, out _) => files.Parse(name, "stations", bytes =>
-                Read(new CsvTable(bytes, name.Value, Columns.Keys))
-            ),
-            ListNode list => list,
-            _ => throw new BadInputException(
-                stations.Place,
-                $"line.stations must be a count from 1 to {MostStations:N0}, a list of stations, or the name of a CSV file; "
-                    + $"not {stations.Shown}."
-            ),
-        };
-
-    /// <summary>They are only suggested, never taken: "buffer after" and "mtbf (min)" are not what they are near to.</summary>
-    private static void RefuseUnknownColumns(CsvTable table)
+    /// <summary>The same, before the line is read.</summary>
+    public static ListNode Expand(TableNode line, JobFiles files)
     {
-        static string Guess(string column)
-        {
-            string[] words = CsvTable.Key(column).Split('_', '(', '[', '.');
-            string? meant = Columns
-                .Keys.OrderBy(key => key != words[0])
-                .FirstOrDefault(key => key.Length > 2 && Spelling.IsNearOne(words[0], [key]));
-            meant ??= Columns
-                .Values.Select(known => known.Column)
-                .Where(key => key.Synonyms.Intersect(words).Any())
-                .OrderBy(key => Array.IndexOf(VagueColumns, key.Name))
-                .FirstOrDefault()
-                ?.Name;
-            return $"'{Spelling.Excerpt(column)}'{(meant is null ? "" : $" ({meant}?)")}";
-        }
-
-        var unknown = table
-            .Columns.Where(column => CsvTable.Key(column) is not "" and var key && !Columns.ContainsKey(key) && !NoteColumns.Contains(key))
-            .ToList();
-        if (unknown.Count == 0)
-            return;
-        string units = unknown.Exists(column => column.AsSpan().ContainsAny('(', '['))
-            ? " Leave units out, and give all times in one unit."
-            : "";
-        throw new BadInputException(
-            table.HeaderPlace,
-            $"these are not columns of a stations table: {string.Join(", ", unknown.Take(20).Select(Guess))}. "
-                + $"Its columns are {string.Join(", ", Columns.Keys)} and note.{units}"
-        );
+        var fields = new Fields(line, "line.", new Problems(), null);
+        fields.SkipRest();
+        var list = Expand(fields, files);
+        fields.Problems.ThrowIfAny();
+        return list;
     }
 
-    private static ListNode Read(CsvTable table)
+    /// <param name="line">It must have its stations.</param>
+    public static ListNode Expand(Fields line, JobFiles files)
+    {
+        var (stations, options, headers) = (line["stations"], TableKeys.Read(line, files), ReadColumns(line));
+        if (stations is not (TextNode or ListNode { IsFromTable: true }))
+        {
+            foreach (string key in new[] { "sheet", "columns", TableKeys.KeepRows }.Where(line.Has))
+                line.Error(key, "is only for stations that come from a table, as with stations = \"line.xlsx\". Remove it.");
+        }
+
+        double? repair = ((line.Table[StationKeys.Failure.Name] as TableNode)?[StationKeys.Mttr.Name] as NumberNode)?.Value;
+        return stations switch
+        {
+            NumberNode count when Allowed.Count(1, MostStations).Holds(count.Value) =>
+                new ListNode(count.Place, [.. Enumerable.Repeat(new TableNode(count.Place, []), (int)count.Value)]),
+            TextNode name when !double.TryParse(name.Value, out _) => files.Table(name, options, (headers.Shape, headers.Wanted),
+                $"{repair}", sheet => new StationTable(sheet, headers, repair).Read()),
+            ListNode list => list,
+            _ => throw new BadInputException(
+                line.PlaceOf("stations"),
+                $"line.stations must be a count from 1 to {MostStations:N0}, a list of stations, or the name of a CSV file or workbook; "
+                    + $"not {stations?.Shown}."
+            ),
+        };
+    }
+
+    private static StationColumns ReadColumns(Fields line)
+    {
+        if (!line.Has("columns"))
+            return new(new Dictionary<string, string>(), []);
+        var given = line.Sub("columns");
+        Dictionary<string, string> own = [];
+        foreach (var key in StationColumns.All)
+        {
+            if (given.Text(key.Name) is not { } header)
+                continue;
+            if (own.ContainsValue(header))
+                given.Error(key.Name, $"names the column '{Spelling.Excerpt(header)}', which already gives another key.");
+            else
+                own[key.Name] = header;
+        }
+
+        return new(own, given.Texts(StationColumns.Ignore, MostStations) ?? []);
+    }
+
+    private ListNode Read()
     {
         if (table.Rows is 0 or > MostStations)
         {
-            throw new BadInputException(
-                table.HeaderPlace,
-                $"there are {table.Rows:N0} stations below this header. A line has from 1 to {MostStations:N0}."
-            );
+            throw new BadInputException(table.HeaderPlace,
+                $"there are {table.Rows:N0} stations below this header. A line has from 1 to {MostStations:N0}.");
         }
 
-        RefuseUnknownColumns(table);
-        var problems = new Problems();
-        string[] keys = [.. table.Columns.Select(CsvTable.Key)];
-        Node[] stations = [.. Enumerable.Range(0, table.Rows).Select(row => ReadRow(table, keys, row, problems))];
+        Node[] stations = [.. Enumerable.Range(0, table.Rows).Select(ReadRow)];
         problems.ThrowIfAny();
-        return new ListNode(table.HeaderPlace, stations);
+        return new ListNode(table.HeaderPlace, stations) { IsFromTable = true };
     }
 
-    private static TableNode ReadRow(CsvTable table, string[] keys, int row, Problems problems)
+    private TableNode ReadRow(int row)
     {
-        List<(string Key, Node Value)> cells = [];
-        foreach (var (column, key) in keys.Index())
+        OrderedDictionary<string, Node> cells = [];
+        int errors = problems.Count;
+        foreach (var (key, column) in columns.OrderBy(entry => entry.Value))
         {
-            if (Columns.TryGetValue(key, out var known) && problems.Try(() => ReadCell(table, row, column, known.Column)) is { } value)
-                cells.Add((key, value));
+            if (problems.Try(() => ReadCell(row, column, key)) is { } value)
+                cells[key.Name] = value;
         }
 
-        RefuseCommaLists(table, keys, row, problems);
+        if (problems.Count == errors)
+        {
+            RefuseCommaLists(row);
+            SettleFailure(row, cells);
+        }
 
-        // Sheets fill in zeros for a machine that never fails.
-        double? Number(StationKey key) => (cells.Find(cell => cell.Key == key.Name).Value as NumberNode)?.Value;
-        if (Number(StationKeys.Mtbf) == 0 && !(Number(StationKeys.Mttr) > 0))
-            cells.RemoveAll(cell => Homes.GetValueOrDefault(cell.Key) == StationKeys.Failure.Name);
+        TableNode Of(IEnumerable<KeyValuePair<string, Node>> entries) => new(table.PlaceOf(row), [.. entries], Inherits: true);
+        return Of(cells.GroupBy(cell => Homes.GetValueOrDefault(cell.Key, "")).SelectMany(home => home.Key == ""
+            ? home.ToList()
+            : [new(home.Key, Of(home))]));
+    }
 
-        TableNode Of(IEnumerable<(string Key, Node Value)> entries) =>
-            new(table.PlaceOf(row), [.. entries.Select(cell => KeyValuePair.Create(cell.Key, cell.Value))], Inherits: true);
-        var homes = cells.GroupBy(cell => Homes.GetValueOrDefault(cell.Key, ""));
-        return Of(homes.SelectMany(home => home.Key == "" ? home.ToList() : [(home.Key, (Node)Of(home))]));
+    /// <summary>Any two of availability, mtbf and mttr give the third.</summary>
+    private void SettleFailure(int row, OrderedDictionary<string, Node> cells)
+    {
+        double? Number(StationKey key) => (cells.GetValueOrDefault(key.Name) as NumberNode)?.Value;
+        var (given, mtbf, mttr, place) = (Number(StationColumns.Availability), Number(StationKeys.Mtbf), Number(StationKeys.Mttr),
+            table.PlaceOf(row));
+        bool HasDash(StationKey key) => columns.TryGetValue(key, out int column) && !table.Cell(row, column).IsEmpty && Number(key) is null;
+        double? up = given > 1 ? TimeUnit.Scaled(given.Value, 1, 100) : given;
+        cells.Remove(StationColumns.Availability.Name);
+        if (up is { } stated && mtbf > 0 && mttr > 0)
+        {
+            if (mtbf / (mtbf + mttr) is { } follows && Math.Abs(follows - stated) > Rounding)
+            {
+                table.Warnings.Add($"{place}: the availability is {Figures.Percent(stated)}, "
+                    + $"but the mtbf and mttr give {Figures.Percent(follows)}. They were used, and it was not; check their units.");
+            }
+        }
+
+        // Sheets fill in zeros or dashes for a machine that never fails.
+        else if (up == 1
+            || (up is null && (mtbf == 0 || HasDash(StationKeys.Mtbf) || HasDash(StationColumns.Availability)) && !(mttr > 0 || mtbf > 0)))
+        {
+            foreach (string key in cells.Keys.Where(key => Homes.GetValueOrDefault(key) == StationKeys.Failure.Name).ToList())
+                cells.Remove(key);
+            if (up == 1 || mtbf is null)
+                cells[StationKeys.Failure.Name] = new FlagNode(place, false);
+        }
+        else if (up is { } share)
+        {
+            static double Tidy(double time) => double.Parse($"{time:G13}");
+            if (mtbf is > 0 and { } between)
+            {
+                cells[StationKeys.Mttr.Name] = new NumberNode(place, Tidy(between * (1 - share) / share));
+            }
+            else if ((mttr ?? usualRepair) is > 0 and { } repair)
+            {
+                cells[StationKeys.Mtbf.Name] = new NumberNode(place, Tidy(repair * share / (1 - share)));
+            }
+            else
+            {
+                problems.Add(place,
+                    $"an availability of {Figures.Percent(share)} needs an mttr, "
+                    + $"since a few long stops do more harm than many short ones. Add that column, or failure = {{ mttr = ... "
+                    + $"}} under [line].");
+            }
+        }
     }
 
     /// <summary>At a station with two inputs, 10,30 may be one number or two.</summary>
-    private static void RefuseCommaLists(CsvTable table, string[] keys, int row, Problems problems)
+    private void RefuseCommaLists(int row)
     {
-        int after = Array.IndexOf(keys, StationKeys.After.Name),
-            commas = after < 0 ? 0 : table.Cell(row, after).CountAny(InputReader.Separators);
-        foreach (var (column, key) in keys.Index().Where(one => Columns.GetValueOrDefault(one.Item).Column?.IsOfInput == true))
+        int commas = columns.TryGetValue(StationKeys.After, out int after) ? table.Cell(row, after).CountAny(InputReader.Separators) : 0;
+        foreach (var (key, column) in columns.Where(entry => entry.Key.IsOfInput))
         {
             string cell = table.Cell(row, column).ToString();
             if (commas > 0 && cell.AsSpan().Count(',') == commas && !cell.AsSpan().ContainsAny(';', '|'))
             {
                 problems.Add(
                     table.PlaceOf(row),
-                    $"the {key} '{Spelling.Excerpt(cell)}' could be one number, or one for each input. "
-                        + "Give one for each input, with | between them, as in 10 | 30."
+                    $"the {key.Name} '{Spelling.Excerpt(cell)}' could be one number, or one for each input. Give one for each input, "
+                        + $"with | between them, as in 10 | 30."
                 );
             }
         }
     }
 
     /// <summary>Null if it is empty.</summary>
-    private static Node? ReadCell(CsvTable table, int row, int column, StationKey key)
+    private Node? ReadCell(int row, int column, StationKey key)
     {
         var (place, text) = (table.PlaceOf(row), table.Cell(row, column).ToString().Normalize());
-        string cure = text.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? MeasuredCure : EmptyCure;
-        return text == "" ? null
-            : key.Type is KeyType.Text or KeyType.Stations ? new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '))
-            : key.IsOfInput && text.AsSpan().ContainsAny(';', '|') ? new ListNode(place, [.. text.Split([';', '|']).Select(Part)])
-            : Unlimited(text) ?? new NumberNode(place, table.Number(row, column, Allowed.NotNegative, cure));
+        if (key.Type is KeyType.Text or KeyType.Stations)
+            return text == "" ? null : new TextNode(place, text.Replace('\n', ' ').Replace('\u00A0', ' '));
 
-        NumberNode? Unlimited(string cell) =>
-            cell.Trim().ToLowerInvariant() is "inf" or "\u221E" ? new(place, double.PositiveInfinity) : null;
-        Node Part(string part) =>
-            Unlimited(part) ?? new NumberNode(place, table.Number(part.Trim(), row, column, Allowed.NotNegative, cure));
+        // The key's own limits are checked with the rest of the station.
+        string cure = text.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? MeasuredCure : EmptyCure;
+        var allowed = key == StationColumns.Availability ? key.Allowed
+            : Allowed.NotNegative with { Unit = key.Allowed.Unit, TakesPercent = key.Allowed.Takes(Unit.Share), Words = key.Allowed.Words };
+        Node Number(string part)
+        {
+            double value = part.ToLowerInvariant() is "inf" or "\u221E" or "unlimited"
+                ? double.PositiveInfinity
+                : table.Number(part, row, column, allowed, cure);
+            bool isPercent = part.EndsWith('%') || table.Columns[column].Dimension == Dimension.Percent;
+            return key == StationColumns.Availability && value > (isPercent ? 1 : 100)
+                ? throw table.Refusal(row, column, $" is {Spelling.Excerpt(part)}, and it can be at most 100%.")
+                : new NumberNode(place, value);
+        }
+
+        return Nothing.Contains(text.ToLowerInvariant()) ? null
+            : key.IsOfInput && text.AsSpan().ContainsAny(';', '|')
+                ? new ListNode(place, [.. text.Split([';', '|'], StringSplitOptions.TrimEntries).Select(Number)])
+            : Number(text);
     }
 }

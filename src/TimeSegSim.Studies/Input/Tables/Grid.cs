@@ -1,50 +1,32 @@
+using System.Collections.ObjectModel;
 using System.Runtime.InteropServices;
-using nietras.SeparatedValues;
 
 namespace TimeSegSim.Studies.Input.Tables;
 
 /// <summary>The trimmed cells of the rows that are not empty, packed so that ten million cost no object each.</summary>
 internal sealed class Grid
 {
+    /// <summary>How many rows are looked at to find the header.</summary>
+    public const int RowsSniffed = 50;
+
     private readonly List<char> text = [];
+
     private readonly List<int> cellEnds = [0],
         rowEnds = [0],
         lines = [];
 
-    public Grid(string source, char separator, int mostRows = int.MaxValue)
-    {
-        var options = new SepReaderOptions(new Sep(separator))
-        {
-            HasHeader = false,
-            DisableColCountCheck = true,
-            Unescape = true,
-            Trim = SepTrim.Outer,
-
-            // An inch mark in a name would otherwise swallow the rows after it.
-            DisableQuotesParsing = !HasQuotedCell(source, separator),
-        };
-        using var reader = (options with { Unescape = !options.DisableQuotesParsing }).FromText(source);
-        for (bool isFirst = true; Rows < mostRows && reader.MoveNext(); isFirst = false)
-        {
-            var row = reader.Current;
-            int width = row.ColCount;
-            while (width > 0 && row[width - 1].Span.IsWhiteSpace())
-                width--;
-            if (width == 0)
-                continue;
-            for (int column = 0; column < width; column++)
-            {
-                text.AddRange(row[column].Span.Trim());
-                cellEnds.Add(text.Count);
-            }
-            rowEnds.Add(cellEnds.Count - 1);
-
-            // Sep has read past the first row by now, and gives it the number of the next.
-            lines.Add(isFirst ? 1 : row.LineNumberFrom);
-        }
-    }
-
     public int Rows => lines.Count;
+
+    /// <summary>Null for a workbook's sheet.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>By line and column, a workbook's cells that have no value to read, and why.</summary>
+    public IReadOnlyDictionary<(int Line, int Column), string> Faults { get; init; } = ReadOnlyDictionary<(int, int), string>.Empty;
+
+    public IReadOnlySet<int> HiddenLines { get; init; } = new HashSet<int>();
+
+    /// <summary>Those that are one merged cell from side to side, such as a heading.</summary>
+    public HashSet<int> BannerLines { get; } = [];
 
     public ReadOnlySpan<char> this[int row, int column] =>
         column < Width(row) ? CollectionsMarshal.AsSpan(text)[cellEnds[rowEnds[row] + column]..cellEnds[rowEnds[row] + column + 1]] : [];
@@ -56,14 +38,43 @@ internal sealed class Grid
 
     public IEnumerable<string> Cells(int row) => Enumerable.Range(0, Width(row)).Select(column => this[row, column].ToString());
 
-    private static bool HasQuotedCell(string source, char separator)
+    public void Add(ReadOnlySpan<char> cell)
     {
-        for (int at = source.IndexOf('"'); at >= 0; at = source.IndexOf('"', at + 1))
+        text.AddRange(cell.Trim());
+        cellEnds.Add(text.Count);
+    }
+
+    public void EndRow(int line)
+    {
+        while (cellEnds.Count - 1 > rowEnds[^1] && cellEnds[^1] == cellEnds[^2])
+            cellEnds.RemoveAt(cellEnds.Count - 1);
+        if (cellEnds.Count - 1 == rowEnds[^1])
+            return;
+        rowEnds.Add(cellEnds.Count - 1);
+        lines.Add(line);
+    }
+
+    public int Matches(int row, Wanted wanted) => Cells(row).Count(cell => cell != "" && wanted.Knows(ColumnHeader.Of(cell)));
+
+    /// <summary>
+    /// The row with the most columns that are wanted or, failing any, the first that is as wide as most. There must be a row.
+    /// </summary>
+    public int Header(Wanted wanted)
+    {
+        var rows = Enumerable.Range(0, Math.Min(Rows, RowsSniffed)).ToList();
+        bool IsWords(int row) => Cells(row).Count(cell => NumberStyle.LooksLikeNumber(cell)) * 2 < Cells(row).Count(cell => cell != "");
+        var words = rows.TakeWhile(IsWords).ToList();
+        var matches = rows.ConvertAll(row => IsWords(row) ? Matches(row, wanted) : 0);
+
+        // A block of facts, such as a week's number, may stand between the title and the header.
+        var among = words.Select(row => matches[row]).DefaultIfEmpty().Max() < matches.Max() ? rows : words;
+        if (matches.Max() > 0)
         {
-            if (source.AsSpan(0, at).TrimEnd(' ') is var before && (before.IsEmpty || before[^1] == separator || before[^1] == '\n'))
-                return true;
+            int best = among.OrderBy(row => (matches[row], Width(row))).Last();
+            return among.First(row => Cells(row).SequenceEqual(Cells(best)));
         }
 
-        return false;
+        int usual = rows.GroupBy(Width).MaxBy(group => (group.Count(), group.Key))?.Key ?? 1;
+        return usual == 1 && words.Count > 0 ? words[^1] : rows.First(row => Width(row) >= usual);
     }
 }

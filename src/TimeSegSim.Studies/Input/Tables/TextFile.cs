@@ -7,6 +7,8 @@ namespace TimeSegSim.Studies.Input.Tables;
 /// <summary>The one place where users' bytes become text.</summary>
 internal static class TextFile
 {
+    public const string CodePages = "Use a name such as windows-1250, windows-1251, shift_jis, gb2312, big5 or euc-kr.";
+
     public static byte[] Load(string path, int mostBytes, Place namedAt)
     {
         try
@@ -58,12 +60,42 @@ internal static class TextFile
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
 
-    /// <summary>Lines end in \n.</summary>
-    public static string Decode(byte[] bytes, string name)
+    /// <summary>A warning if its code page must be guessed.</summary>
+    public static string? Guess(byte[] bytes, string name) =>
+        EncodingOf(bytes).IsSingleByte
+            ? $"{name} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8."
+            : null;
+
+    /// <summary>Null if there is none of this name or number.</summary>
+    public static Encoding? CodePage(string name)
     {
-        if (bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
-            throw new BadInputException(new Place(name, 1), "this is a workbook, not text. Save the sheet as CSV.");
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        name = name.Trim().ToLowerInvariant();
+        try
+        {
+            return int.TryParse(name.StartsWith("cp", StringComparison.Ordinal) ? name[2..] : name, out int number)
+                ? Encoding.GetEncoding(number, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
+                : Encoding.GetEncoding(name == "utf8" ? "utf-8" : name, EncoderFallback.ExceptionFallback,
+                DecoderFallback.ExceptionFallback);
+        }
+        catch (Exception problem) when (problem is ArgumentException or NotSupportedException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Lines end in \n. A file that is plainly Unicode is read as that, whatever code page is named.</summary>
+    public static string Decode(byte[] bytes, string name, TableOptions? options = null)
+    {
+        if (Workbook.Is(bytes))
+        {
+            throw new BadInputException(new Place(name, 1),
+                "this is a workbook, not text. A job names its workbook, as in stations = \"line.xlsx\".");
+        }
+
         var encoding = EncodingOf(bytes);
+        if (options?.Encoding is { } page && (encoding.IsSingleByte || (encoding == Encoding.UTF8 && Ascii.IsValid(bytes))))
+            return Lines(InCodePage(bytes, name, page), name);
         if (
             encoding.IsSingleByte
             && Encoding.UTF8.GetString(bytes) is var mixed
@@ -72,11 +104,34 @@ internal static class TextFile
         {
             throw new BadInputException(
                 new Place(name, 1 + mixed.AsSpan(0, mixed.IndexOf('\uFFFD')).Count('\n')),
-                "this line is not UTF-8, though the rest of the file is. Retype it, and save the file as UTF-8."
+                "this line is not UTF-8, though the rest of the file seems to be. Retype it, and save the file as UTF-8."
+                    + (options is null ? "" : $" Or name its code page, as with {options.Cure("encoding", "shift_jis")}.")
             );
         }
 
-        string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\x1A', '\0');
+        return Lines(encoding.GetString(bytes), name);
+    }
+
+    private static string InCodePage(byte[] bytes, string name, string page)
+    {
+        var encoding = CodePage(page)
+            ?? throw new BadInputException(new Place(name), $"there is no code page '{Spelling.Excerpt(page)}'. {CodePages}");
+        try
+        {
+            return encoding.GetString(bytes);
+        }
+        catch (DecoderFallbackException problem)
+        {
+            throw new BadInputException(
+                new Place(name, 1 + bytes.AsSpan(0, Math.Clamp(problem.Index, 0, bytes.Length)).Count((byte)'\n')),
+                $"this line is not in the code page {Spelling.Excerpt(page)}. Name the right one, or save the file as UTF-8."
+            );
+        }
+    }
+
+    private static string Lines(string text, string name)
+    {
+        text = text.TrimStart('\uFEFF').TrimEnd('\x1A', '\0');
         if (text.Contains('\0'))
             throw new BadInputException(new Place(name, 1), "this is not a text file. Save it as UTF-8.");
         return text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');

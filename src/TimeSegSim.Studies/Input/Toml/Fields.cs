@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Toml;
@@ -83,15 +85,24 @@ internal sealed class Fields
 
     public double? Check(Node node, string key, Allowed allowed)
     {
-        if (node is NumberNode number && allowed.Holds(number.Value))
+        if (node is NumberNode number && allowed.Holds(number.Value) && (number.Written is not var (kind, _) || allowed.Takes(kind)))
             return number.Value + 0.0;
+        var quantity = node is TextNode written ? Quantity.Parse(written.Value) : null;
+        if (quantity is { Dimension.Time: null } percentage && allowed.Takes(Unit.Share) && allowed.Holds(percentage.In(null)))
+            return percentage.In(null);
+        if (quantity is { Dimension: { Time: not null } dimension } && allowed.Takes(dimension.Kind))
+        {
+            Problems.Add(node.Place, $"{Path}{key} is {node.Shown}, which has a unit. {Allowed.UnitCure}");
+            return null;
+        }
+
         string hint =
             node is not TextNode text ? ""
-            : double.TryParse(text.Value, out _)
-                ? node.Place.Line > 0 ? " Write the number without quotes."
-                    : ""
-            : text.Value is [>= '0' and <= '9', .., >= 'a' and <= 'z'] ? " Numbers have no unit: give all times in one unit of your choice."
-            : "";
+            : double.TryParse(text.Value, out _) ? node.Place.Line > 0 ? " Write the number without quotes." : ""
+            : allowed.Unit is null || text.Value is not [>= '0' and <= '9', ..] ? ""
+            : Quantity.IsClock(text.Value) ? $" {Quantity.ClockCure}"
+            : allowed.Unit == Unit.Rate ? " A rate with its unit is written as \"80/h\"."
+            : " A time with its unit is written as \"40 s\", \"1.5 min\", \"2 h\", \"5 d\" or \"0:15:00\".";
         if (node is NumberNode large && large.Value > allowed.Most && allowed.Cure is { } cure)
             hint = $" {cure}";
         if (node is NumberNode { Value: >= 1 and <= 100 } percent && allowed.IsShare && allowed.Holds(percent.Value / 100))

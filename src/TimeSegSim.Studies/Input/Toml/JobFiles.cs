@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Toml;
 
@@ -13,6 +14,17 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
 {
     private readonly OrderedDictionary<string, byte[]> data = [];
     private readonly ConcurrentDictionary<string, object> parsed = new();
+
+    private readonly OrderedDictionary<string, (TableAccount Account, string[] Warnings)> tables = [];
+
+    /// <summary>Many stations may take their times from one log, which is too large to keep for the whole run.</summary>
+    private (string? Key, WeakReference<Sheet> Sheet) recent;
+
+    /// <summary>What the job says of all its tables.</summary>
+    public TableOptions Options { get; set; } = new();
+
+    /// <summary>Those that have been read.</summary>
+    public IEnumerable<TableAccount> Tables => tables.Values.Select(table => table.Account);
 
     public string Path => path;
 
@@ -45,19 +57,40 @@ internal sealed class JobFiles(string path, byte[] job, IReadOnlyList<string> ov
                 return bytes;
             return data[name.Value] = TextFile.Load(
                 locate?.Invoke(name.Value) ?? throw new BadInputException(name.Place, $"{name.Shown} was not sent to this rank."),
-                CsvTable.MostBytes,
+                Sheet.MostBytes,
                 name.Place
             );
         }
     }
 
-    /// <summary>Of the files whose code page had to be guessed.</summary>
+    /// <summary>Of how the files were read.</summary>
     public IEnumerable<string> Warnings() =>
-        data.Prepend(new(path, job))
-            .Where(file => TextFile.EncodingOf(file.Value).IsSingleByte)
-            .Select(file =>
-                $"{file.Key} is not UTF-8 or UTF-16, so it was read as Windows-1252. If its names look wrong, save it as UTF-8."
-            );
+        tables.Values.SelectMany(table => table.Warnings).Prepend(TextFile.Guess(job, path)).OfType<string>().Distinct();
+
+    /// <summary>Reads a table once for each use.</summary>
+    /// <param name="table">What is wanted, and a text that tells that from what others want.</param>
+    public T Table<T>(TextNode name, TableOptions options, (string Shape, Wanted Wanted) table, string use, Func<Sheet, T> read)
+        where T : class
+    {
+        string key = $"{name.Value}\n{options}\n{table.Shape}";
+        return Parse(name, $"{key}\n{use}", bytes =>
+        {
+            lock (tables)
+            {
+                if (recent.Key != key || !recent.Sheet.TryGetTarget(out var sheet))
+                    recent = (key, new(sheet = new Sheet(bytes, name.Value, options, table.Wanted)));
+                try
+                {
+                    return read(sheet);
+                }
+                finally
+                {
+                    tables[key] = (sheet.Account, [.. tables.GetValueOrDefault(key).Warnings ?? [], .. sheet.Warnings]);
+                    sheet.Warnings.Clear();
+                }
+            }
+        });
+    }
 
     /// <summary>Parses a file once for each use, however many sweep points name it.</summary>
     public T Parse<T>(TextNode name, string use, Func<byte[], T> parse)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Text;
 
@@ -23,6 +24,7 @@ internal abstract record Node(Place Place)
     public string Shown =>
         this switch
         {
+            NumberNode { Written.Text: { } text } => $"\"{Spelling.Excerpt(text)}\"",
             NumberNode number => double.IsInfinity(number.Value)
                 ? number.Value > 0
                     ? "inf"
@@ -38,13 +40,21 @@ internal abstract record Node(Place Place)
 }
 
 /// <param name="Exact">An integer as written, which a double may not hold.</param>
-internal sealed record NumberNode(Place Place, double Value, long? Exact = null) : Node(Place);
+internal sealed record NumberNode(Place Place, double Value, long? Exact = null) : Node(Place)
+{
+    /// <summary>Of a time or a rate that was written with its unit: which it is, and the text. The value is in the job's unit.</summary>
+    public (Unit Kind, string Text)? Written { get; init; }
+}
 
 internal sealed record TextNode(Place Place, string Value) : Node(Place);
 
 internal sealed record FlagNode(Place Place, bool Value) : Node(Place);
 
-internal sealed record ListNode(Place Place, IReadOnlyList<Node> Items) : Node(Place);
+internal sealed record ListNode(Place Place, IReadOnlyList<Node> Items) : Node(Place)
+{
+    /// <summary>Whether its entries are the rows of a file.</summary>
+    public bool IsFromTable { get; init; }
+}
 
 /// <param name="Inherits">Whether it only adjusts the line's default, even if it names a <c>dist</c>.</param>
 internal sealed record TableNode(Place Place, IReadOnlyList<KeyValuePair<string, Node>> Entries, bool Inherits = false) : Node(Place)

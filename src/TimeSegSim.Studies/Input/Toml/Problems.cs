@@ -9,6 +9,7 @@ internal sealed class Problems
     private const int MostShown = 25;
     private readonly List<(Place Place, string Text)> errors = [];
     private readonly List<Fields> tables = [];
+    private readonly List<string> notes = [];
 
     public List<string> Warnings { get; } = [];
 
@@ -22,6 +23,9 @@ internal sealed class Problems
     /// <summary>Adds lines that already name their places.</summary>
     public void AddPlaced(IEnumerable<string> lines, string context) =>
         errors.AddRange(lines.Select(line => (default(Place), line + context)));
+
+    /// <summary>Adds lines that are no mistakes, but may explain them.</summary>
+    public void AddNotes(IEnumerable<string> lines) => notes.AddRange(lines.Take(MostShown).Select(line => $"(note) {line}"));
 
     /// <summary>The dotted name of the top table, or one just below it, that has such a key; or null.</summary>
     public string? HomeOf(string key) => tables.Find(table => table.Path.AsSpan().Count('.') <= 1 && table.Knows(key))?.Path;
@@ -55,7 +59,8 @@ internal sealed class Problems
             .Select(error => error.Place == default ? error.Text : $"{error.Place}: {error.Text}")
             .Distinct()
             .ToList();
-        throw new BadInputException(lines.Count <= MostShown ? lines : [.. lines[..MostShown], $"and {lines.Count - MostShown} more."]);
+        throw new BadInputException([.. lines.Count <= MostShown ? lines : [.. lines[..MostShown], $"and {lines.Count - MostShown} more."],
+            .. notes]);
     }
 
     /// <summary>Stops reading here if later steps would only trip over what is already wrong.</summary>

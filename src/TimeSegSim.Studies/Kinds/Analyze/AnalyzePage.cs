@@ -10,7 +10,8 @@ internal static class AnalyzePage
     {
         string verdict = result.Verdict is null ? "" : $": {result.Verdict}";
         page.Answer =
-            $"The mean of {result.Name} is {Figures.Interval(result.Estimate)} ({Figures.Level(result.Confidence)} interval){verdict}.";
+            $"The mean of {result.Name} is {Figures.Interval(result.Estimate)}{(result.TimeUnit is null ? "" : $" {result.TimeUnit}")} "
+                + $"({Figures.Level(result.Confidence)} interval){verdict}.";
         page.Table("Summary", ["", "value"], Summary(result).Where(row => row[1] != "-"), brief: true);
         page.Table(
             "Percentiles of a single value",

@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Tables;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Analyze;
 
@@ -21,26 +23,36 @@ internal sealed class OutsideData
     private const int FewestInSeries = 2 * BatchMeans.Fewest,
         MostShown = 500,
         MostStretches = 500;
-    private static readonly Allowed Values = new(-1e100, 1e100, "a number", AllowsTiny: true);
+    private static readonly Allowed Values = new(-1e100, 1e100, "a number", AllowsTiny: true) { Unit = Unit.Time };
     private readonly double[] values,
         first,
         second = [];
     private readonly Question question;
+    private readonly Sheet table;
 
-    public OutsideData(string path, Question question)
+    public OutsideData(string path, Question question, TableOptions? options = null)
     {
         this.question = question;
         var (column, pairedWith) = (question.Column, question.PairedWith);
-        var table = new CsvTable(TextFile.Load(path, CsvTable.MostBytes, new Place("FILE")), path, [column, pairedWith ?? column]);
-        values = first = table.Numbers(table.Require(column), Values);
+        table = new Sheet(TextFile.Load(path, Sheet.MostBytes, new Place("FILE")), path, options ?? new(),
+            Wanted.Named([column, pairedWith ?? column]));
+        table.TakeUnitOf(table.Require(column));
+
+        // Percentages under a header that says so stay as they are written.
+        Allowed Allowed(string name) => Values with { TakesPercent = table.Columns[table.Require(name)].Dimension != Dimension.Percent };
+        values = first = table.Numbers(table.Use(table.Require(column), "values"), Allowed(column));
         if (pairedWith is not null)
         {
-            second = table.Numbers(table.Require(pairedWith), Values);
+            second = table.Numbers(table.Use(table.Require(pairedWith), "values taken off"), Allowed(pairedWith));
             values = [.. first.Zip(second, (a, b) => a - b)];
         }
         if (Objection() is { } objection)
             throw new BadInputException(table.HeaderPlace, objection);
     }
+
+    public TableAccount Table => table.Account;
+
+    private TimeUnit? TimeUnit => table.HasTimeUnits ? table.Options.Unit : null;
 
     /// <summary>What was asked, in place of a job file.</summary>
     public JsonObject Job =>
@@ -59,6 +71,7 @@ internal sealed class OutsideData
         var (moments, confidence) = (Moments.Of(values), question.Confidence);
         var plain = new AnalyzeResult(question.Name, values.Length, moments.Interval(confidence), moments.Sd, confidence, double.NaN);
         var result = question.IsSeries ? AsSeries(plain) : AsReplications(plain, moments);
+        (result.Warnings, result.TimeUnit) = ([.. table.Warnings, .. result.Warnings ?? []], TimeUnit?.Symbol);
         if (question.PairedWith is null)
             return result;
         var difference = Difference.Paired(moments, Moments.Of(first), Moments.Of(second), confidence) with { Estimate = result.Estimate };

@@ -12,11 +12,12 @@ internal static class ComparePage
 
     public static void Show(CompareResult result, Page page)
     {
+        var unit = Measures.UnitOf(result.Measure);
         var differences = result.Differences;
-        string measure = Measures.Words(result.Measure);
+        string measure = page.Label(Measures.Words(result.Measure), unit);
         page.Answer =
-            $"Against a {measure} of {Figures.Interval(result.Base)}: "
-            + string.Join("; ", differences.Take(MostInAnswer).Select(row => Finding(row, result.Base)))
+            $"Against a {Measures.Words(result.Measure)} of {page.Amount(result.Base, unit)}: "
+            + string.Join("; ", differences.Take(MostInAnswer).Select(row => Finding(row, result.Base, page.Amount(row.Estimate, unit))))
             + (differences.Count > MostInAnswer ? "; and more below." : ".")
             + Leader(differences);
         page.Table(
@@ -27,8 +28,8 @@ internal static class ComparePage
                 (string[])
                     [
                         row.Name,
-                        Figures.Interval(row.Value),
-                        .. Figures.Ends(row.Estimate),
+                        Figures.Interval(page.Shown(row.Value, unit)),
+                        .. Figures.Ends(page.Shown(row.Estimate, unit)),
                         row.Verdict,
                         Figures.Percent(row.VarianceSaved, 0),
                     ]
@@ -40,7 +41,7 @@ internal static class ComparePage
                 new Scale("Alternative", Categories: [.. differences.Select(row => row.Name)]),
                 new Scale($"Difference in {measure}"),
                 [
-                    new Curve("difference", [.. differences.Select((row, i) => ((double)i, row.Estimate))], Stroke.Marks),
+                    new Curve("difference", [.. differences.Select((row, i) => ((double)i, page.Shown(row.Estimate, unit)))], Stroke.Marks),
                     Curve.Of("no difference", [-0.5, differences.Count - 0.5], [0, 0], Stroke.Dashed),
                 ]
             )
@@ -52,13 +53,13 @@ internal static class ComparePage
         );
     }
 
-    private static string Finding(DifferenceResult row, Estimate own)
+    private static string Finding(DifferenceResult row, Estimate own, string difference)
     {
         string more = double.IsFinite(row.MoreReplications)
             ? $" (about {Figures.Count(row.MoreReplications)} more replications would tell)"
             : "";
         return $"{row.Name} is {row.Verdict}{more}, with a difference of "
-            + $"{Figures.Interval(row.Estimate)}{Figures.Relative(row.Mean, own.Mean)}";
+            + $"{difference}{Figures.Relative(row.Mean, own.Mean)}";
     }
 
     /// <summary>The intervals hold together, so one that lies wholly beyond the others shows the best alternative.</summary>

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
 
@@ -39,5 +40,5 @@ internal sealed record CompareResult(
     public override void Show(Page page) => ComparePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() =>
-        Differences.Take(Headline.MostOfList).Select(row => new Headline(row.Name, row.Estimate));
+        Differences.Take(Headline.MostOfList).Select(row => new Headline(row.Name, row.Estimate) { Unit = Measures.UnitOf(Measure) });
 }

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Simulation.Engines.PotentialEvents;
 using TimeSegSim.Studies.Output.Pages;
@@ -65,14 +66,14 @@ internal static class CouplingPage
     private static void ShowTimes(CouplingResult result, Estimate time, Page page)
     {
         double length = result.SegmentLength99?.Mean ?? double.NaN;
-        string safe = double.IsFinite(length) ? $" In a segment of length {Figures.Number(length, 4)}, 99% of them do." : "";
+        string safe = double.IsFinite(length) ? $" In a segment of length {page.Time(length, 4)}, 99% of them do." : "";
         page.Answer = result.CouplingTimeAtLeast is not { } bound
-            ? $"Paths from the {result.Starts} starts meet after a mean time of {Figures.Interval(time)}.{safe}"
-            : $"Paths from the {result.Starts} starts take a mean time of at least {Figures.Number(bound.Mean)} "
+            ? $"Paths from the {result.Starts} starts meet after a mean time of {page.Amount(time, Unit.Time)}.{safe}"
+            : $"Paths from the {result.Starts} starts take a mean time of at least {page.Time(bound.Mean)} "
                 + $"to meet; {Figures.Count(result.Capped ?? 0)} replications reached the cap first.{safe}";
         page.Estimates(
             $"Coupling times, from {Figures.Count(result.Replications)} replications",
-            "time",
+            page.Label("time", Unit.Time),
             [
                 ("mean, all paths", result.CouplingTime),
                 ("mean, the two upper paths", result.UpperCouplingTime),

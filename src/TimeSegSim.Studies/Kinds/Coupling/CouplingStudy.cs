@@ -87,7 +87,7 @@ internal sealed class CouplingStudy(MarkovLine line, CouplingStarts starts, long
             return JobCouplingStudy.Read(job, plant, table, run);
         long replications = (long)run.Number("replications", Allowed.Count(2, RunPlan.MostReplications), 1000);
         long audited = (long)table.Number("audit", Allowed.Count(0, RunPlan.MostReplications), Math.Min(replications, 1000));
-        double? cap = table.Number("max_time", Allowed.Positive);
+        double? cap = table.Number("max_time", Allowed.PositiveTime);
         string[] names = [CouplingStarts.Extremes, CouplingStarts.Published];
         string name = table["starts"] is ListNode ? CouplingStarts.Given : names[table.Choice("starts", names)];
         var inJobs = new JobCouplingStudy(

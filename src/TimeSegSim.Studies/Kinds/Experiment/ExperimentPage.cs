@@ -21,14 +21,17 @@ internal static class ExperimentPage
         var levels = result.Factors.ToDictionary(factor => factor.Name, factor => factor.Levels.Select(Json.AsText).ToList());
         foreach (var response in result.Responses)
         {
+            // The tables hold variances and models too, and so stay in the job's own unit.
+            var unit = Measures.UnitOf(response.Name);
             string measure = Measures.Words(response.Name);
             var tests = response.Anova.DistinctBy(row => row.Name).ToDictionary(row => row.Name);
             var effects = response.Effects.OrderByDescending(effect => tests[effect.Name].SumOfSquares).ToList();
             string finding = effects.Find(effect => !(tests[effect.Name].P > 1 - result.Confidence)) is not { } chief
-                ? $"No factor has a clear effect on the {measure}, whose mean is {Figures.Interval(response.GrandMean)}."
+                ? $"No factor has a clear effect on the {measure}, whose mean is {page.Amount(response.GrandMean, unit)}."
                 : $"Of all terms, {chief.Name} explains the most variation in the {measure}. "
-                    + $"Its effect, from first level to last, is {Figures.Interval(chief.Estimate)} on a mean of "
-                    + $"{Figures.Interval(response.GrandMean)}.";
+                    + $"Its effect, from first level to last, is {page.Amount(chief.Estimate, unit)} on a mean of "
+                    + $"{page.Amount(response.GrandMean, unit)}.";
+            measure = unit == Unit.Rate && page.Unit is { } own ? $"{measure} (per {own.Word})" : page.Label(measure, unit);
             if (page.Answer == "")
                 page.Answer = finding;
             page.Heading($"The {measure}");

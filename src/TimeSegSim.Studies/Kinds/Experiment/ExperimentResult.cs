@@ -54,5 +54,6 @@ internal sealed record ExperimentResult(
     public override void Show(Page page) => ExperimentPage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() =>
-        Responses.Take(Headline.MostOfList).Select(one => new Headline(Measures.Words($"{one.Name} grand mean"), one.GrandMean));
+        Responses.Take(Headline.MostOfList)
+            .Select(one => new Headline(Measures.Words($"{one.Name} grand mean"), one.GrandMean) { Unit = Measures.UnitOf(one.Name) });
 }

@@ -15,7 +15,7 @@ internal static class NetworkPage
     {
         List<ResourceResult> resources = [.. result.Stations, .. result.Vehicles];
         var busiest = resources.OrderByDescending(resource => resource.PredictedUtilization).Take(MostCharted).ToList();
-        page.Answer = Answer(result.Values[Measures.FlowTime], resources, busiest[0]);
+        page.Answer = Answer(result.Values[Measures.FlowTime], resources, busiest[0], page);
         page.Table(
             $"Utilisation ({Figures.Level(result.Run.Confidence ?? double.NaN)} intervals; ≈ marks an approximate prediction)",
             ["resource", "simulated", "predicted", "difference", "verdict"],
@@ -25,8 +25,8 @@ internal static class NetworkPage
         var measures = Measures.Of(Scope.Part);
         page.Table(
             "Part types",
-            ["part", .. measures.Select(measure => measure.Label)],
-            result.Parts.Select(part => (string[])[part.Name, .. measures.Select(part.Values.Cell)]),
+            ["part", .. measures.Select(page.Label)],
+            result.Parts.Select(part => (string[])[part.Name, .. measures.Select(measure => part.Values.Cell(measure, page))]),
             brief: true
         );
         ShowPredictions(resources, busiest, page);
@@ -40,7 +40,7 @@ internal static class NetworkPage
             SeriesCharts.Show(batches, Measures.Wip.Label, page);
     }
 
-    private static string Answer(Estimate flowTime, List<ResourceResult> resources, ResourceResult busiest)
+    private static string Answer(Estimate flowTime, List<ResourceResult> resources, ResourceResult busiest, Page page)
     {
         int differing = resources.Count(resource => resource.Verdict == ResourceResult.Differs);
         string verdict =
@@ -50,7 +50,7 @@ internal static class NetworkPage
                 ? "None differs from its Petri-net prediction, but the run saw too little of "
                     + $"{unsure} of the {resources.Count} to tell. Make it longer."
             : "There are no intervals to judge the predictions by.";
-        string stay = double.IsNaN(flowTime.Mean) ? "No part finished" : $"Parts take {Figures.Interval(flowTime)} to pass through";
+        string stay = double.IsNaN(flowTime.Mean) ? "No part finished" : $"Parts take {page.Amount(flowTime, Unit.Time)} to pass through";
         return $"{stay}, and the busiest resource is {busiest.Name}, at {Figures.Percent(busiest.Utilization.Mean)}. {verdict}";
     }
 

@@ -4,6 +4,7 @@ using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Output.Nets;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Network;
 
@@ -56,9 +57,16 @@ internal sealed record NetworkResult(
 
     public override void Show(Page page) => NetworkPage.Show(this, page);
 
+    public override void AddHourly(TimeUnit unit)
+    {
+        foreach (var values in Parts.Select(part => part.Values).Append(Values))
+            values.AddHourly(unit);
+    }
+
     public override IEnumerable<Headline> Headlines() =>
         [
             .. Stations.Take(Headline.MostOfList).Select(station => new Headline($"{station.Name} utilization", station.Utilization)),
-            .. Parts.Take(Headline.MostOfList).Select(part => new Headline($"{part.Name} flow time", part.Values[Measures.PartFlowTime])),
+            .. Parts.Take(Headline.MostOfList)
+            .Select(part => new Headline($"{part.Name} flow time", part.Values[Measures.PartFlowTime]) { Unit = Unit.Time }),
         ];
 }

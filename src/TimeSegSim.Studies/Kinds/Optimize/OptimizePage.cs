@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Output.Pages;
@@ -16,11 +17,13 @@ internal static class OptimizePage
         var (best, settings) = (result.Best, result.Best.Params);
         string measure = Measures.Words(result.Objective.Split(' ', 2)[^1]),
             objective = result.HasCosts ? $"{measure} after costs" : measure;
+        var unit = result.Unit;
         string share = result.HasCosts ? "" : Figures.Relative(best.Gain?.Mean ?? 0, result.OwnLine?.Mean ?? 0),
-            gain = best.Gain is { } over ? $", a gain of {Figures.Interval(over)}{share} over the job's own line" : "";
+            gain = best.Gain is { } over ? $", a gain of {page.Amount(over, unit)}{share} over the job's own line" : "";
         page.Answer =
             $"The best design found {(settings.Count <= MostKeysInAnswer ? $"({settings.AsText()}) " : "")}has a {objective} of "
-            + $"{Figures.Interval(best.Value)}{gain}.";
+            + $"{page.Amount(best.Value, unit)}{gain}.";
+        objective = page.Label(objective, unit);
         string[] Row(string key, string value, string own) => result.OwnParams is null ? [key, value] : [key, value, own];
         page.Table(
             "The best design",
@@ -33,10 +36,11 @@ internal static class OptimizePage
             "From the fresh sample",
             "mean",
             [
-                ($"{objective}, best design", best.Value),
-                ($"{objective}, own line", result.OwnLine),
-                ("gain", best.Gain),
-                ($"{measure}, best design", result.HasCosts ? best.Measure : null),
+                ($"{objective}, best design", page.Shown(best.Value, unit)),
+                ($"{objective}, own line", result.OwnLine is { } own ? page.Shown(own, unit) : null),
+                ("gain", best.Gain is { } more ? page.Shown(more, unit) : null),
+                ($"{page.Label(measure, result.MeasureUnit)}, best design", result.HasCosts ? page.Shown(best.Measure, result.MeasureUnit)
+                    : null),
             ]
         );
         if (settings.Count > 1 && settings.All(setting => setting.Value.AsDouble() >= 0))
@@ -52,8 +56,9 @@ internal static class OptimizePage
 
     private static void ShowSelection(OptimizeResult result, string objective, Page page)
     {
-        static string[] Row(JsonObject design, double mean, long observations, string fate) =>
-            [string.Join(", ", design.Select(setting => setting.Value.AsText())), Figures.Number(mean), Figures.Count(observations), fate];
+        string[] Row(JsonObject design, double mean, long observations, string fate) =>
+            [string.Join(", ", design.Select(setting => setting.Value.AsText())),
+                Figures.Number(page.Shown(Estimate.Point(mean), result.Unit).Mean), Figures.Count(observations), fate];
         if (result.RunnersUp.Count == 0)
             return;
         page.Table(
@@ -77,7 +82,8 @@ internal static class OptimizePage
         );
         if (result.Details is not { } landscape)
             return;
-        var heights = landscape.Means.Zip(landscape.Counts, (mean, count) => count > 0 ? mean : double.NaN);
+        var heights = landscape.Means.Zip(landscape.Counts, (mean, count) => count > 0 ? page.Shown(Estimate.Point(mean), result.Unit).Mean
+            : double.NaN);
         page.Figure("The landscape, as the search saw it.", () =>
             Charts.Lines(
                 new Scale("Design, in order of its values"),

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
 using static System.Text.Json.Serialization.JsonIgnoreCondition;
@@ -50,8 +51,14 @@ internal sealed record OptimizeResult(
     [property: JsonIgnore(Condition = Never)] Landscape? Details
 ) : PointResult
 {
+    public Unit? MeasureUnit => Measures.UnitOf(Objective.Split(' ', 2)[^1]);
+
+    /// <summary>Of the objective. With costs it is money.</summary>
+    public Unit? Unit => HasCosts ? null : MeasureUnit;
+
     public override void Show(Page page) => OptimizePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() =>
-        Best.Gain is { } gain ? [new("best value", Best.Value), new("best gain", gain)] : [new("best value", Best.Value)];
+        Best.Gain is { } gain ? [new("best value", Best.Value) { Unit = Unit }, new("best gain", gain) { Unit = Unit }]
+            : [new("best value", Best.Value) { Unit = Unit }];
 }

@@ -62,7 +62,8 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         }
 
         long budget = (long)table.Number("observations", Allowed.Count(100, 100_000_000), 20_000);
-        var (indifference, selects) = (table.Number("indifference", Allowed.Positive), table.Flag("selection", true));
+        var (indifference, selects) = (table.Number("indifference", Allowed.Positive with { TakesAnyUnit = true }),
+            table.Flag("selection", true));
         var plan = SearchPlan.Read(table, table.Has("maximize"));
         return new OptimizeStudy(new DesignProblem(job, table), plan, budget, indifference, selects, job.Basics);
     }

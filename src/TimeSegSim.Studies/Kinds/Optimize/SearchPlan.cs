@@ -29,7 +29,7 @@ internal sealed record SearchPlan(
     {
         var method = (Method)table.Choice("method", MethodNames);
         bool adjacent = table.Choice("neighbourhood", "adjacent", "all") == 0;
-        double[]? ends = table.Numbers("ruler", Allowed.Any, 2);
+        double[]? ends = table.Numbers("ruler", Allowed.Any with { TakesAnyUnit = true }, 2);
         if (ends is not null && !(ends is [var low, var high] && low < high))
             table.Error("ruler", "must be the two ends of a range that covers the objective's observations, such as [0.5, 2.5].");
         var range = ends is [var a, var b]

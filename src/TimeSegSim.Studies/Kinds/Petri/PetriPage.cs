@@ -31,7 +31,7 @@ internal static class PetriPage
         );
         page.Table(
             "Steady flows",
-            ["transition", "firings in a unit of time"],
+            ["transition", $"firings per {page.Unit?.Word ?? "unit of time"}"],
             result.Transitions.Where(t => double.IsFinite(t.Flow)).Select(t => new[] { t.Name, Figures.Number(t.Flow, 6) }),
             brief: true
         );

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Reports;
@@ -47,7 +48,7 @@ internal static class ScheduleCharts
             ];
         string[] kinds = ["working", "on the critical path", "", "blocked"];
         page.Figure($"Gantt chart{(jobs > MostJobs ? $" of the first {MostJobs} jobs" : "")}. schedule.csv has every task.", () =>
-            Charts.Bars("Time", "Station", [.. stations.Take(MostStations)], kinds, gantt.Station.SelectMany(Bars))
+            Charts.Bars(page.Label("Time", Unit.Time), "Station", [.. stations.Take(MostStations)], kinds, gantt.Station.SelectMany(Bars))
         );
         if (gantt.Arcs is not { } arcs)
             return;

@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Output.Pages;
 
@@ -9,7 +10,7 @@ internal static class SchedulePage
     {
         bool isDrawn = result.Replications > 1;
         page.Answer =
-            $"The makespan of {Figures.Count(result.Jobs, "job")} is {Figures.Number(result.Makespan, 10)}"
+            $"The makespan of {Figures.Count(result.Jobs, "job")} is {page.Time(result.Makespan, 10)}"
             + (
                 isDrawn
                     ? $" in the first replication. Over all replications, the bottleneck is {result.Bottleneck}."
@@ -18,14 +19,16 @@ internal static class SchedulePage
             );
         page.Table(
             "The critical path, and what making a station 1% faster would bring",
-            ["station", "critical time", "share", "makespan", .. isDrawn ? ["throughput"] : Array.Empty<string>()],
-            result.Stations.Select(station => Row(station, isDrawn)),
+            ["station", page.Label("critical time", Unit.Time), "share", page.Label("makespan", Unit.Time), .. isDrawn
+                ? [page.Label(Measures.Throughput)]
+                : Array.Empty<string>()],
+            result.Stations.Select(station => Row(station, isDrawn, page)),
             brief: true
         );
         if (result.CriticalTransport is > 0 and var transport)
         {
             page.Say(
-                $"Transport takes {Figures.Number(transport, 10)} of the critical path, or {Figures.Percent(transport / result.Makespan)}.",
+                $"Transport takes {page.Time(transport, 10)} of the critical path, or {Figures.Percent(transport / result.Makespan)}.",
                 brief: true
             );
         }
@@ -33,8 +36,8 @@ internal static class SchedulePage
         if (result is { Replications: > 1 and long count, MeanMakespan: { } makespan, Throughput: { } throughput })
         {
             page.Say(
-                $"Over {Figures.Count(count)} replications, the makespan is {Figures.Interval(makespan)} "
-                    + $"and the throughput {Figures.Interval(throughput)}.",
+                $"Over {Figures.Count(count)} replications, the makespan is {page.Amount(makespan, Unit.Time)} "
+                    + $"and the throughput {page.Amount(throughput, Unit.Rate)}.",
                 brief: true
             );
         }
@@ -44,13 +47,14 @@ internal static class SchedulePage
             ShowOtherRules(result, reversed, orderings, page);
     }
 
-    private static string[] Row(CriticalStation station, bool isDrawn) =>
+    private static string[] Row(CriticalStation station, bool isDrawn, Page page) =>
         [
             station.Name,
             Figures.Number(station.CriticalTime, 8),
             Figures.Percent(station.CriticalShare),
             Figures.Number(station.MakespanSensitivity / 100, 4),
-            .. isDrawn && station.ThroughputDerivative is { } gain ? [Figures.Interval(gain.Times(0.01))] : Array.Empty<string>(),
+            .. isDrawn && station.ThroughputDerivative is { } gain ? [Figures.Interval(page.Shown(gain.Times(0.01), Unit.Rate))]
+            : Array.Empty<string>(),
         ];
 
     private static void ShowOtherRules(ScheduleResult result, double reversed, Orderings orderings, Page page)
@@ -64,11 +68,11 @@ internal static class SchedulePage
                     + "running it backwards gains nothing, and mirror-image designs are equally good."
             : "The line does not meet the condition that raw less finished limit is the same at every station, "
                 + "so its direction can matter: try both.";
-        page.Say($"With stations and jobs reversed, the makespan is {Figures.Number(reversed, 10)}. {meaning}", brief: true);
+        page.Say($"With stations and jobs reversed, the makespan is {page.Time(reversed, 10)}. {meaning}", brief: true);
         page.Table(
             "The same times under other rules. Each lets every job leave no later than the one above: "
                 + (orderings.HoldsForEveryJob ? "checked for every job" : "this does NOT hold here"),
-            ["blocking", "makespan"],
+            ["blocking", page.Label("makespan", Unit.Time)],
             [
                 ["communication", Figures.Number(orderings.Communication, 10)],
                 ["manufacturing", Figures.Number(orderings.Manufacturing, 10)],

@@ -1,6 +1,8 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Scheduling;
 
@@ -54,14 +56,18 @@ internal sealed record ScheduleResult(
     /// <summary>Only of a layout.</summary>
     public double? CriticalTransport { get; init; }
 
+    public Estimate? ThroughputPerHour { get; set; }
+
+    public override void AddHourly(TimeUnit unit) => ThroughputPerHour = Throughput?.Times(unit.PerHour);
+
     public override void Show(Page page) => SchedulePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines()
     {
-        yield return new Headline("makespan", Makespan);
+        yield return new Headline("makespan", Makespan) { Unit = Unit.Time };
         if (ReversedMakespan is { } reversed)
-            yield return new Headline("reversed makespan", reversed);
+            yield return new Headline("reversed makespan", reversed) { Unit = Unit.Time };
         if (Throughput is { } throughput)
-            yield return new Headline("throughput", throughput);
+            yield return new Headline("throughput", throughput) { Unit = Unit.Rate };
     }
 }

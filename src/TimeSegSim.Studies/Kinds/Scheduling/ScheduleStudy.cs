@@ -146,16 +146,15 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     private static JobSequence ReadGiven(Reading job, Fields table, Fields run, Plant plant)
     {
         TaskTimes? given = null;
-        if (table.Text("times") is not null && table["times"] is TextNode file && job.Problems.Count == 0)
+        string? name = table.Text("times");
+        var options = TableKeys.Read(table, job.Files);
+        if (name is not null && table["times"] is TextNode file && job.Problems.Count == 0)
         {
             string[] names = [.. plant.Stations.Select(station => station.Name)];
             double transport = plant.Transports.Sum();
             given = job.Problems.Try(() =>
-                job.Files.Parse(
-                    file,
-                    $"{string.Join('\n', names)}\n{transport}",
-                    bytes => TaskTimes.Read(bytes, file.Value, names, transport)
-                )
+                job.Files.Table(file, options, (string.Join('\n', names), TaskTimes.Wanted(names)), $"{transport}",
+                    sheet => TaskTimes.Read(sheet, names, transport))
             );
             if (given?.Warning is { } warning)
                 job.Problems.Warnings.Add(warning);

@@ -15,7 +15,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
 {
     public const int MostTasks = 50_000_000;
     private static readonly string[] NameColumns = ["job", "name", "job_name", "id"];
-    private static readonly Allowed Time = Allowed.NotNegative with { Words = "a time, 0 or more", AllowsTiny = true };
+    private static readonly Allowed Time = Allowed.Time with { Words = "a time, 0 or more", AllowsTiny = true };
 
     public string? Warning { get; private init; }
 
@@ -26,16 +26,38 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
 
     public string JobName(int job) => job < JobNames.Length && JobNames[job] != "" ? JobNames[job] : $"{job + 1}";
 
+    public static Wanted Wanted(string[] names)
+    {
+        HashSet<string> known = [.. names.Concat(NameColumns).Append("arrival").Select(ColumnHeader.KeyOf)];
+        return new(header => known.Contains(header.Key) || known.Contains(ColumnHeader.KeyOf(header.Text)), names[0] == "station 1"
+            ? 1
+            : names.Length)
+        {
+            Label = headers => headers.Index().Where(one => NameColumns.Contains(one.Item.Key) && !names.Any(one.Item.IsNamed))
+                .Select(one => (int?)one.Index).FirstOrDefault(),
+        };
+    }
+
     /// <param name="names">The line's stations. Where they have names of their own, columns go by name; otherwise in order.</param>
     /// <param name="transport">All the line's transport times together.</param>
-    public static TaskTimes Read(byte[] bytes, string file, string[] names, double transport)
+    public static TaskTimes Read(Sheet table, string[] names, double transport)
     {
-        var table = new CsvTable(bytes, file, [.. names, .. NameColumns, "arrival"]);
-        int? Extra(string column) => names.Any(name => CsvTable.Key(name) == column) ? null : table.Find(column);
-        int? arrival = Extra("arrival"),
-            jobName = NameColumns.Select(Extra).FirstOrDefault(column => column is not null);
+        int? Extra(string column, string use) =>
+            !names.Any(name => ColumnHeader.KeyOf(name) == column) && table.Find(column) is { } found ? table.Use(found, use) : null;
+        int? arrival = Extra("arrival", "arrival"),
+            jobName = NameColumns.Select(column => Extra(column, "job")).FirstOrDefault(column => column is not null);
         bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
         int[] columns = TimeColumns(table, names, areNamed, [arrival, jobName]);
+        foreach (var (column, name) in columns.Zip(names))
+            table.WarnIfUnitIsUnused(table.Use(column, $"time at {name}"));
+        if (arrival is null && table.Named.Except(columns).Select(column => table.Columns[column]).FirstOrDefault(header =>
+            Spelling.Distance(header.Key, "arrival") <= 2 || header.Key.StartsWith("arrival", StringComparison.Ordinal)) is { } near)
+        {
+            throw new BadInputException(table.HeaderPlace,
+                $"the column {near.Shown} is nearly one of ours. Did you mean 'arrival'? Rename it either way.");
+        }
+
+        table.WarnOfUnused("Only the line's stations, 'job' and 'arrival' are.");
         if (table.Rows == 0 || (long)table.Rows * names.Length > MostTasks)
         {
             throw new BadInputException(
@@ -55,7 +77,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             Ticks(times),
             Ticks(arrivals),
             scale,
-            areNamed ? names : [.. columns.Select(column => Spelling.Excerpt(table.Columns[column]))],
+            areNamed ? names : [.. columns.Select(column => Spelling.Excerpt(table.Columns[column].Text))],
             jobName is { } label ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Cell(row, label).ToString())] : []
         )
         {
@@ -63,7 +85,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         };
     }
 
-    private static string? Disorder(double[] arrivals, CsvTable table)
+    private static string? Disorder(double[] arrivals, Sheet table)
     {
         List<int> early = [.. Enumerable.Range(0, arrivals.Length).Where(row => row > 0 && arrivals[row] < arrivals[row - 1])];
         return early is not [var first, ..]
@@ -74,13 +96,16 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
     }
 
     /// <summary>Each station's column, among those that are not <paramref name="others"/>.</summary>
-    private static int[] TimeColumns(CsvTable table, string[] names, bool areNamed, int?[] others)
+    private static int[] TimeColumns(Sheet table, string[] names, bool areNamed, int?[] others)
     {
-        int[] columns =
-        [
-            .. Enumerable.Range(0, table.Columns.Count).Where(column => !others.Contains(column) && table.Columns[column] != ""),
-        ];
-        string found = Spelling.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column])));
+        if (areNamed || names.All(name => table.Find(name) is not null))
+            return [.. names.Select(table.Require)];
+
+        // A column with no number in it holds notes.
+        bool HasTimes(int column) => table.Rows == 0 || Enumerable.Range(0, table.Rows).Any(row => table.HasNumber(row, column));
+        int[] columns = [.. table.Named.Where(column => !others.Contains(column))];
+        columns = columns.Length > names.Length ? Array.FindAll(columns, HasTimes) : columns;
+        string found = Spelling.Excerpt(string.Join(", ", columns.Select(column => table.Columns[column].Text)));
         if (columns.Length != names.Length)
         {
             throw new BadInputException(
@@ -91,9 +116,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             );
         }
 
-        if (areNamed || names.All(name => table.Find(name) is not null))
-            return [.. names.Select(table.Require)];
-        if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column)))
+        if (table.Columns.All(column => NumberStyle.LooksLikeNumber(column.Text)))
         {
             throw new BadInputException(
                 table.HeaderPlace,
@@ -101,7 +124,8 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
             );
         }
 
-        return columns;
+        // This refuses two of one name.
+        return Array.ConvertAll(columns, column => table.Require(table.Columns[column].Text));
     }
 
     /// <summary>A power of ten, as fine as a double's digits and the longest possible makespan allow.</summary>

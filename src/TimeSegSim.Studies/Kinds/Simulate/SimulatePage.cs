@@ -20,7 +20,7 @@ internal static class SimulatePage
             : "single values, with no intervals";
         LinePage.Show(result, result.FlowTimePercentiles ?? [], intervals, page);
         if (result.CriticalCircuit is { } circuit)
-            page.Answer = $"{LinePage.Output(result)} {Cycle(circuit)}";
+            page.Answer = $"{LinePage.Output(result, page)} {Cycle(circuit, page)}";
         if (result.Details is { } details)
             TimePage.Show(details.Timeline, result.Stations, page);
         string each =
@@ -28,11 +28,11 @@ internal static class SimulatePage
             : run is ReplicationAccount ? " in each replication"
             : $" in each of {run.Runs} independent runs";
         string dropped = run.Warmup == 0 ? "with no warm-up" : $"of which {Figures.Count(run.Warmup)} were warm-up";
-        page.Say($"The {run.Engine} engine ran {Figures.Count(run.Length)} {run.Unit}{each}, {dropped}.", brief: true);
+        page.Say($"The {run.Engine} engine ran {Figures.Count(run.Length)} {page.Named(run.Unit)}{each}, {dropped}.", brief: true);
         if (run is ReplicationAccount && run.Unit != RunPlan.JobsUnit && run.Length - run.Warmup is var measured)
         {
             page.Say(
-                $"In the measured {Figures.Count(measured)} {run.Unit}, the line puts out "
+                $"In the measured {Figures.Count(measured)} {page.Named(run.Unit)}, the line puts out "
                     + $"{Figures.Interval(throughput.Times(measured))} jobs.",
                 brief: true
             );
@@ -52,8 +52,8 @@ internal static class SimulatePage
             ShowSpread(replications, percentiles, page);
     }
 
-    public static string Cycle(CriticalCircuit circuit) =>
-        $"With these fixed times the cycle time is exactly {Figures.Number(circuit.CycleTime, 10)}. {circuit.Text}";
+    public static string Cycle(CriticalCircuit circuit, Page page) =>
+        $"With these fixed times the cycle time is exactly {page.Time(circuit.CycleTime, 10)}. {circuit.Text}";
 
     private static void ShowSpread(ReplicationAccount run, Dictionary<string, Percentile[]> percentiles, Page page)
     {
@@ -62,7 +62,8 @@ internal static class SimulatePage
             "Percentiles of a single replication's result",
             ["measure", "percentile", "value", "low", "high"],
             percentiles.SelectMany(measure =>
-                measure.Value.Select(entry => (string[])[Measures.Words(measure.Key), $"{entry.Percent}", .. Figures.Ends(entry.Estimate)])
+                measure.Value.Select(entry => (string[])[page.Label(Measures.Words(measure.Key), Measures.UnitOf(measure.Key)),
+                    $"{entry.Percent}", .. Figures.Ends(page.Shown(entry.Estimate, Measures.UnitOf(measure.Key)))])
             )
         );
         if (run.PilotReplications is { } pilot)

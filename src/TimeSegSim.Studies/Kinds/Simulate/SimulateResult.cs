@@ -5,6 +5,7 @@ using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Studies.Output.Lines;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 using static System.Text.Json.Serialization.JsonIgnoreCondition;
 
 namespace TimeSegSim.Studies.Kinds.Simulate;
@@ -46,6 +47,12 @@ internal sealed record SimulateResult(
     public SimulateDetails? Details { get; init; }
 
     public override void Show(Page page) => SimulatePage.Show(this, page);
+
+    public override void AddHourly(TimeUnit unit)
+    {
+        foreach (var values in (Products ?? []).Select(product => product.Values).Append(Values))
+            values.AddHourly(unit);
+    }
 
     public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);
 }

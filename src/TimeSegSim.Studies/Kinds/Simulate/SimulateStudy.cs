@@ -81,7 +81,7 @@ internal sealed class SimulateStudy(PlantScenario scenario, Basics basics) : ISt
     public void Preview(Page page)
     {
         if (CriticalCircuit.Of(scenario.Plant) is { } circuit)
-            page.Say(SimulatePage.Cycle(circuit), brief: true);
+            page.Say(SimulatePage.Cycle(circuit, page), brief: true);
     }
 
     public byte[] Work(RecordReader request, Session session, Context context) => Runner.Work(scenario, request, session, context.Width);

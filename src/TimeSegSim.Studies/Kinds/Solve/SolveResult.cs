@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using TimeSegSim.Studies.Output.Lines;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Kinds.Solve;
 
@@ -23,6 +24,8 @@ internal sealed record SolveResult(
     public Effectiveness? Effectiveness { get; init; }
 
     public override void Show(Page page) => SolvePage.Show(this, page);
+
+    public override void AddHourly(TimeUnit unit) => Values.AddHourly(unit);
 
     public override IEnumerable<Headline> Headlines() => LinePage.Headlines(this);
 }

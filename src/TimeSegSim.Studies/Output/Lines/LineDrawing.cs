@@ -9,7 +9,8 @@ namespace TimeSegSim.Studies.Output.Lines;
 internal sealed class LineDrawing(ILineResult line)
 {
     public const string Key =
-        "The line. A box shows how a station's time is spent, and above it stands the share in which it is neither starved nor blocked. "
+        "The line. A box shows how a station's time is spent, "
+            + "and above it stands the share of its open time in which it is neither starved nor blocked. "
             + "A triangle gives "
         + "waiting places, a thick line a conveyor with its time, and a dashed line a loop of carriers.";
 
@@ -168,7 +169,7 @@ internal sealed class LineDrawing(ILineResult line)
             mark = line.BottleneckIsClear ? "bottleneck" : "busiest, barely",
             halo = "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
         svg.Append($"""<text x="{BoxWidth / 2}" y="-9">{(station.Servers > 1 ? $"{station.Servers} × " : "")}{active}</text>""");
-        svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 14}" {halo}>{Html.Text(Figures.Shortened(station.Name, 18))}</text>""");
+        svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 14}" {halo}>{Html.Text(RoomyText.Fitted(station.Name, Cell - 4, 12))}</text>""");
         if (isMarked)
             svg.Append($"""<text x="{BoxWidth / 2}" y="{BoxHeight + 27}" font-weight="bold" {halo}>{mark}</text>""");
     }

@@ -15,37 +15,41 @@ internal static class LinePage
         MostColumns = 6;
 
     public static IEnumerable<Headline> Headlines(ILineResult line) =>
-        line.Values.In(Scope.Line).Select(one => new Headline(one.Measure.Label, one.Value));
+        line.Values.In(Scope.Line).Select(one => new Headline(one.Measure.Label, one.Value) { Unit = one.Measure.Unit });
 
     /// <param name="intervals">What the low and high ends are.</param>
     public static void Show(ILineResult line, IReadOnlyList<Percentile> percentiles, string intervals, Page page)
     {
-        page.Answer = Answer(line);
+        page.Answer = Answer(line, page);
         page.Table(
             $"The line ({intervals})",
             ["measure", "mean", "low", "high"],
             Headlines(line)
-                .Concat(percentiles.Select(entry => new Headline($"flow time, percentile {entry.Percent}", entry.Estimate)))
-                .Select(row => (string[])[row.Label, .. Figures.Ends(row.Value)]),
+                .Concat(percentiles.Select(entry => new Headline($"flow time, percentile {entry.Percent}",
+                entry.Estimate)
+                { Unit = Unit.Time }))
+                .Select(row => (string[])[page.Label(row.Label, row.Unit), .. Figures.Ends(page.Shown(row.Value, row.Unit))]),
             brief: true
         );
         if (line.Stations.Count <= MostDrawn)
             page.Figure(LineDrawing.Key, () => new LineDrawing(line).Svg());
         ShowStations(line.Stations, page);
-        ShowNamed("Products: good jobs in a unit of time, and their mean flow time", "product", Scope.Product, line.Products, page);
+        ShowNamed($"Products: good jobs {page.Per}, and their mean flow time", "product", Scope.Product, line.Products, page);
         ShowNamed("Crews: the share of their time spent repairing", "crew", Scope.Crew, line.Crews, page);
         TimePage.Show(line, page);
     }
 
-    public static string Output(ILineResult line)
+    public static string Output(ILineResult line, Page page)
     {
         var (throughput, flowTime) = (line.Values[Measures.Throughput], line.Values[Measures.FlowTime]);
-        string stay = double.IsNaN(flowTime.Mean) ? "no job finished" : $"a job takes {Figures.Interval(flowTime)} to pass through";
+        string stay = double.IsNaN(flowTime.Mean)
+            ? "no job finished"
+            : $"a job takes {page.Amount(flowTime, Unit.Time)}{page.Roughly(flowTime.Mean)} to pass through";
         string good = line.Values.Find(Measures.Yield.Name) is null ? "" : "good ";
-        return $"The line puts out {Figures.Interval(throughput)} {good}jobs per unit of time, and {stay}.";
+        return $"The line puts out {Figures.Interval(page.Shown(throughput, Unit.Rate))} {good}jobs {page.Per}, and {stay}.";
     }
 
-    private static string Answer(ILineResult line)
+    private static string Answer(ILineResult line, Page page)
     {
         var (throughput, rivals) = (line.Values[Measures.Throughput], line.BottleneckRivals);
         string where =
@@ -54,14 +58,14 @@ internal static class LinePage
             : rivals.Count is 1 or 2 && rivals.Count < line.Stations.Count - 1
                 ? $" Its bottleneck is {string.Join(" or ", rivals.Prepend(line.Bottleneck))}, which are too close to tell apart."
             : " No one station stands out as its bottleneck.";
-        return Output(line) + where;
+        return Output(line, page) + where;
     }
 
     private static void ShowNamed(string caption, string what, Scope scope, IReadOnlyList<NamedResult>? items, Page page) =>
         page.Table(
             caption,
-            [what, .. Measures.Of(scope).Select(measure => measure.Label)],
-            (items ?? []).Select(item => (string[])[item.Name, .. Measures.Of(scope).Select(item.Values.Cell)]),
+            [what, .. Measures.Of(scope).Select(page.Label)],
+            (items ?? []).Select(item => (string[])[item.Name, .. Measures.Of(scope).Select(measure => item.Values.Cell(measure, page))]),
             brief: true
         );
 
@@ -73,8 +77,8 @@ internal static class LinePage
         void Table(string caption, IEnumerable<Measure> shown) =>
             page.Table(
                 caption,
-                ["station", .. shown.Select(measure => measure.Label)],
-                stations.Select(station => (string[])[station.Name, .. shown.Select(station.Values.Cell)]),
+                ["station", .. shown.Select(page.Label)],
+                stations.Select(station => (string[])[station.Name, .. shown.Select(measure => station.Values.Cell(measure, page))]),
                 brief: true
             );
         const string Queues = "the mean number of jobs there, and a job's mean wait";
@@ -86,7 +90,7 @@ internal static class LinePage
         else
         {
             Table("Stations: shares of server time", listed.Except(counts));
-            Table($"Stations: {(counts.Contains(Measures.Scrapped) ? "jobs scrapped in a unit of time, " : "")}{Queues}", counts);
+            Table($"Stations: {(counts.Contains(Measures.Scrapped) ? $"jobs scrapped {page.Per}, " : "")}{Queues}", counts);
         }
 
         var charted = stations.Where((_, i) => i % (1 + (stations.Count - 1) / MostCharted) == 0).ToList();

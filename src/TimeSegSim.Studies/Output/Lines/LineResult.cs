@@ -49,12 +49,14 @@ internal sealed record StationResult([property: JsonPropertyOrder(KeyOrder.Name)
     /// <summary>The jobs that its servers can hold.</summary>
     public int Seats => Servers * (Batch ?? 1);
 
-    /// <summary>The share of its time in which it waits for no other station.</summary>
+    /// <summary>The share of its time outside planned stops in which it waits for no other station.</summary>
     public Estimate Active =>
         Values.In(Scope.Station)
-            .Where(one => one.Measure.IsState && one.Measure != Measures.Blocked && one.Measure != Measures.Starved)
+            .Where(one => one.Measure.IsState && one.Measure != Measures.Blocked && one.Measure != Measures.Starved
+            && one.Measure != Measures.Stopped)
             .Select(one => one.Value)
-            .Aggregate((sum, share) => new Estimate(sum.Mean + share.Mean, sum.Low + share.Low, sum.High + share.High));
+            .Aggregate((sum, share) => new Estimate(sum.Mean + share.Mean, sum.Low + share.Low, sum.High + share.High))
+            .Times(Values.Find(Measures.Stopped.Name)?.Mean is < 1 and { } stopped ? 1 / (1 - stopped) : 1);
 
     /// <summary>Of a solved line, as is <see cref="BufferDistribution"/>.</summary>
     public double[]? JobsDistribution { get; init; }

@@ -84,7 +84,7 @@ internal static class TimePage
         page.Figure(
             "A short stretch, with a row for each server and a bar for each task. It was simulated apart from the run, and chosen to "
                 + $"show as much as it can of what happens, so it is not typical.{rest}",
-            () => Charts.Bars("Time", "Server", names, Labels, timeline.Servers.SelectMany(Bars))
+            () => Charts.Bars(page.Label("Time", Unit.Time), "Server", names, Labels, timeline.Servers.SelectMany(Bars))
         );
     }
 

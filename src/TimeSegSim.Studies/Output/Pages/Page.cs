@@ -1,5 +1,7 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Pages;
 
@@ -14,6 +16,12 @@ internal sealed record Paragraph(string Text, bool IsBrief) : Block(IsBrief);
 internal sealed record Table(string Caption, IReadOnlyList<string> Header, IReadOnlyList<string[]> Rows, int RowsLeftOut, bool IsBrief)
     : Block(IsBrief);
 
+/// <summary>Lines to be copied as they stand.</summary>
+internal sealed record Code(string Text, bool IsBrief) : Block(IsBrief);
+
+/// <summary>Where the warnings about the inputs go.</summary>
+internal sealed record InputDoubts() : Block(false);
+
 /// <param name="Svg">Drawn only when the report is written.</param>
 internal sealed record Figure(string Caption, Func<string> Svg) : Block(false);
 
@@ -21,6 +29,7 @@ internal sealed record Figure(string Caption, Func<string> Svg) : Block(false);
 internal sealed class Page(string title)
 {
     private const int MostRows = 200;
+    private const Unit Rate = Analysis.Measuring.Unit.Rate;
 
     public string Title => title;
 
@@ -28,7 +37,50 @@ internal sealed class Page(string title)
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Those from reading the job, which the terminal has shown before the run.</summary>
+    public List<string> InputWarnings { get; } = [];
+
+    /// <summary>Null if the job has none.</summary>
+    public TimeUnit? Unit { get; init; }
+
+    public string UnitNote => Unit is null ? "" : $"Times are in {Unit.Plural} where no other unit is named.";
+
+    /// <summary>What a rate is of, once it has been through <see cref="Shown"/>.</summary>
+    public string Per => Unit is null ? "per unit of time" : "per hour";
+
     public List<Block> Blocks { get; } = [];
+
+    /// <summary>People think of rates by the hour, whatever the unit of their times.</summary>
+    public Estimate Shown(Estimate value, Unit? kind) => kind == Rate && Unit is not null ? value.Times(Unit.PerHour) : value;
+
+    /// <summary>A heading for values that have been through <see cref="Shown"/>.</summary>
+    public string Label(string label, Unit? kind) =>
+        Unit is null ? label
+        : kind == Rate ? $"{label} (per hour)"
+        : kind == Analysis.Measuring.Unit.Time ? $"{label} ({Unit.Symbol})"
+        : label;
+
+    public string Label(Measure measure) => Label(measure.Label, measure.Unit);
+
+    /// <summary>For a sentence.</summary>
+    public string Amount(Estimate value, Unit? kind) =>
+        Figures.Interval(Shown(value, kind)) + (Unit is null ? "" : kind == Rate ? " per hour" : kind == Analysis.Measuring.Unit.Time
+            ? $" {Unit.Symbol}"
+            : "");
+
+    public string Time(double time, int digits = 5) => $"{Figures.Number(time, digits)} {Unit?.Symbol}".TrimEnd();
+
+    /// <summary>A long time again, in brackets, in a unit that is easier to grasp; or nothing.</summary>
+    public string Roughly(double time) =>
+        TimeUnit.All.LastOrDefault(larger => larger.Seconds > Unit?.Seconds
+            && time * (double)(Unit.Seconds / larger.Seconds) >= 3) is { } easier && Unit is not null
+            ? $" ({Figures.Number(time * (double)(Unit.Seconds / easier.Seconds), 3)} {easier.Symbol})"
+            : "";
+
+    /// <summary>A text that speaks of time units, with their name if they have one.</summary>
+    public string Named(string text) => Unit is null ? text : text.Replace("time units", Unit.Plural, StringComparison.Ordinal);
+
+    public void Code(string text, bool brief = false) => Blocks.Add(new Code(text, brief));
 
     public void Heading(string text) => Blocks.Add(new Heading(text));
 

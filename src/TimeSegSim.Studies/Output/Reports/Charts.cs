@@ -38,7 +38,10 @@ internal static class Charts
     private const int Width = 860,
         LinesHeight = 340,
         RowHeight = 22,
-        BarsMargin = 110;
+        BarsMargin = 110,
+        FontSize = 12,
+        LabelRoom = 240,
+        TurnedRoom = 160;
 
     /// <summary>Labels that fit along an axis. A bar chart with more rows grows no taller.</summary>
     private const int MostLabelsDown = 64,
@@ -84,7 +87,7 @@ internal static class Charts
             );
         }
 
-        return Svg(plot, LinesHeight);
+        return Svg(plot, LinesHeight + (plot.Axes[0].Angle == 0 ? 0 : TurnedRoom));
     }
 
     /// <summary>Rows of parts laid end to end.</summary>
@@ -149,7 +152,7 @@ internal static class Charts
         bool hasMarks = stroke == Stroke.Marks || (stroke == Stroke.LineAndMarks && points.Count <= MostMarks);
         var line = new LineSeries
         {
-            Title = name,
+            Title = RoomyText.Fitted(name, Width - LabelRoom, FontSize),
             Color = colour,
             LineStyle =
                 stroke == Stroke.Marks ? LineStyle.None
@@ -175,7 +178,7 @@ internal static class Charts
         var plot = new PlotModel
         {
             DefaultFont = "Arial",
-            DefaultFontSize = 12,
+            DefaultFontSize = FontSize,
             PlotAreaBorderColor = OxyColors.Gray,
             Padding = new OxyThickness(8, 8, 24, 12),
         };
@@ -221,7 +224,12 @@ internal static class Charts
             Math.Ceiling((double)names.Count / (position == AxisPosition.Left ? MostLabelsDown : MostLabelsAcross))
         );
         axis.MinorStep = axis.MajorStep;
-        axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name ? Figures.Shortened(name, 32) : "";
+        double room = position == AxisPosition.Left ? LabelRoom : (Width - LabelRoom / 2) * axis.MajorStep / names.Count;
+        bool areTurned = position == AxisPosition.Bottom && room < LabelRoom && names.Any(name => RoomyText.Width(name, FontSize) > room);
+        axis.Angle = areTurned ? -90 : 0;
+        axis.LabelFormatter = value => names.ElementAtOrDefault((int)Math.Round(value)) is { } name
+            ? RoomyText.Fitted(name, areTurned ? TurnedRoom : room, FontSize)
+            : "";
         return axis;
     }
 

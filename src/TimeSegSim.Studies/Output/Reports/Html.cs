@@ -21,6 +21,14 @@ internal static class Html
         html.WriteLine($"<h1>TimeSegSim: {Text(page.Title)}</h1>\n<p class=\"answer\">{Text(page.Answer)}</p>");
         foreach (string warning in page.Warnings)
             html.WriteLine($"<p class=\"warning\">{Text(warning)}</p>");
+        if (page.InputWarnings.Count > 0)
+        {
+            html.WriteLine($"<p class=\"warning\"><a href=\"#warnings\">Reading the inputs gave "
+                + $"{Figures.Count(page.InputWarnings.Count, "warning")}, listed near the end.</a></p>");
+        }
+
+        if (page.Unit is not null)
+            html.WriteLine($"<p class=\"aside\">{Text(page.UnitNote)}</p>");
         foreach (var (index, block) in page.Blocks.Index())
         {
             html.WriteLine(
@@ -29,6 +37,10 @@ internal static class Html
                     Heading heading => $"<h2>{Text(heading.Text)}</h2>",
                     Paragraph paragraph => $"<p>{Text(paragraph.Text)}</p>",
                     Table table => Of(table),
+                    Code code => $"<pre>{Text(code.Text)}</pre>",
+                    InputDoubts =>
+                        $"<h2 id=\"warnings\">Warnings about the "
+                            + $"inputs</h2>{string.Concat(page.InputWarnings.Select(text => $"<p class=\"warning\">{Text(text)}</p>"))}",
                     Figure figure => $"<figure><figcaption>{Text(figure.Caption)}</figcaption>{WithOwnIds(figure.Svg(), index)}</figure>",
                     _ => "",
                 }

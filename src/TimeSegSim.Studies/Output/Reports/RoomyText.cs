@@ -44,14 +44,22 @@ internal sealed class RoomyText : RenderContextBase
     ) => throw new NotSupportedException();
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        new(
-            fontSize
-                * (text ?? "").Sum(c =>
-                    c > '\u2E00' ? 1
-                    : char.IsUpper(c) || c is 'm' or 'w' ? 0.85
-                    : c is ' ' or '.' or ',' or 'i' or 'l' ? 0.4
-                    : 0.66
-                ),
-            1.2 * fontSize
+        new(Width(text ?? "", fontSize), 1.2 * fontSize);
+
+    public static double Width(string text, double fontSize) =>
+        fontSize * text.Sum(c =>
+            c > '\u2E00' || c is 'W' or 'M' or '…' ? 1
+            : char.IsUpper(c) || c is 'm' or 'w' ? 0.85
+            : c is ' ' or '.' or ',' or 'i' or 'l' ? 0.4
+            : 0.66
         );
+
+    /// <summary>A name cut to a width. It keeps its end, which often tells it from its neighbours.</summary>
+    public static string Fitted(string name, double width, double fontSize)
+    {
+        var runes = name.EnumerateRunes().ToArray();
+        for (int kept = Math.Min(runes.Length, (int)(width / fontSize / 0.4)); kept > 0 && Width(name, fontSize) > width; kept--)
+            name = $"{string.Concat(runes[..(kept - kept / 3)])}…{string.Concat(runes[^(kept / 3)..])}";
+        return name;
+    }
 }

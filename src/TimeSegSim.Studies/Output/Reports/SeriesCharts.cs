@@ -12,7 +12,8 @@ internal static class SeriesCharts
         static string Length(double length) => Figures.Count(length > 100 ? Math.Round(length) : length);
         page.Heading("Warm-up and batches");
         page.Table(
-            $"What was run, beside what the correlation advises (in {run.Unit}{(run.Runs > 1 ? $" of each of {run.Runs} runs" : "")})",
+            $"What was run, "
+                + $"beside what the correlation advises (in {page.Named(run.Unit)}{(run.Runs > 1 ? $" of each of {run.Runs} runs" : "")})",
             ["", "used", "advised"],
             [
                 ["Length, warm-up included", Figures.Count(run.Length), Figures.Count(Math.Ceiling(run.AdvisedLength))],
@@ -33,7 +34,7 @@ internal static class SeriesCharts
             $"The {measure} along the run. The automatic warm-up drops a start that would bias the mean, and otherwise nothing.",
             () =>
                 Charts.Lines(
-                    new Scale($"Position in the run ({run.Unit})"),
+                    new Scale($"Position in the run ({page.Named(run.Unit)})"),
                     new Scale(measure),
                     [
                         Curve.Of("mean of a stretch", chart.At, chart.Means, Stroke.Marks),
@@ -46,7 +47,7 @@ internal static class SeriesCharts
             return;
         page.Figure("Correlogram. A batch should be ten times as long as the lag at which correlation dies.", () =>
             Charts.Lines(
-                new Scale($"Lag ({run.Unit})"),
+                new Scale($"Lag ({page.Named(run.Unit)})"),
                 new Scale("correlation"),
                 [Curve.Of("", chart.Lags.Prepend(0), chart.Correlations.Prepend(1), Stroke.LineAndMarks)],
                 (run.CorrelationLag, "correlation has died")

@@ -27,15 +27,16 @@ internal sealed class SweepPage
     {
         var sweep = new SweepPage();
         foreach (var point in points)
-            sweep.Add(point);
+            sweep.Add(point, page);
         sweep.Draw(page);
     }
 
-    private void Add(PointResult point)
+    private void Add(PointResult point, Page page)
     {
         if (rows.Count == 0)
             keys.AddRange(point.Params.Select(setting => setting.Key));
-        var found = point.Headlines().DistinctBy(headline => headline.Label).ToDictionary(one => one.Label, one => one.Value);
+        var found = point.Headlines().DistinctBy(headline => headline.Label).ToDictionary(one => page.Label(one.Label, one.Unit),
+            one => page.Shown(one.Value, one.Unit));
         measures.AddRange(found.Keys.Except(measures).Take(MostMeasures - measures.Count).ToList());
         rows.Add(
             (

@@ -2,6 +2,8 @@ using System.Collections;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Results;
 
@@ -16,9 +18,12 @@ internal sealed class MeasureValues : IEnumerable<KeyValuePair<string, Estimate>
     public Estimate? Find(string name) => byName.TryGetValue(name, out var value) ? value : null;
 
     /// <summary>As a table shows it.</summary>
-    public string Cell(Measure measure) => measure.Unit == Unit.Share ? Figures.Share(this[measure]) : Figures.Interval(this[measure]);
+    public string Cell(Measure measure, Page page) =>
+        measure.Unit == Unit.Share ? Figures.Share(this[measure]) : Figures.Interval(page.Shown(this[measure], measure.Unit));
 
     public void Set(string name, Estimate value) => byName[name] = value;
+
+    public void AddHourly(TimeUnit unit) => Set(Measures.PerHour, this[Measures.Throughput].Times(unit.PerHour));
 
     /// <summary>Those that it has of a scope's measures.</summary>
     public IEnumerable<(Measure Measure, Estimate Value)> In(Scope scope) =>

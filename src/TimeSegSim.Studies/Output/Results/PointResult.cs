@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Results;
 
@@ -10,6 +12,9 @@ internal sealed record Headline(string Label, Estimate Value)
 {
     /// <summary>A sweep's chart has room for the first few of a list.</summary>
     public const int MostOfList = 7;
+
+    /// <summary>Null for a plain number.</summary>
+    public Unit? Unit { get; init; }
 
     public Headline(string label, double value)
         : this(label, Estimate.Point(value)) { }
@@ -27,7 +32,14 @@ internal abstract record PointResult
     [JsonPropertyOrder(KeyOrder.Warnings)]
     public IReadOnlyList<string>? Warnings { get; set; }
 
+    /// <summary>That of its times and rates; null if the job has none.</summary>
+    [JsonPropertyOrder(KeyOrder.Params)]
+    public string? TimeUnit { get; set; }
+
     public abstract void Show(Page page);
+
+    /// <summary>Gives each of its throughputs for an hour too.</summary>
+    public virtual void AddHourly(TimeUnit unit) { }
 
     public virtual IEnumerable<Headline> Headlines() => [];
 }

@@ -27,10 +27,14 @@ internal sealed class ResultFile
                 ? new BadInputException(new Place(path), $"this has format {format}, from a newer TimeSegSim. Open it with that version.")
                 : new InvalidDataException("it has no format number");
         }
+        Job = header["job"] as JsonObject ?? [];
         (KindName, Conclusion) = (header["kind"].AsText(), header["conclusion"] is { } found ? Json.Bytes(found) : null);
     }
 
     public string KindName { get; }
+
+    /// <summary>As it was resolved.</summary>
+    public JsonObject Job { get; }
 
     public byte[]? Conclusion { get; }
 

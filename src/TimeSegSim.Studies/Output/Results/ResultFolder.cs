@@ -9,6 +9,7 @@ internal sealed class ResultFolder : IDisposable
     public const string Result = "result.json",
         Run = "run.json",
         Summary = "summary.csv",
+        Workbook = "summary.xlsx",
         Report = "report.html",
         Log = "run.log",
         Earlier = "earlier";
@@ -98,7 +99,8 @@ internal sealed class ResultFolder : IDisposable
         Directory.CreateDirectory(kept);
         (Status with { State = State.Done, SlurmJob = null }).Write(kept);
         foreach (
-            string name in new[] { Summary, Report, Log }.Concat(extraFiles).Append(Run).Append(Result).Where(n => File.Exists(this[n]))
+            string name in new[] { Summary, Report, Log }.Concat(extraFiles).Concat(Status.Files.Intersect([Workbook])).Append(Run)
+                .Append(Result).Where(n => File.Exists(this[n]))
         )
         {
             File.Move(this[name], In(kept, name), overwrite: true);

@@ -34,8 +34,11 @@ internal static class ResultSpelling
         {
             if (property is { Get: { } get } && property.PropertyType == typeof(MeasureValues))
             {
-                foreach (string name in Measures.All.Select(measure => measure.Name).Except(properties.Select(other => other.Name)))
+                foreach (string name in Measures.All.Select(measure => measure.Name).Append(Measures.PerHour)
+                    .Except(properties.Select(other => other.Name)))
+                {
                     type.Properties.Add(KeyOf(name, owner => get(owner) as MeasureValues, property.Order, type));
+                }
             }
             else if (property.Set is not null)
             {

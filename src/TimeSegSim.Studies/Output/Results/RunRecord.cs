@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Results;
 
@@ -29,9 +30,13 @@ internal sealed record Timings
     public double EachMessage { get; init; }
 }
 
+/// <summary>What a result was made from, so that its report can stand alone.</summary>
+/// <param name="JobText">Null if there is no job file, or it is very long.</param>
+internal sealed record Origin(string Command, string? JobText, IReadOnlyList<TableAccount> Tables, IReadOnlyList<string> Warnings);
+
 /// <summary>The run.json of a command that runs no job of its own, and the start of every other.</summary>
 /// <param name="Ranks">Null unless it is a <see cref="RunRecord"/>.</param>
-internal sealed record RunLabel(int Format, string Name, string Version, int? Ranks = null);
+internal sealed record RunLabel(int Format, string Name, string Version, int? Ranks = null, Origin? Origin = null);
 
 /// <summary>run.json: how a job was run.</summary>
 internal sealed record RunRecord(int Format, string Name, string Version, string Build)
@@ -82,4 +87,6 @@ internal sealed record RunRecord(int Format, string Name, string Version, string
     public required Timings Timings { get; init; }
 
     public required IReadOnlyList<Shift> Timeline { get; init; }
+
+    public Origin? Origin { get; init; }
 }

@@ -1,11 +1,12 @@
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Sums;
 using TimeSegSim.Simulation.Vectors;
 
-namespace TimeSegSim.Runs.Paths;
+namespace TimeSegSim.Runs.LongRuns;
 
 /// <summary>
 /// Independent long runs of one length, on the event list, as one path. Its bins are the sums of theirs, so the start that they
