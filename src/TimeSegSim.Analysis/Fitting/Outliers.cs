@@ -18,6 +18,9 @@ internal sealed record Outliers(double Below, double Above)
         LeastRatio = 2,
         FarRatio = 20;
 
+    /// <summary>A law whose log-likelihood is this far behind another's does not explain the rest, and so is not asked.</summary>
+    private const double Refuted = 10;
+
     private const int Fewest = 10,
         SpacingsSeen = 50;
 
@@ -45,7 +48,7 @@ internal sealed record Outliers(double Below, double Above)
         for (int count = Math.Max(1, (int)(MostFarShare * all)); count > 0; count--)
         {
             double gap = Gap(count);
-            if (gap < Math.Log(count <= Math.Max(3, MostShare * all) ? LeastRatio : FarRatio))
+            if (gap < Math.Log(count <= MostShare * all ? LeastRatio : FarRatio))
                 continue;
 
             // In a power law's tail, each gap times its rank is exponential with one mean: Hill's estimate.
@@ -56,8 +59,13 @@ internal sealed record Outliers(double Below, double Above)
 
             double[] rest = isUpper ? sorted[..^count] : sorted[count..];
             double nearest = Nth(count);
-            if (Unbounded.All(family => Law.Fit(family, rest) is not { } law || all * (isUpper ? law.Above : law.Below)(nearest) < Chance))
+            var laws = Unbounded.Select(family => Law.Fit(family, rest)).OfType<Law>()
+                .Select(law => (Law: law, Support: rest.Sum(law.LogDensity))).ToList();
+            if (laws.Where(one => one.Support > laws.Max(other => other.Support) - Refuted)
+                .All(one => all * (isUpper ? one.Law.Above : one.Law.Below)(nearest) < Chance))
+            {
                 return count;
+            }
         }
 
         return 0;

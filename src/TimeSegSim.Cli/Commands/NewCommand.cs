@@ -13,7 +13,8 @@ internal static class NewCommand
     {
         Description =
             string.Concat(Catalogue.All.Select(kind => $"{kind.Name}: {kind.Purpose}\n"))
-            + "schema: the JSON Schema of job files, for editors",
+            + "schema: the JSON Schema of job files, for editors\n"
+            + "tutorial: the workbook and the machine log that the tutorial uses",
     };
 
     private static readonly Argument<string?> FileName = new("FILE")
@@ -30,6 +31,12 @@ internal static class NewCommand
             string kind = given.GetRequiredValue(Kind),
                 name = kind == "schema" ? JobSchema.FileName : $"{kind}.toml",
                 path = given.GetValue(FileName) ?? name;
+            if (kind == "tutorial")
+            {
+                WriteTutorial(given.GetValue(FileName) ?? "");
+                return;
+            }
+
             if (kind != "schema" && Catalogue.Find(kind) is null)
             {
                 throw new BadInputException(
@@ -63,5 +70,20 @@ internal static class NewCommand
             );
         });
         return command;
+    }
+
+    private static void WriteTutorial(string folder)
+    {
+        string[] paths = [Path.Combine(folder, "gear-line.xlsx"), Path.Combine(folder, "gear-log.csv")];
+        if (Array.Find(paths, Path.Exists) is { } taken)
+            throw new BadInputException(new Place(taken), "this already exists. Name another folder: timesegsim new tutorial FOLDER.");
+        Directory.CreateDirectory(Path.Combine(".", folder));
+        foreach (string path in paths)
+        {
+            using var bytes = Embedded.Open(Path.GetFileName(path));
+            AtomicFile.Write(path, bytes.CopyTo);
+        }
+
+        Console.Error.WriteLine($"Wrote {string.Join(" and ", paths)}.");
     }
 }

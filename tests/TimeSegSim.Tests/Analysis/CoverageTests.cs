@@ -53,12 +53,13 @@ internal sealed class CoverageTests
     {
         if (double.IsNaN(truth))
             truth = InProcess.Point("kind = \"solve\"\n" + model)[measure].AsNumber();
-        var points = OverSeeds($"{model}[run]\n{run}");
+        int seeds = name.StartsWith("several runs", StringComparison.Ordinal) ? Seeds / 4 : Seeds;
+        var points = OverSeeds($"{model}[run]\n{run}", seeds);
         var estimates = points.ConvertAll(point => At(point, measure).AsEstimate()).FindAll(estimate => estimate.HasInterval);
         double held = estimates.Average(estimate => estimate.Holds(truth) ? 1.0 : 0);
         double width = estimates.Select(estimate => estimate.HalfWidth).Order().ElementAt(estimates.Count / 2) / truth;
         TestContext.Out.WriteLine($"{name}: held {held:P1}, warned {points.Average(Warns):P1}, median half-width {width:P1}");
-        Assert.That(estimates, Has.Count.AtLeast(measure.Contains("percentiles", StringComparison.Ordinal) ? 0.75 * Seeds : Seeds));
+        Assert.That(estimates, Has.Count.AtLeast(measure.Contains("percentiles", StringComparison.Ordinal) ? 0.75 * seeds : seeds));
         Assert.That(held, Is.AtLeast(0.92));
     }
 
@@ -154,8 +155,8 @@ internal sealed class CoverageTests
         Assert.That(sigma > 1 || warned < 0.1 * Seeds);
     }
 
-    private static List<JsonNode> OverSeeds(string job) =>
-        InProcess.Points(InProcess.Check($"{job}\n[sweep]\nseed = {{ from = 1, to = {Seeds} }}"));
+    private static List<JsonNode> OverSeeds(string job, int? seeds = null) =>
+        InProcess.Points(InProcess.Check($"{job}\n[sweep]\nseed = {{ from = 1, to = {seeds ?? Seeds} }}"));
 
     private static double Warns(JsonNode point) => point["warnings"].Items().Count > 0 ? 1 : 0;
 

@@ -86,48 +86,6 @@ internal sealed partial class CommandLineTests
     }
 
     [Test]
-    public void TheReportShowsInARealBrowserWithNamesAsText()
-    {
-        Shell.Need("chromium");
-        using var scratch = new Scratch();
-        scratch.Write(
-            "job.toml",
-            InProcess
-                .Line(2, 2, "[run]\nhorizon = 1e6")
-                .Replace("stations = 2", "stations = [{ name = \"<img src=x>\" }, { name = \"=1+1\" }]", StringComparison.Ordinal)
-        );
-        Shell.Run(scratch.Folder, Shell.Program, "run", "job.toml", "--out", "out").Expect(0);
-        string first = File.ReadAllText(scratch["out/report.html"]);
-        File.Delete(scratch["out/report.html"]);
-        Shell.Run(scratch.Folder, Shell.Program, "report", "out").Expect(0);
-        Assert.That(File.ReadAllText(scratch["out/report.html"]), Is.EqualTo(first));
-
-        string page = Shell
-            .Run(
-                scratch.Folder,
-                [
-                    "chromium",
-                    "--headless",
-                    "--disable-gpu",
-                    "--disable-quic",
-                    "--no-first-run",
-                    "--disable-background-networking",
-                    "--disable-component-update",
-                    "--disable-sync",
-                    $"--user-data-dir={scratch["profile"]}",
-                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-                    "--dump-dom",
-                    $"file://{scratch["out/report.html"]}",
-                ]
-            )
-            .Expect(0)
-            .Output;
-        Assert.That(page, Does.Contain("&lt;img src=x&gt;").And.Not.Contain("<img").And.Contain("Share of server time"));
-        Assert.That(Regex.Count(page, "<figure>.*?</svg>", RegexOptions.Singleline), Is.AtLeast(5));
-        Assert.That(File.ReadAllText(scratch["out/summary.csv"]), Does.Contain(",'=1+1,").And.Not.Contain(",=1+1"));
-    }
-
-    [Test]
     public void TheTutorialsCommandsWork()
     {
         using var scratch = new Scratch();

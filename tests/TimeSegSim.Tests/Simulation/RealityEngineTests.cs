@@ -125,6 +125,19 @@ internal sealed class RealityEngineTests
             Assert.That(Sums(new PlantFlow(line, false, source)), Is.EqualTo(Sums(new LineFlow(line, false, source))));
         });
 
+    /// <summary>At first, one link here holds more than it ever can again.</summary>
+    [Test]
+    public void AChainHoldsTheCarriersThatStartBeyondTheirPlaces()
+    {
+        string line = InProcess.Line(4, 0, "loops = [{ first = 2, last = 4, carriers = 6, buffer = 1 }]").Replace(
+            "stations = 4",
+            "stations = [{}, { servers = 3, buffer = 1 }, { servers = 2 }, { after = [1, 3], servers = 3, buffer = [2, 0] }]",
+            StringComparison.Ordinal
+        );
+        Truth.Holds(InProcess.Point(line + "[run]\njobs = 2e5")["throughput"],
+            InProcess.Point("kind = \"solve\"\n" + line)["throughput"].AsNumber());
+    }
+
     [TestCase("scrap = 0")]
     [TestCase("rework = 0")]
     [TestCase("batch = 1")]

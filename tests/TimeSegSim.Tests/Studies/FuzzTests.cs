@@ -3,8 +3,11 @@ using System.Text.RegularExpressions;
 using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Simulation;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Kinds.Fitting;
 using TimeSegSim.Studies.Output.Pages;
+using TimeSegSim.Studies.Output.Reports;
 using TimeSegSim.Studies.Running;
 using TimeSegSim.Studies.Submitting;
 
@@ -14,6 +17,7 @@ namespace TimeSegSim.Tests.Studies;
 internal sealed partial class FuzzTests
 {
     private const double MostSteps = 3e6;
+    private const string Plant = "time_unit = \"s\"\n[line]\nstations = \"s.csv\"\nservice = { dist = \"fixed\" }\n[run]\njobs = 99";
     private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 250;
 
     private static readonly string[] Values =
@@ -36,6 +40,10 @@ internal sealed partial class FuzzTests
         "9223372036854775807",
         "\"\"",
         "\"auto\"",
+        "\"2 h\"",
+        "\"1e300 d\"",
+        "\"80/h\"",
+        "\"5%\"",
         "\"\\u0000\"",
         "\"<b>\"",
         "[]",
@@ -88,6 +96,18 @@ internal sealed partial class FuzzTests
             });
     }
 
+    [Test]
+    public void Realities([Values("simulate", "solve", "compare")] string kind)
+    {
+        using var scratch = new Scratch();
+        string rest = kind == "solve" ? ""
+            : "[run]\njobs = 60\nreplications = 3\n" + (kind == "compare" ? "[[compare.alternatives]]\nset = { \"line.scrap\" = 0 }" : "");
+        FuzzTally.Of(Cases, random =>
+            Survives($"kind = \"{kind}\"\ntime_unit = "
+                + $"\"s\"\n{Mangle((kind == "solve" ? random.ScrapRow([InProcess.Exponential], [0], 0, 2) : random.Plant()) + rest, random)}", scratch)
+        );
+    }
+
     [TestCase(
         "stations.csv",
         "[line]\nstations = \"stations.csv\"\n[run]\njobs = 99",
@@ -111,6 +131,15 @@ internal sealed partial class FuzzTests
             + "<transition id=\"t\"/><arc source=\"p\" target=\"t\"><inscription><text>1</text></inscription></arc>\n<arc "
             + "source=\"t\" target=\"p\"/></page></net></pnml>"
     )]
+    [TestCase("s.csv", Plant,
+        "Line 4\nStation;CT (s);Availability;MTTR [min];Buffer;Scrap %;Owner\na;0:00:40;95%;10;;1;x\nb;0,75 "
+        + "min;100;;3;;y\nTotal;85;;;3;;\n* a note\n")]
+    [TestCase(
+        "log.csv",
+        "time_unit = \"s\"\n[line]\nstations = 1\nservice = { dist = \"empirical\", file = \"log.csv\", start = \"a\", end = \"b\", "
+            + "where = { m = 1 } }\n[run]\njobs = 99",
+        "m,n,a,b\n1,5,2026-03-13T23:59:30+01:00,2026-03-13T23:00:20Z\n2,6,13/03/2026 11:00 PM,14/03/2026 0:01\n1,7,23:59:10,00:00:15\n"
+    )]
     public void DataFiles(string name, string job, string data)
     {
         using var scratch = new Scratch();
@@ -121,6 +150,55 @@ internal sealed partial class FuzzTests
                 random.Pick(Encoding.UTF8, Encoding.UTF8, Encoding.Unicode, Encoding.Latin1).GetBytes(Mangle(data, random))
             );
             return Survives(job, scratch, data: File.ReadAllText(scratch[name]));
+        });
+    }
+
+    [Test]
+    public void Workbooks()
+    {
+        using var scratch = new Scratch();
+        string sheet =
+            Books.Sheet("Line "
+            + "4\nStation|CT|Scrap|MTBF|MTTR|Buffer\na|0.0005@t|0.02@%|2@e|9@m\nb|<f>A1</f><v>45</v>||||3\n~c|1\nd|41\nTotal|129.2",
+            "A1:F1", "F4:F6");
+        FuzzTally.Of(2 * Cases, random =>
+        {
+            var parts = Books.Parts("<workbookPr/>", sheet, Books.Sheet("cover"));
+            string part = random.Pick([.. parts.Keys, "xl/worksheets/sheet1.xml"]);
+
+            // Most changes to the markup only break it, so half are of the values alone.
+            parts[part] = random.Next(2) == 0
+                ? Mangle(parts[part], random)
+                : Regex.Replace(parts[part], "(?<=<v>|r=\"[A-Z]?|:[A-Z])[0-9.]+", number => random.Next(12) == 0
+                    ? random.Pick([.. Values[..16], "1048576"])
+                    : number.Value);
+            byte[] book = Books.Zip(parts);
+            if (random.Next(8) == 0)
+                book[random.Next(book.Length)] ^= (byte)random.Next(256);
+            File.WriteAllBytes(scratch["s.csv"], book);
+            return Survives(Plant, scratch, parts[part]);
+        });
+    }
+
+    [Test]
+    public void TimesToFit()
+    {
+        using var scratch = new Scratch();
+        FuzzTally.Of(Cases, random =>
+        {
+            string[] times = [.. Enumerable.Range(0, random.Next(1, 5))
+                .Select(_ => random.Pick([.. PlausibleNumbers, "0", "1e18", "1e-15", "2.5000001"]))];
+            string text = "t\n" + string.Join('\n', Enumerable.Range(0, random.Pick(1, 9, 12, 40)).Select(_ => random.Next(9) == 0
+                ? $"{random.NextDouble()}"
+                : random.Pick(times)));
+            string path = scratch.Write("t.csv", random.Next(2) == 0 ? Mangle(text, random).Replace('\uD800', ' ') : text);
+            if (new Problems().Try(() => new FitStudy(path, new MeasuredTimes("t", null, null, []), null, new())) is not { } study)
+                return Fate.Refused;
+            var (page, html) = (new Page(""), new StringWriter());
+            Assert.DoesNotThrow(() => study.Fit().Show(page), text);
+            Html.Write(page, html);
+            Assert.That(html.ToString(), Does.Not.Contain("NaN").And.Contain("service ="), text);
+            return Fate.Ran;
         });
     }
 

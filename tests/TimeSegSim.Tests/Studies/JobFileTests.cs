@@ -19,7 +19,7 @@ internal sealed class JobFileTests
     [TestCase("mean = 1", "mean = 1, rate = 2", "mean and rate are both given")]
     [TestCase("mean = 1", "mean = nan", "job.toml:4: line.service.mean must be")]
     [TestCase("exponential", "exponental", "Did you mean 'exponential'?")]
-    [TestCase("1000", "\"8h\"", "Numbers have no unit")]
+    [TestCase("1000", "\"8h\"", "time_unit = ")]
     [TestCase("\"exponential\", mean", "\"empirical\", values = [1, 2], mean", "set factor = 0.95")]
     [TestCase("1000", "1000,5", "job.toml:6: this is not valid TOML")]
     [TestCase("1000", "1e18", "the limit is")]

@@ -156,6 +156,32 @@ internal sealed class RealityJobTests
     }
 
     [Test]
+    public void AnIdleStationOnAShortShiftIsNoBottleneck()
+    {
+        var point = InProcess.Point(
+            "[line]\nbuffer = inf\narrivals = 1\n[run]\njobs = 1e5",
+            "line.stations=[{ name = \"mill\", service = 0.8 }, { service = 0.02, stops = [{ start = 0, length = 1260, every = 1440 }] }]"
+        );
+        Assert.That(point["bottleneck"].AsText(), Is.EqualTo("mill"));
+    }
+
+    [Test]
+    public void AStationsFactorHoldsForEveryProduct([Values("3", "{ mean = 3 }", "{ factor = 3 }")] string time)
+    {
+        string job = $"[line]\nstations = [{{ name = \"a\", service = 1 }}]\nproducts = [{{ run = 1 }}, {{ run = 1, "
+            + $"service = {{ a = {time} }} }}]\n[run]\njobs = 1000\nwarmup = 0";
+        Assert.That(InProcess.Point(job, "line.stations.a.service.factor=2")["throughput"].AsNumber(), Is.EqualTo(0.25));
+    }
+
+    [Test]
+    public void ALockNamesItsPointOfTheSweep()
+    {
+        const string Job = "[line]\nbuffer = 9\nservice = 1\nstations = [{}, { batch = 3 }, { batch = 4 }]\nloops = [{ first = 1, "
+            + "last = 3, carriers = 5 }]\n[run]\njobs = 99\n[sweep]\n\"line.loops.1.carriers\" = [12, 5]";
+        Assert.That(() => InProcess.Point(Job), Throws.TypeOf<RunFailedException>().With.Message.Contains("line.loops.1.carriers = 5"));
+    }
+
+    [Test]
     public void TheTimelineShowsEachServersSpells()
     {
         var plant = RandomLayouts.Read($"[line]\n{Turns}stations = [{{ name = \"m\", service = 2, setup = 5 }}, {{ service = 1, "

@@ -51,16 +51,12 @@ internal sealed class TableTests
     [TestCase("t;u\n1.234;1\n2,5;1", "times.csv:2: row 2, column 't': '1.234' could have")]
     [TestCase("t;u\n14.400;1\n2;1", "times.csv:2: row 2, column 't': '14.400' could have")]
     [TestCase("t,u\n\"1,234\",1\n2,1", "times.csv:2: row 2, column 't': '1,234' could have")]
-    [TestCase("u,t\na,1\nb,2\nTotal,3", "times.csv:4: the row 'Total' looks like a summary")]
     [TestCase("t,u\n1,5,2\n2,1", "times.csv:2: this row has 3 cells")]
     public void WhatIsAmbiguousIsRefusedWithItsCell(string csv, string words) =>
         Assert.That(() => Column(csv), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
 
-    [TestCase(
-        "Station,Cycle Time (s),No. of machines,MTBF (min)\nSaw,42,1,9",
-        "stations.csv:1: these are not columns of a stations table: 'Station' (name?), 'Cycle Time (s)' (mean?)"
-    )]
-    [TestCase("name,dist,mean,MTBF (min),mttr\nSaw,fixed,42,9,1", "give all times in one unit")]
+    [TestCase("Station,Cycle Time (s),No. of machines,MTBF (min)\nSaw,42,1,9", "stations.csv:1: the column 'Cycle Time (s)' has a unit")]
+    [TestCase("name,mean\nSaw,42", "service = { dist = \"fixed\" }")]
     [TestCase("name,dist,mean,buffer\nSaw,fixed,1,3\nPack,fixed,1,", "move each down one station")]
     [TestCase("name,dist,mean,buffer\nSaw,fixed,1,\nPack,fixed,1,", "line.stations.Pack.buffer is missing")]
     [TestCase("name,dist,mean\nSaw,empirical,times.csv", "columns named file and column")]

@@ -112,7 +112,7 @@ internal sealed class TablesOfTheModelTests
         var schema = JsonNode.Parse(JobSchema.Text());
         Assert.That(schema?["definitions"]?["station"]?["properties"]?.AsObject().Select(key => key.Key), Is.EqualTo(KeyNames));
         using var scratch = new Scratch();
-        scratch.Write("stations.csv", "name,colour\na,red");
+        scratch.Write("stations.csv", "colour\nred");
         string refusal = InProcess.Refusal("[line]\nstations = \"stations.csv\"", scratch.Folder);
         foreach (var (column, _) in StationKeys.Columns)
             Assert.That(refusal, Does.Match($@"\b{column.Name}\b"));

@@ -22,11 +22,11 @@ internal sealed class StationTable
 
     private readonly Sheet table;
     private readonly Dictionary<StationKey, int> columns;
-    private readonly double? usualRepair;
+    private readonly Node? usualFailure;
     private readonly Problems problems = new();
 
-    private StationTable(Sheet table, StationColumns headers, double? usualRepair) =>
-        (this.table, columns, this.usualRepair) = (table, headers.In(table), usualRepair);
+    private StationTable(Sheet table, StationColumns headers, Node? usualFailure) =>
+        (this.table, columns, this.usualFailure) = (table, headers.In(table), usualFailure);
 
     /// <summary>The key of a station that each of these is a part of.</summary>
     public static IReadOnlyDictionary<string, string> Homes { get; } =
@@ -53,13 +53,13 @@ internal sealed class StationTable
                 line.Error(key, "is only for stations that come from a table, as with stations = \"line.xlsx\". Remove it.");
         }
 
-        double? repair = ((line.Table[StationKeys.Failure.Name] as TableNode)?[StationKeys.Mttr.Name] as NumberNode)?.Value;
+        var failure = line.Table[StationKeys.Failure.Name];
         return stations switch
         {
             NumberNode count when Allowed.Count(1, MostStations).Holds(count.Value) =>
                 new ListNode(count.Place, [.. Enumerable.Repeat(new TableNode(count.Place, []), (int)count.Value)]),
             TextNode name when !double.TryParse(name.Value, out _) => files.Table(name, options, (headers.Shape, headers.Wanted),
-                $"{repair}", sheet => new StationTable(sheet, headers, repair).Read()),
+                $"{failure is null} {Repair(failure)}", sheet => new StationTable(sheet, headers, failure).Read()),
             ListNode list => list,
             _ => throw new BadInputException(
                 line.PlaceOf("stations"),
@@ -68,6 +68,8 @@ internal sealed class StationTable
             ),
         };
     }
+
+    private static double? Repair(Node? failure) => ((failure as TableNode)?[StationKeys.Mttr.Name] as NumberNode)?.Value;
 
     private static StationColumns ReadColumns(Fields line)
     {
@@ -147,7 +149,7 @@ internal sealed class StationTable
         {
             foreach (string key in cells.Keys.Where(key => Homes.GetValueOrDefault(key) == StationKeys.Failure.Name).ToList())
                 cells.Remove(key);
-            if (up == 1 || mtbf is null)
+            if ((up == 1 || mtbf is null) && usualFailure is not null)
                 cells[StationKeys.Failure.Name] = new FlagNode(place, false);
         }
         else if (up is { } share)
@@ -157,7 +159,7 @@ internal sealed class StationTable
             {
                 cells[StationKeys.Mttr.Name] = new NumberNode(place, Tidy(between * (1 - share) / share));
             }
-            else if ((mttr ?? usualRepair) is > 0 and { } repair)
+            else if ((mttr ?? Repair(usualFailure)) is > 0 and { } repair)
             {
                 cells[StationKeys.Mtbf.Name] = new NumberNode(place, Tidy(repair * share / (1 - share)));
             }

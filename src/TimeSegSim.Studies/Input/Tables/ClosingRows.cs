@@ -14,8 +14,8 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
 
     private static readonly HashSet<string> Totals =
     [
-        .. "total totals subtotal sum sums overall summe gesamt insgesamt gesamtsumme zwischensumme totale totaal somme suma summa razem "
-        + "celkem toplam итого всего 合計 合计 总计 計 합계 σ ∑".Split(' '),
+        .. "total totals subtotal sum sums overall summe gesamt insgesamt gesamtsumme zwischensumme totale totaal".Split(' '),
+        .. "somme suma summa razem celkem toplam итого всего 合計 合计 总计 計 합계 σ ∑".Split(' '),
     ];
 
     private static readonly HashSet<string> Averages =
