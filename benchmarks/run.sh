@@ -4,6 +4,7 @@
 #   ./build.sh bench                                         everything
 #   ./build.sh bench workloads|shapes|small [--repeats N]    whole-program tables
 #   ./build.sh bench growth [KIND...]                        each kind of job at one and ten times a size
+#   ./build.sh bench plans [MACHINES...]                     the default search beside the best buffer plans known; not part of everything
 #   ./build.sh bench streams [NEIGHBOURS...]                 dieharder on the random streams; not part of everything
 #   ./build.sh bench kernels [BenchmarkDotNet flags]         each kernel at each vector width
 set -euo pipefail
@@ -45,6 +46,7 @@ all)
   ;;
 kernels) kernels "${@:2}" ;;
 growth) growth "${@:2}" ;;
+plans) "$python" "$root/benchmarks/buffer_plans.py" "$root/dist/timesegsim" "${@:2}" ;;
 streams) "$root/benchmarks/dieharder.sh" "${@:2}" ;;
 *) program "$@" ;;
 esac

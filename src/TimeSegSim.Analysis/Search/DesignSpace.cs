@@ -23,6 +23,13 @@ internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharin
             size * Math.Round(Enumerable.Range(1, sharing.Keys - 1).Aggregate(1.0, (ways, i) => ways * (sharing.Units + i) / i))
         );
 
+    public int Lists => lists.Count;
+
+    public int Keys => lists.Count + sharings.Sum(sharing => sharing.Keys);
+
+    /// <summary>The keys of each total.</summary>
+    public IEnumerable<List<int>> Shared => Groups().Select(group => Enumerable.Range(group.First, group.Sharing.Keys).ToList());
+
     /// <summary>The middle of each list, and each total shared as evenly as can be.</summary>
     public int[] Even =>
         [
@@ -31,6 +38,32 @@ internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharin
                 Enumerable.Range(0, s.Keys).Select(key => (int)((key + 1L) * s.Units / s.Keys - (long)key * s.Units / s.Keys))
             ),
         ];
+
+    /// <summary>The same space, with other units in one of its totals.</summary>
+    public DesignSpace With(int sharing, int units) =>
+        new(lists, [.. sharings.Select((own, i) => i == sharing ? own with { Units = units } : own)]);
+
+    public int Most(int key) => key < lists.Count ? lists[key] - 1 : GroupOf(key).Units;
+
+    /// <summary>A share of a list's half, or of a key's units. A key with few gets more, or it could hardly grow.</summary>
+    public int Reach(int[] design, int key, double share) =>
+        (int)Math.Max(1, share * (key < lists.Count ? lists[key] / 2.0 : 0.8 * design[key] + 0.2 * GroupOf(key).Units / GroupOf(key).Keys));
+
+    /// <summary>Each total is shared in proportion to these values, by the largest remainders.</summary>
+    public int[] Nearest(double[] values)
+    {
+        int[] design = [.. values.Select((value, key) => key < lists.Count ? (int)Math.Clamp(Math.Round(value), 0, lists[key] - 1) : 0)];
+        foreach (var (keys, units) in Shared.Zip(sharings.Select(sharing => sharing.Units)))
+        {
+            double sum = keys.Sum(key => Math.Max(0, values[key]));
+            double Due(int key) => sum > 0 ? units * Math.Max(0, values[key]) / sum : (double)units / keys.Count;
+            keys.ForEach(key => design[key] = (int)Due(key));
+            foreach (int key in keys.OrderBy(key => design[key] - Due(key)).Take(units - keys.Sum(key => design[key])).ToList())
+                design[key]++;
+        }
+
+        return design;
+    }
 
     /// <summary>The even design with one key at a time moved through its list, or given all of a total.</summary>
     public IEnumerable<int[]> Probes()
@@ -102,6 +135,8 @@ internal sealed class DesignSpace(IReadOnlyList<int> lists, IReadOnlyList<Sharin
         }
         return next;
     }
+
+    private Sharing GroupOf(int key) => Groups().Last(group => group.First <= key).Sharing;
 
     private IEnumerable<(int First, Sharing Sharing)> Groups() =>
         sharings.Select((sharing, i) => (lists.Count + sharings.Take(i).Sum(before => before.Keys), sharing));

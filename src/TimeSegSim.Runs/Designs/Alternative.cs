@@ -20,6 +20,9 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
     /// <summary>Of each measure, for one that is wanted in another unit.</summary>
     public double[] Scales { get; init; } = [.. Measures.Select(_ => 1.0)];
 
+    /// <summary>Whether a study goes on without it if it locks up.</summary>
+    public bool MayFail { get; init; }
+
     public bool NeedsEventList => Scenario is PlantScenario { Engine: EventListEngine };
 
     /// <summary>A sentence to follow a study's plan, or nothing where there is no choice of engine.</summary>
@@ -54,6 +57,14 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
         using var replications = new Replications(Scenario, batch, width, withOwnPercentiles: true);
         return Pick(RunFailedException.In(() => Name, () => replications.Run(session)), replications.Measures).Take(batch.Count)
             .Select(ratio => ratio.Value * Scales[0]);
+    }
+
+    /// <summary>On this thread: the moments of the first measure.</summary>
+    public RatioMoments Pooled(Batch batch, Session session, VectorWidth width)
+    {
+        using var replications = new Replications(Scenario, batch, width, withOwnPercentiles: true);
+        var values = Pick(replications.Run(session), replications.Measures)[..batch.Count];
+        return RatioMoments.Of([.. values.Select(ratio => ratio with { Top = ratio.Top * Scales[0] })]);
     }
 
     /// <summary>From all the measures of some replications: the first wanted one of each, then the second, and so on.</summary>

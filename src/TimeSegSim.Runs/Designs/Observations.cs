@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Replicating;
@@ -23,14 +24,11 @@ internal sealed class Observations
     private readonly Observed[] designs;
     private long done;
 
-    private Observations(IReadOnlyList<Alternative> all, Batches batches) =>
-        designs = [
-            .. all.Select(one => new Observed(
-                one,
-                batches.End - batches.First,
-                all.Count > ManyDesigns ? GroupsOfMany : ReplicationTally.Groups
-            )),
-        ];
+    private Observations(IReadOnlyList<Alternative> all, Batches batches) => designs = Empty(all, batches.End - batches.First);
+
+    /// <summary>Room for so many replications of each.</summary>
+    public static Observed[] Empty(IReadOnlyList<Alternative> all, long replications) =>
+        [.. all.Select(one => new Observed(one, replications, all.Count > ManyDesigns ? GroupsOfMany : ReplicationTally.Groups))];
 
     /// <param name="describe">Writes into a request what another rank needs in order to build the design of a number.</param>
     public static Observed[] Collect(
@@ -73,11 +71,22 @@ internal sealed class Observations
     public static byte[] Work(Alternative design, RecordReader request, Session session, VectorWidth width)
     {
         using var replications = new Replications(design.Scenario, Batch.Read(request), width, withOwnPercentiles: true);
-        var values = RunFailedException.In(() => design.Name, () => replications.Run(session));
-        replications.Tally.Add(values, replications.Measures);
-        var wanted = design.Pick(values, replications.Measures);
+        Ratio[] wanted;
+        try
+        {
+            var values = RunFailedException.In(() => design.MayFail ? "" : design.Name, () => replications.Run(session));
+            replications.Tally.Add(values, replications.Measures);
+            wanted = design.Pick(values, replications.Measures);
+        }
+        catch (RunFailedException failure) when (design.MayFail)
+        {
+            return Packet.Of(Answer, writer => writer.Put("failure", failure.Message));
+        }
+
         return Packet.Of(Answer, writer =>
         {
+            if (design.MayFail)
+                writer.Put("failure", "");
             RatioRecords.Write(writer, wanted);
             replications.Tally.Write(writer);
         });
@@ -92,6 +101,6 @@ internal sealed class Observations
     private void Restore(RecordReader reader)
     {
         done = reader.Long("done");
-        Array.ForEach(designs, design => design.Restore(reader));
+        Array.ForEach(designs, design => design.Restore(reader, 0));
     }
 }

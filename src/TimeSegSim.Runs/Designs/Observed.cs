@@ -15,6 +15,11 @@ internal sealed class Observed(Alternative design, long replications, int groups
     private readonly ReplicationTally tally = new(groups);
     private Appraisal? appraisal;
 
+    public Alternative Design => design;
+
+    /// <summary>Why some replication could not be run; empty if all were.</summary>
+    public string Failure { get; private set; } = "";
+
     private bool IsFirstEdition => design.Scenario.Edition == Edition.First;
 
     private MeasureList List => field ??= design.Scenario.MeasureList;
@@ -42,6 +47,12 @@ internal sealed class Observed(Alternative design, long replications, int groups
     /// <summary>Adds the answer for the replications from <paramref name="first"/> on.</summary>
     public void Add(long first, RecordReader answer)
     {
+        if (design.MayFail && answer.Text("failure") is { Length: > 0 } failure)
+        {
+            Failure = Failure == "" ? failure : Failure;
+            return;
+        }
+
         var batch = answer.Format == 1 ? RatioRecords.OfValues(answer.RestAsDoubles()) : RatioRecords.Read(answer);
         for (int measure = 0, count = batch.Length / ratios.Length; measure < ratios.Length; measure++)
             Array.Copy(batch, measure * count, ratios[measure], first, count);
@@ -80,17 +91,25 @@ internal sealed class Observed(Alternative design, long replications, int groups
         return new Sample(values, estimate.Times(scale), sd) { Doubt = scale * (Math.Max(down, up) + lean), Unseen = scale * unseen };
     }
 
-    public void Write(RecordWriter writer)
-    {
-        Array.ForEach(ratios, series => RatioRecords.Write(writer, series));
-        tally.Write(writer);
-    }
+    /// <summary>Every measure of the design.</summary>
+    public MeasuredRun Values(double confidence) => Appraise(confidence).Values;
 
-    public void Restore(RecordReader reader)
+    /// <summary>Takes the replications of another that was written, as its own from <paramref name="first"/> on.</summary>
+    public void Restore(RecordReader reader, long first)
     {
-        Array.ForEach(ratios, series => RatioRecords.Read(reader).CopyTo(series, 0));
+        if (design.MayFail && reader.Text("failure") is { Length: > 0 } failure)
+            Failure = failure;
+        Array.ForEach(ratios, series => RatioRecords.Read(reader).CopyTo(series, first));
         if (reader.Format > 1)
             tally.Add(reader);
+    }
+
+    public void Write(RecordWriter writer)
+    {
+        if (design.MayFail)
+            writer.Put("failure", Failure);
+        Array.ForEach(ratios, series => RatioRecords.Write(writer, series));
+        tally.Write(writer);
     }
 
     private IEnumerable<string> Warnings(double confidence, Func<double, string>? advice) =>

@@ -9,6 +9,7 @@ using TimeSegSim.Studies.Kinds.Network;
 using TimeSegSim.Studies.Kinds.Optimize;
 using TimeSegSim.Studies.Kinds.Petri;
 using TimeSegSim.Studies.Kinds.Scheduling;
+using TimeSegSim.Studies.Kinds.Sensitivity;
 using TimeSegSim.Studies.Kinds.Simulate;
 using TimeSegSim.Studies.Kinds.Solve;
 using TimeSegSim.Studies.Kinds.Speedup;
@@ -42,6 +43,7 @@ internal static class Catalogue
         new("solve", "the exact steady state of a Markovian line", SolveStudy.Read, typeof(SolveResult)),
         new("schedule", "makespan, critical path and linear program for given times", ScheduleStudy.Read, typeof(ScheduleResult)),
         new("compare", "whether changes to a line are better or worse", CompareStudy.Read, typeof(CompareResult)),
+        new("sensitivity", "what to change first: every single improvement, ranked", SensitivityStudy.Read, typeof(SensitivityResult)),
         new("experiment", "which factors matter: effects, ANOVA and metamodels", ExperimentStudy.Read, typeof(ExperimentResult)),
         new("optimize", "the best design, such as where buffer places should go", OptimizeStudy.Read, typeof(OptimizeResult))
         {

@@ -11,6 +11,7 @@ using TimeSegSim.Studies.Kinds.Network;
 using TimeSegSim.Studies.Kinds.Optimize;
 using TimeSegSim.Studies.Kinds.Petri;
 using TimeSegSim.Studies.Kinds.Scheduling;
+using TimeSegSim.Studies.Kinds.Sensitivity;
 using TimeSegSim.Studies.Kinds.Simulate;
 using TimeSegSim.Studies.Kinds.Solve;
 using TimeSegSim.Studies.Kinds.Speedup;
@@ -48,6 +49,7 @@ internal static partial class Stored
     [JsonSerializable(typeof(SolveResult))]
     [JsonSerializable(typeof(ScheduleResult))]
     [JsonSerializable(typeof(CompareResult))]
+    [JsonSerializable(typeof(SensitivityResult))]
     [JsonSerializable(typeof(ExperimentResult))]
     [JsonSerializable(typeof(OptimizeResult))]
     [JsonSerializable(typeof(MethodComparison))]

@@ -86,8 +86,8 @@ internal sealed class FittingTests
         using var scratch = new Scratch();
         double[] times = Draw(law, 400, new Random(3));
         string log = scratch.Write("log.csv",
-            "machine,Time (s)\nb,5\nb,5\n" + string.Concat(times.Append(9e4).Select(time => $"\"a \"\"1\"\"\",{time}\n")));
-        var groups = new FitStudy(log, new MeasuredTimes("Time", null, null, []), "machine", new()).Fit().Groups;
+            "machine,Time\nb,5\nb,5\n" + string.Concat(times.Append(9e4).Select(time => $"\"a \"\"1\"\"\",{time}\n")));
+        var groups = new FitStudy(log, new MeasuredTimes("Time", null, null, []), "machine", new() { Unit = TimeUnit.Second }).Fit().Groups;
         Assert.That(groups.Select(group => (group.Name, group.N, group.Outliers)), Is.EqualTo(new[] { ("b", 2, 0), ("a \"1\"", 400, 1) }));
         Assert.That(groups[0].Paste, Is.EqualTo("service = \"5 s\""));
         var point = InProcess.Point($"time_unit = \"min\"\n[line]\nstations = 1\n{groups[1].Paste}\n[run]\njobs = 1e5");

@@ -21,6 +21,7 @@ internal sealed class KillTests
         ["solve"] = ["line.buffer=75"],
         ["schedule"] = ["run.jobs=2000", "run.replications=3000"],
         ["compare"] = ["run.replications=8000"],
+        ["sensitivity"] = ["run.replications=3000"],
         ["experiment"] = ["run.replications=2000"],
         ["optimize"] = ["optimize.observations=30000"],
         ["network"] = ["run.replications=400"],

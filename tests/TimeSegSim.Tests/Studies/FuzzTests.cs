@@ -188,7 +188,7 @@ internal sealed partial class FuzzTests
         {
             string[] times = [.. Enumerable.Range(0, random.Next(1, 5))
                 .Select(_ => random.Pick([.. PlausibleNumbers, "0", "1e18", "1e-15", "2.5000001"]))];
-            string text = "t\n" + string.Join('\n', Enumerable.Range(0, random.Pick(1, 9, 12, 40)).Select(_ => random.Next(9) == 0
+            string text = "t\n" + string.Join('\n', Enumerable.Range(0, random.Pick(1, 2, 3, 9, 12, 40)).Select(_ => random.Next(9) == 0
                 ? $"{random.NextDouble()}"
                 : random.Pick(times)));
             string path = scratch.Write("t.csv", random.Next(2) == 0 ? Mangle(text, random).Replace('\uD800', ' ') : text);

@@ -62,6 +62,18 @@ internal sealed class PlantSheetTests
         "columns = { name = \"Anlage\", mean = \"Takt\", buffer = \"Puffer\", ignore = [\"Buffer after\"] }")]
     public void HeadersAndUnitsGiveTheTypedLine(string csv, string keys = "") => IsTheLine(Check(Encoding.UTF8.GetBytes(csv), keys));
 
+    [Test]
+    public void ALawsColumnsShareTheirUnit([Values(0, 1, 2)] int form)
+    {
+        byte[][] forms =
+        [
+            Books.Of(Books.Sheet("Station|Cycle time (min)||Law\n|Mean|Std dev\na|2|0.5|gamma", "A1:A2", "B1:C1", "D1:D2")),
+            Encoding.UTF8.GetBytes("name,CT (min),Std dev,dist\na,2,0.5,Log-normal"),
+            Books.Of(Books.Sheet($"name|CT (mm:ss)|sd|dist\na|{2 / 24.0}@h|30|gamma")),
+        ];
+        Assert.That(Check(forms[form]).Resolved["line"]?["stations"]?[0]?["service"].AsText(), Does.Contain("mean = 120, sd = 30"));
+    }
+
     [TestCaseSource(nameof(Workbooks))]
     public void AWorkbookGivesWhatAPersonSees(byte[] book) => IsTheLine(Check(book));
 
@@ -92,6 +104,7 @@ internal sealed class PlantSheetTests
     [TestCase("Whole line,115,,,8", "'Whole line', is the sum")]
     [TestCase("Summe,115,,,\nAverage,38.3,,,\nweek 12", "'week 12', is a footnote")]
     [TestCase("\n* measured in week 12, on the day shift", "is a footnote")]
+    [TestCase("Total,115,,,\nMax,45,,,\nCount,3,,,", "'Count', is a statistic")]
     [TestCase("Source: time study,,,,", "is a footnote")]
     public void AClosingRowIsLeftOutWithAWarningThatSaysHowToKeepIt(string rows, string words)
     {
@@ -103,6 +116,7 @@ internal sealed class PlantSheetTests
 
     [TestCase("oven,115,,,2", "", true)]
     [TestCase("Total,60,,,2", "", true)]
+    [TestCase("\nTakt time,65,,,2", "", true)]
     [TestCase("pack,35,,,2", "", false)]
     [TestCase("Total,115,,,8", "keep_rows = true", false)]
     public void ARealStationIsKept(string row, string keys, bool isDoubted)
@@ -134,12 +148,14 @@ internal sealed class PlantSheetTests
     [TestCase("name,mean\na,1:30", "hours and minutes, or minutes and seconds")]
     [TestCase("name,mean,availability\na,1,95%", "needs an mttr")]
     [TestCase("name,mean,availability,mttr\na,1,120%,3", "at most 100%")]
+    [TestCase("name,mean,buffer\na,1,\nCell B,,\nb,1,2", "table:3: line.stations.Cell B.service is missing")]
     [TestCase("name,Takt\na,1", "(note) table:1: this column is not read: 'Takt'")]
     [TestCase("name,mean\na,1\nb,2\nMedian,1.5", "looks like a summary")]
     public void WhatCannotBeUnderstoodIsRefused(string csv, string words) =>
         Assert.That(() => Check(Encoding.UTF8.GetBytes(csv)), Throws.TypeOf<BadInputException>().With.Message.Contains(words));
 
     [TestCase("name,mean,Owner,Date,Model\na,1,x,y,z", "'Owner', 'Date', 'Model'")]
+    [TestCase("name,CT (min),mtbf,mttr\na,1,900,10", "'mtbf', 'mttr' were read in seconds")]
     [TestCase("name,mean,mtbf,mttr\na,1,2,10", "down for most of its time, 83%")]
     [TestCase("name,mean,buffer\na,40,\nb,0.7,1\nc,45,2", "b is 57 times as fast")]
     [TestCase("name,mean,mtbf,mttr,availability\na,1,90,10,99%", "give 90.0%")]

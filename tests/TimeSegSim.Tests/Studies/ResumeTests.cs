@@ -54,6 +54,12 @@ internal sealed class ResumeTests
                     .Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal)
                     .Replace("= 20000", "= 600", StringComparison.Ordinal)
             ),
+            ("descent", Embedded.Text("optimize.toml").Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal).Replace("= 20000",
+                "= 900", StringComparison.Ordinal).Replace("total = 12", "total = 40", StringComparison.Ordinal)),
+            ("the fewest", Embedded.Text("optimize.toml").Replace("jobs = 10000", "jobs = 300", StringComparison.Ordinal).Replace("= 20000",
+                "= 900\ntarget = 0.77", StringComparison.Ordinal).Replace("total = 12", "total = \"fewest\"", StringComparison.Ordinal)),
+            ("sensitivity", Embedded.Text("sensitivity.toml").Replace("jobs = 10000", "jobs = 900\nprecision = 0.06",
+                StringComparison.Ordinal) + "changes = [\"service\"]"),
             ("schedule", Embedded.Text("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
             ("coupling", Embedded.Text("coupling.toml")),
             ("compare", Embedded.Text("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),

@@ -93,6 +93,10 @@ internal sealed class UnitTests
     [TestCase("28-Feb-2026 23:59:30", "Mar 1, 2026 12:00:20 a.m.")]
     [TestCase("Fri, 13 Mar 2026 23:59:30 GMT", "14 March 2026 00:00:20 UTC")]
     [TestCase("2026年3月13日 23:59:30", "2026年3月14日 00:00:20")]
+    [TestCase("20260313235930", "20260314000020")]
+    [TestCase("2026-03-29 01:59:30 CET", "2026-03-29 03:00:20 CEST")]
+    [TestCase("1773446370100", "1773446420100")]
+    [TestCase("46094.75", "46094.750578703704")]
     [TestCase("23:59:30", "00:00:20")]
     [TestCase("2026-03-13 23:59:30", "00:00:20")]
     [TestCase("1773446370.1", "1773446420.1")]
@@ -136,6 +140,16 @@ internal sealed class UnitTests
                 + $"where = {{ machine = \"{machine}\" }} }}\n[run]\njobs = 99";
         Assert.That(InProcess.Points(InProcess.Check(Job("saw"), scratch.Folder))[0]["cycle_time"].AsNumber(), Is.EqualTo(0.5));
         Assert.That(InProcess.Refusal(Job("mil"), scratch.Folder), Does.Contain("Did you mean 'mill'?"));
+    }
+
+    [Test]
+    public void ASchedulesArrivalsMayBeTimestamps()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("t.csv", "Order,Arrival time,cut (s),note\nA,2026-03-02 23:50,120,rush\nB,2026-03-03 00:10,30,");
+        var job = InProcess.Check($"kind = \"schedule\"\n{InMinutes}[line]\nstations = [{{ name = \"cut\" }}]\n[schedule]\ntimes = "
+            + $"\"t.csv\"", scratch.Folder);
+        Assert.That(InProcess.Points(job)[0]["makespan"].AsNumber(), Is.EqualTo(20.5));
     }
 
     /// <summary>Such a job ran in the first release.</summary>

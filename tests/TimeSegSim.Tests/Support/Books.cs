@@ -13,7 +13,8 @@ internal static class Books
 
     /// <summary>A number's format goes by the letter after it: 0.5@t is a time.</summary>
     private static readonly (char Letter, int Id, string? Code)[] Formats =
-        [(' ', 0, null), ('t', 21, null), ('e', 46, null), ('%', 10, null), ('d', 22, null), ('m', 164, "0.0 &quot;min&quot;")];
+        [(' ', 0, null), ('t', 21, null), ('h', 20, null), ('e', 46, null), ('%', 10, null), ('d', 22, null),
+            ('m', 164, "0.0 &quot;min&quot;")];
 
     /// <summary>
     /// Rows are lines, and cells lie between bars. A cell in angle brackets is written as it stands, and a row that begins with ~ is

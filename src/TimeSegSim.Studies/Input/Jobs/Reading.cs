@@ -10,7 +10,7 @@ namespace TimeSegSim.Studies.Input.Jobs;
 /// <summary>One point of a job being read: what every kind needs, and a way to read variants of it.</summary>
 internal sealed class Reading
 {
-    public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95");
+    public static readonly Allowed Confidences = new(0.5, 0.9999, "a share from 0.5 to 0.9999, such as 0.95") { TakesPercent = true };
     private static readonly Allowed Seeds = new(0, long.MaxValue, "a whole number, 0 or more", Whole: true);
     private readonly string[] kinds;
 
@@ -60,12 +60,15 @@ internal sealed class Reading
         return value;
     }
 
+    /// <summary>The same job with another table in place of one, to make variants of. It shares what is resolved.</summary>
+    public Reading With(string key, TableNode table) => new(Top.Table.With(key, table), Files, kinds, Top.Resolved) { Edition = Edition };
+
     /// <summary>The job with some values changed, for a kind that has read its own table and leaves the rest to its variants.</summary>
-    /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
-    public Reading Variant(string ownTable, IReadOnlyList<Setting> settings, bool isRecorded = false)
+    /// <param name="resolved">Where it records what it reads.</param>
+    public Reading Variant(string ownTable, IReadOnlyList<Setting> settings, JsonObject? resolved = null)
     {
         var root = DottedKey.Apply(Top.Table.Without(ownTable), settings, Files);
-        var variant = new Reading(root, Files, kinds, isRecorded ? Top.Resolved : null)
+        var variant = new Reading(root, Files, kinds, resolved)
         {
             Edition = Edition,
             VariedKeys = [.. settings.Select(setting => setting.Key)],

@@ -1,8 +1,10 @@
+using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Runs.Designs;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
+using TimeSegSim.Studies.Input.Toml;
 
 namespace TimeSegSim.Studies.Input.Models;
 
@@ -15,14 +17,32 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
     private const int MostProblems = 10,
         MostSuggested = 500;
 
+    /// <summary>Whether more of a measure is better, by a table's word or else by the measure's nature.</summary>
+    public static bool ReadBetter(Fields table, string measure) =>
+        Measures.IsGain(measure) is var usual && table.Choice("better", usual ? ["higher", "lower"] : ["lower", "higher"]) == 0 == usual;
+
     /// <param name="isRecorded">Whether this one stands for the job in the results.</param>
     public Alternative Read(IReadOnlyList<Setting> settings, bool isRecorded = false, List<string>? warnings = null) =>
-        job.Variant(ownTable, settings, isRecorded).Read(Read, warnings) with
+        Read(settings, isRecorded ? job.Top.Resolved : null, warnings);
+
+    /// <param name="resolved">Where it records its values, with their defaults filled in.</param>
+    public Alternative Read(IReadOnlyList<Setting> settings, JsonObject? resolved, List<string>? warnings) =>
+        job.Variant(ownTable, settings, resolved).Read(Read, warnings) with
         {
             Name = settings.Count == 0
             ? ""
             : $"the design with {Reading.Describe(settings)}"
         };
+
+    /// <summary>A key's value in the unit of the first measure, if it was written with a unit of its own.</summary>
+    public double? InMeasure(Fields table, string key, double? value)
+    {
+        if (table.Table[key] is not NumberNode { Written.Kind: var kind } written)
+            return value;
+        if (kind != Measures.UnitOf(Plain(measures[0])))
+            table.Error(key, $"is {written.Shown}, which is not in the unit of the {Measures.Words(measures[0])}.");
+        return value * Scale(measures[0]);
+    }
 
     /// <summary>Reads each variant, with its problems marked as its own, and puts them all on one engine.</summary>
     public List<Alternative> ReadAll(IReadOnlyList<(string Name, Setting[] Settings)> variants)
@@ -60,6 +80,8 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
         ? measure[..^Measures.PerHour.Length] + Measures.Throughput.Name
         : measure;
 
+    private double Scale(string measure) => Plain(measure) == measure ? 1 : job.Files.Options.Unit?.PerHour ?? 1;
+
     private Alternative Read(Reading variant)
     {
         IScenario scenario = variant.Top.Table["network"] is null
@@ -82,9 +104,7 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
 
         return new Alternative(scenario, [.. measures.Select(Find)])
         {
-            Scales = [.. measures.Select(name => Plain(name) == name
-            ? 1
-            : job.Files.Options.Unit?.PerHour ?? 1)]
+            Scales = [.. measures.Select(Scale)]
         };
     }
 }

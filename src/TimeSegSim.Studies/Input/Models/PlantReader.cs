@@ -142,8 +142,17 @@ internal sealed class PlantReader
         // The line's service may be only the part that the stations share.
         string service = StationKeys.Service.Name;
         bool Adjusts(Fields station) => station.Table[service] is TableNode own && (own["dist"] is null || own.Inherits);
-        if (!stations.Any(Adjusts) || stations.Any(station => !station.Has(service)))
-            DistributionReader.Read(line, service, shared.Files);
+        var bare = stations.FindAll(station => !station.Has(service));
+        if (stations.Count > 0 && (!stations.Any(Adjusts) || bare.Count > 0) && DistributionReader.Read(line, service, shared.Files) is null
+            && line.Has(service) && bare.Count < stations.Count)
+        {
+            foreach (var station in bare.Take(1))
+            {
+                station.Error(service,
+                    "is missing, and the line's default is not enough by itself. Give this station its time, or remove it if it is none.");
+            }
+        }
+
         return line.Problems.Count == errors;
     }
 

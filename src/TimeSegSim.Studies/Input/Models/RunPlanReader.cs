@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Studies.Input.Faults;
@@ -50,9 +51,15 @@ internal static class RunPlanReader
         return new RunPlan(inJobs, horizon ?? jobs, warmup, replications, precision, cap, percentiles, stationary);
     }
 
-    /// <summary>Refuses a run that would never end.</summary>
-    public static void CheckSize(IScenario scenario, Fields run)
+    /// <summary>Refuses a run that would never end, or whose half-width is not in the unit of what it is for.</summary>
+    public static void Check(IScenario scenario, Fields run)
     {
+        if (run.Table["half_width"] is NumberNode { Written.Kind: var kind } width && kind != scenario.Target.Unit)
+        {
+            run.Error("half_width",
+                $"is {width.Shown}, but it is that of the {scenario.Target.Label}, which is a {(kind == Unit.Rate ? "time" : "rate")}.");
+        }
+
         if (scenario.Steps * (scenario.Plan.Replications ?? 1) is not <= MostSteps and var steps)
         {
             run.Error(
@@ -62,7 +69,7 @@ internal static class RunPlanReader
         }
     }
 
-    private static Precision? ReadPrecision(Fields run)
+    public static Precision? ReadPrecision(Fields run)
     {
         var (relative, absolute) = (run.Number("precision", Shares),
             run.Number("half_width", Allowed.Positive with { TakesAnyUnit = true }));

@@ -46,7 +46,7 @@ internal static class ScenarioReader
         }
 
         var scenario = new PlantScenario(plant, plan, engine, asked is not null, job.Basics.Seed);
-        RunPlanReader.CheckSize(scenario, run);
+        RunPlanReader.Check(scenario, run);
         return scenario;
     }
 
@@ -76,7 +76,7 @@ internal static class ScenarioReader
             );
         }
         var scenario = new ShopScenario(shop, forecasts, plan, job.Basics.Seed);
-        RunPlanReader.CheckSize(scenario, run);
+        RunPlanReader.Check(scenario, run);
         return scenario;
     }
 

@@ -11,7 +11,7 @@ internal static class DistributionReader
     public const string Example = "{ dist = \"exponential\", mean = 1 }";
     private static readonly string[] Families = [.. Enum.GetNames<Family>().Select(name => name.ToLowerInvariant())];
     private static readonly Allowed Cvs = new(0, 10, "a number from 0 to 10") { TakesPercent = true };
-    private static readonly Allowed Factors = new(1e-6, 1e6, "a factor on all the times, from 1e-6 to 1e6");
+    private static readonly Allowed Factors = new(1e-6, 1e6, "a factor on all the times, from 1e-6 to 1e6") { TakesPercent = true };
 
     /// <summary>Those that a table's cell can hold.</summary>
     public static StationKey[] Parameters { get; } =

@@ -4,6 +4,7 @@ using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Tables;
 using TimeSegSim.Studies.Input.Toml;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Stations;
 
@@ -33,12 +34,14 @@ internal static class EmpiricalReader
 
         string? name = law.Text("file");
         var times = new MeasuredTimes(column, law.Text("start"), law.Text("end"), ReadFilter(law));
-        var options = TableKeys.Read(law, files) with
+        var options = TableKeys.ReadWithDates(law, files);
+        if (law.Text("unit") is { } unit)
         {
-            IsDayFirst = law.Has("date_order")
-            ? law.Choice("date_order", TableKeys.DateOrders) == 0
-            : null
-        };
+            options = options with { BareUnit = TimeUnit.Find(unit) };
+            if (options.BareUnit is null || options.Unit is null)
+                law.Error("unit", options.BareUnit is null ? $"must be {TimeUnit.Choices}." : $"is given. {Allowed.UnitCure}");
+        }
+
         if (law.Has("start") != law.Has("end") || (law.Has("start") && column is not null))
         {
             law.Error(law.Has("start") ? "start" : "end",
@@ -55,10 +58,10 @@ internal static class EmpiricalReader
             if (times.Start is not null && Outliers.Of(kept) is { Above: < double.PositiveInfinity } outliers)
             {
                 sheet.Warnings.Add(
-                    $"{law.Table.Place}: {Figures.Count(kept.Count(time => time > outliers.Above), "time")} of {law.Path[..^1]}, "
-                        + $"up to {Figures.Number(kept.Max())}, "
-                        + $"lie far beyond the rest, and are drawn like any other. If they are idle gaps, "
-                        + $"leave them out with max = {Figures.RoundUp(outliers.Above)}."
+                    $"{law.Table.Place}: {law.Path[..^1]} has {Figures.Count(kept.Count(time => time > outliers.Above), "time")} far "
+                        + $"beyond the rest, up to "
+                        + $"{$"{Figures.Number(kept.Max())} {options.Unit?.Symbol}".Trim()}. To leave idle gaps out, "
+                        + $"set max = {Figures.RoundUp(outliers.Above)}."
                 );
             }
 

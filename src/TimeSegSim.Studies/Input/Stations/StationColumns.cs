@@ -90,6 +90,8 @@ internal sealed class StationColumns(IReadOnlyDictionary<string, string> own, IR
         }
 
         problems.ThrowIfAny();
+        table.ShareUnit([.. columns.Where(entry => entry.Key.Allowed.Unit == Unit.Time && StationKeys.Service.Parts.Contains(entry.Key))
+            .Select(entry => entry.Value)]);
         table.WarnOfUnused("To read one, give it our name under [line], as in columns = { mean = \"Takt\" }.");
         return columns;
     }
@@ -102,6 +104,7 @@ internal sealed class StationColumns(IReadOnlyDictionary<string, string> own, IR
         string[] words = [.. header.Key.Replace("set-up", "setup", StringComparison.Ordinal).Split('_', '-', '.', '/').Select(Letters)];
         var near = Known.Where(known => known.Key.Length >= 4 && Spelling.Distance(letters, known.Key) <= (known.Key.Length < 8 ? 1 : 2));
         return Words.Contains(letters) ? null
+            : words is ["uptime"] ? Availability
             : near.Select(known => known.Value.Key).FirstOrDefault()
                 ?? (words.Intersect(Asides).Any() ? null : words.Intersect(Telling).Select(word => Known[word].Key).FirstOrDefault());
     }
@@ -109,6 +112,8 @@ internal sealed class StationColumns(IReadOnlyDictionary<string, string> own, IR
     /// <summary>Null if what the header says of the unit suits the key.</summary>
     private static string? UnitProblem(StationKey key, ColumnHeader header, TableOptions options)
     {
+        if (header is { Dimension: null, Implied: { Time: not null } implied } && key.Allowed.Takes(implied.Kind) && options.Unit is null)
+            return $"has a unit above it. {Allowed.UnitCure}";
         if (key.Type is KeyType.Text or KeyType.Stations
             || (header.Dimension is null && (header.Remark is null || header.Clock is not null)))
         {

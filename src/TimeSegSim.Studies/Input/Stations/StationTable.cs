@@ -98,8 +98,20 @@ internal sealed class StationTable
                 $"there are {table.Rows:N0} stations below this header. A line has from 1 to {MostStations:N0}.");
         }
 
-        Node[] stations = [.. Enumerable.Range(0, table.Rows).Select(ReadRow)];
+        // A row may belong to something else beside the table. One with only a note has always been a station with all the defaults.
+        bool IsStation(int row) =>
+            columns.Values.Any(column => !table.Cell(row, column).IsEmpty)
+                || table.Named.Any(column => table.Columns[column].IsNote && !table.Cell(row, column).IsEmpty) || table.Options.KeepRows;
+        var rows = Enumerable.Range(0, table.Rows).ToLookup(IsStation);
+        if (rows[false].ToList() is [var stray, ..] strays)
+        {
+            table.Warnings.Add($"{table.PlaceOf(stray)}: this row has nothing in a column that is read, "
+                + $"and was left out{(strays.Count > 1 ? $", like {strays.Count - 1} more" : "")}.");
+        }
+
+        Node[] stations = [.. rows[true].Select(ReadRow)];
         problems.ThrowIfAny();
+        table.WarnOfBareTimes();
         return new ListNode(table.HeaderPlace, stations) { IsFromTable = true };
     }
 

@@ -17,14 +17,20 @@ internal static partial class CellText
         {
             double number => OfNumber(number, format ?? ""),
             DateTime date when date >= FirstRealDate => $"{date:yyyy-MM-dd HH:mm:ss.FFF}",
-            DateTime time => OfTime(time - Origins[Array.FindIndex(UsedFrom, from => time >= from)]),
-            TimeSpan time => OfTime(time),
+            DateTime time => OfTime(time - Origins[Array.FindIndex(UsedFrom, from => time >= from)], format),
+            TimeSpan time => OfTime(time, format),
             _ => $"{value}".ReplaceLineEndings("\n"),
         };
 
-    private static string OfTime(TimeSpan time)
+    private static string OfTime(TimeSpan time, string? format)
     {
         time = TimeSpan.FromMilliseconds(Math.Round(time.TotalMilliseconds));
+        if (time >= TimeSpan.Zero && time.Ticks % TimeSpan.TicksPerMinute == 0
+            && format?.Contains('s', StringComparison.OrdinalIgnoreCase) == false)
+        {
+            return $"{(long)time.TotalHours}:{time:mm} h";
+        }
+
         return $"{(time < TimeSpan.Zero ? "-" : "")}{(long)time.Duration().TotalHours}:{time:mm\\:ss\\.FFF}".TrimEnd('.');
     }
 

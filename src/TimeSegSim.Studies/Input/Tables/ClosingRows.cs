@@ -12,6 +12,9 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
     private const int MostSummaries = 100,
         LongestSummary = 40;
 
+    /// <summary>So many rows below a gap or a sum may be facts beside the table, and so many numbers seldom add up by chance.</summary>
+    private const int MostInBlock = 5;
+
     private static readonly HashSet<string> Totals =
     [
         .. "total totals subtotal sum sums overall summe gesamt insgesamt gesamtsumme zwischensumme totale totaal".Split(' '),
@@ -20,7 +23,8 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
 
     private static readonly HashSet<string> Averages =
         [.. "average avg mean mittelwert durchschnitt moyenne promedio среднее 平均 ø".Split(' ')],
-        Statistics = [.. Averages, "median", "stdev"];
+        Statistics = [.. Averages, "median", "stdev"],
+        Extremes = [.. "min max minimum maximum range count sd std variance bottleneck".Split(' ')];
 
     private readonly int label = named ?? firstColumn;
 
@@ -69,6 +73,13 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
 
         if (isSum is null)
             Doubtful.Add((last, "has a number that is the sum of those above it"));
+        if (Enumerable.Range(first + 1, Math.Max(0, last - first)).LastOrDefault(row => FollowsGap(row)
+            || LeftOut.GetValueOrDefault(row - 1)?.Contains("rows above", StringComparison.Ordinal) == true, -1) is >= 0 and var block
+            && last - block < MostInBlock && block - first >= 2 && !Enumerable.Range(first + 1, block - first - 1).Any(FollowsGap))
+        {
+            Doubtful.Add((block, "stands apart from the rows above, like a note, and so do any below it"));
+        }
+
         Doubtful.RemoveAll(one => LeftOut.ContainsKey(one.Row));
         return this;
     }
@@ -78,7 +89,7 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
 
     private static bool MayBeSummary(ReadOnlySpan<char> text) =>
         text.Length is > 0 and <= LongestSummary && !char.IsAsciiDigit(text[0]) && !char.IsAsciiDigit(text[^1])
-            && Words(text).Any(word => Totals.Contains(word) || Statistics.Contains(word));
+            && Words(text).Any(word => Totals.Contains(word) || Statistics.Contains(word) || Extremes.Contains(word));
 
     private IEnumerable<int> Filled(int row) => Enumerable.Range(0, grid.Width(row)).Where(column => !grid[row, column].IsEmpty);
 
@@ -96,13 +107,30 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
         bool Matches(bool isMean) => ranges.Any(rows => Filled(row).Any(column => column != label && AddsUp(row, column, rows, isMean)));
 
         if (words.Any(Totals.Contains) && Matches(isMean: false))
+        {
             LeftOut[row] = "is the sum of the rows above";
+        }
         else if (words.Any(Averages.Contains) && Matches(isMean: true))
+        {
             LeftOut[row] = "is the average of the rows above";
+        }
+        else if (words.Any(word => Statistics.Contains(word) || Extremes.Contains(word)) && words.Length <= 2 && since == row - 1
+            && LeftOut[since].Contains("rows above", StringComparison.Ordinal))
+        {
+            LeftOut[row] = "is a statistic of the rows above";
+        }
+        else if (words is [var extreme] && Extremes.Contains(extreme) && row >= grid.Rows - Extremes.Count)
+        {
+            Doubtful.Add((row, "is named like a statistic of the others"));
+        }
         else if (words is [var only] && Statistics.Contains(only) && row >= grid.Rows - Statistics.Count)
+        {
             Unchecked ??= row;
+        }
         else if (words.Any(Totals.Contains))
+        {
             Doubtful.Add((row, "is named like a total, though none of its numbers is the sum of those above"));
+        }
     }
 
     /// <summary>Null if it is kept in doubt.</summary>
@@ -118,7 +146,8 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
         int adding = columns.Count(column => AddsUp(row, column, above, isMean: false));
         return adding == 0 ? false
             : standsOut || (adding >= 2 && adding == columns.Count && above.Skip(2).Any()) ? true
-            : hasLabels ? null
+            : (hasLabels && columns.Exists(column => column > label && AddsUp(row, column, above, isMean: false)))
+            || (!hasLabels && above.Skip(MostInBlock).Any()) ? null
             : false;
     }
 
@@ -158,10 +187,11 @@ internal sealed partial class ClosingRows(Grid grid, int first, int firstColumn,
             && value(row, filled[0]) is null);
     }
 
+    private bool FollowsGap(int row) => grid.Line(row) > grid.Line(row - 1) + 1;
+
     private bool IsFootnote(int row)
     {
         var text = grid[row, Filled(row).First()];
-        bool FollowsGap(int other) => grid.Line(other) > grid.Line(other - 1) + 1;
         var above = Above(row).Take(Grid.RowsSniffed).ToList();
         bool readsAsNote = text.Contains(':') || text.EndsWith('.') || Words(text).Length >= 4
             || (FollowsGap(row) && !above.Skip(1).Any(FollowsGap));

@@ -1,5 +1,5 @@
+using System.Text;
 using System.Text.RegularExpressions;
-using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Text;
 
@@ -18,6 +18,11 @@ internal sealed partial record ColumnHeader(string Text, string Key, string? Rem
             _ => Dimension?.Time,
         };
 
+    /// <summary>The unit of a heading above it, or of a column that it goes with. It counts only where it suits.</summary>
+    public Dimension? Implied { get; init; }
+
+    public bool IsNote => Key is "note" or "notes" or "comment" or "comments" or "remark" or "remarks" or "description";
+
     public string Shown => $"'{Spelling.Excerpt(Text)}'";
 
     public static ColumnHeader Of(string text)
@@ -26,25 +31,28 @@ internal sealed partial record ColumnHeader(string Text, string Key, string? Rem
         if (Bracketed().Match(text) is { Success: true } found && found.Groups["name"].Value is { Length: > 0 } name)
         {
             string remark = found.Groups["remark"].Value.Trim();
-            return new(text, KeyOf(name), remark, Dimension.Of(remark.StartsWith("in ", StringComparison.Ordinal) ? remark[3..] : remark));
+            return new(text, KeyOf($"{name} {found.Groups["rest"].Value.Trim('*', ':', ' ')}"), remark,
+                Dimension.Of(remark.StartsWith("in ", StringComparison.Ordinal) ? remark[3..] : remark));
         }
 
         if (Suffixed().Match(text) is { Success: true } suffix && Dimension.Of(suffix.Groups["unit"].Value) is { } dimension)
             return new(text, KeyOf(suffix.Groups["name"].Value), null, dimension);
 
         // A column may be named for its unit alone, but one named min or d is more likely something else.
-        return new(text, KeyOf(text), null, TimeUnit.Find(text) is { } unit && KeyOf(text) == unit.Plural ? new(Unit.Time, unit) : null);
+        return new(text, KeyOf(text), null, Dimension.Of(text) is { Time: { } unit } whole
+            && (KeyOf(text) == unit.Plural || text.AsSpan().ContainsAny(' ', '/')) ? whole : null);
     }
 
     /// <summary>A name without its letter case and spacing.</summary>
     public static string KeyOf(string name) =>
-        string.Join('_', name.Normalize().ToLowerInvariant().Split([' ', '\u00A0', '_', '\n'], StringSplitOptions.RemoveEmptyEntries));
+        string.Join('_', name.Normalize(NormalizationForm.FormKC).ToLowerInvariant().Split([' ', '\u00A0', '_', '\n'],
+            StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>By its whole text, or without its unit.</summary>
     public bool IsNamed(string name) =>
         KeyOf(name) is var key && (key == KeyOf(Text) || (key == Key && (Dimension ?? (object?)Clock) is not null));
 
-    [GeneratedRegex(@"^(?<name>[^(\[（]{0,200})[(\[（](?<remark>[^)\]）]{0,40})[)\]）][\s*:]*$")]
+    [GeneratedRegex(@"^(?<name>[^(\[（]{0,200})[(\[（](?<remark>[^)\]）]{0,40})[)\]）](?<rest>.{0,200})$")]
     private static partial Regex Bracketed();
 
     [GeneratedRegex(@"^(?<name>.{1,200}?)(?:(?:\s+in\s+|,\s*|\s+/\s+|[\s_]+)(?<unit>per[\s_]\S+|[^\s_]+)|(?<unit>%))$")]

@@ -1,6 +1,7 @@
 using NodaTime;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
+using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Input.Tables;
 
@@ -11,6 +12,22 @@ internal sealed class MachineLog(Sheet sheet, int start, int end)
     private static readonly Duration HalfDay = Duration.FromHours(12);
 
     private static readonly Allowed Readings = Allowed.Any with { Unit = Unit.Time, Words = "a number or a timestamp" };
+
+    /// <summary>A column of timestamps as the times since its first; null if it holds none.</summary>
+    public static double[]? SinceFirst(Sheet sheet, int column)
+    {
+        if (sheet.Rows == 0 || Timestamp.Parse(sheet.Cell(0, column).ToString()) is not { Date: not null })
+            return null;
+        var log = new MachineLog(sheet, column, column);
+        var unit = sheet.Options.Unit ?? throw sheet.Refusal(0, column, $" holds timestamps. {Allowed.UnitCure}");
+        List<(int Row, Timestamp Start, Timestamp End)> stamps = [.. Enumerable.Range(0, sheet.Rows)
+            .Select(row => (row, log.Stamp(0, column), log.Stamp(row, column)))];
+        bool isDayFirst = log.IsDayFirst(stamps);
+        double[] times =
+            [.. stamps.Select(one => Dimension.Seconds.Convert(log.Span(one.Row, one.Start, one.End, isDayFirst).TotalSeconds, unit))];
+        double first = times.Min();
+        return Array.ConvertAll(times, time => time - first);
+    }
 
     /// <summary>A row that lacks its start or its end, as a job under way does, is left out with a warning.</summary>
     public List<(int Row, double Time)> Times(IEnumerable<int> rows)
@@ -25,12 +42,11 @@ internal sealed class MachineLog(Sheet sheet, int start, int end)
         if (whole[true].ToList() is not [var first, ..] kept)
             return [];
         if (NumberStyle.LooksLikeNumber(sheet.Cell(first, start)) && Timestamp.Parse(sheet.Cell(first, start).ToString()) is null)
-            return kept.ConvertAll(row => (row, Checked(row, Difference(row))));
+            return OfReadings(kept);
 
         var unit = sheet.Options.Unit ?? throw sheet.Refusal(first, start, $" holds timestamps. {Allowed.UnitCure}");
         var stamps = kept.ConvertAll(row => (Row: row, Start: Stamp(row, start), End: Stamp(row, end)));
-        bool isDayFirst = sheet.Options.IsDayFirst ?? !stamps.Exists(one => one.Start.IsUnordered || one.End.IsUnordered)
-            || IsDayFirst(stamps);
+        bool isDayFirst = IsDayFirst(stamps);
         HasTimestamps = true;
         return stamps.ConvertAll(one =>
             (one.Row, Checked(one.Row, Dimension.Seconds.Convert(Span(one.Row, one.Start, one.End, isDayFirst).TotalSeconds, unit))));
@@ -38,8 +54,32 @@ internal sealed class MachineLog(Sheet sheet, int start, int end)
 
     public bool HasTimestamps { get; private set; }
 
-    /// <summary>To the digits that the readings have.</summary>
-    private double Difference(int row) => (double)((decimal)sheet.Number(row, end, Readings) - (decimal)sheet.Number(row, start, Readings));
+    /// <summary>Plain numbers are times like any other, unless their size shows them to be a clock's own count.</summary>
+    private List<(int Row, double Time)> OfReadings(List<int> rows)
+    {
+        // To the digits that the readings have.
+        var bare = Readings with { Unit = null };
+        double Difference(int row, Allowed allowed) =>
+            (double)((decimal)sheet.Number(row, end, allowed) - (decimal)sheet.Number(row, start, allowed));
+        (string Name, decimal Seconds)? clock = sheet.Columns[start].Dimension is not null ? null
+            : sheet.Number(rows[0], start, bare) switch
+            {
+                >= 1e9 and < 5e9 => ("Unix time, in seconds", 1),
+                >= 1e12 and < 5e12 => ("Unix time, in milliseconds", 0.001m),
+                >= 3e4 and < 7e4 when rows.Count(row => Difference(row, bare) is > 0 and < 0.1) > rows.Count / 2 =>
+                    ("a spreadsheet's dates, in days", TimeUnit.Day.Seconds),
+                _ => null,
+            };
+        if (clock is not var (name, seconds))
+            return rows.ConvertAll(row => (row, Checked(row, Difference(row, Readings))));
+
+        var unit = sheet.Options.Unit ?? throw sheet.Refusal(rows[0], start, $" looks like {name}. {Allowed.UnitCure}");
+        sheet.Warnings.Add($"{sheet.PlaceOf(rows[0])}: the numbers under {sheet.Columns[start].Shown} were read as {name}. "
+            + $"If they are not, end the header with their unit, as in (s).");
+        HasTimestamps = true;
+        return rows.ConvertAll(row =>
+            (row, Checked(row, Dimension.Seconds.Convert(Math.Round(Difference(row, bare) * (double)seconds, 3), unit))));
+    }
 
     private double Checked(int row, double time) =>
         time >= 0
@@ -83,6 +123,8 @@ internal sealed class MachineLog(Sheet sheet, int start, int end)
     /// <summary>By the first date in the whole file that can be read only one way.</summary>
     private bool IsDayFirst(List<(int Row, Timestamp Start, Timestamp End)> stamps)
     {
+        if (sheet.Options.IsDayFirst is not null || !stamps.Exists(one => one.Start.IsUnordered || one.End.IsUnordered))
+            return sheet.Options.IsDayFirst ?? true;
         var dates = Enumerable.Range(0, sheet.Rows)
             .SelectMany(row => new[] { start, end }.Select(column => Timestamp.Parse(sheet.Cell(row, column).ToString())));
         if (dates.FirstOrDefault(stamp => stamp is { IsUnordered: true, Date: { Day: > 12 } or { Month: > 12 } }) is { Date: { } telling })

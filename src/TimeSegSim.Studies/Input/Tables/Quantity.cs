@@ -56,7 +56,7 @@ internal readonly partial record struct Quantity(double Value, Dimension Dimensi
         if (text.Length > Longest)
             return null;
         if (Clock().Match(text) is { Success: true } time)
-            return OfClock(time, clock);
+            return OfClock(time, TimeUnit.Find(time.Groups["unit"].Value) ?? clock);
         if (Terms().Match(text) is not { Success: true } terms)
             return null;
 
@@ -91,7 +91,7 @@ internal readonly partial record struct Quantity(double Value, Dimension Dimensi
             : null;
     }
 
-    [GeneratedRegex(@"^\s*(?<part>[0-9]{1,9})(?::(?<part>[0-5][0-9]))?:(?<part>[0-5][0-9](?:[.,][0-9]{1,9})?)\s*$")]
+    [GeneratedRegex(@"^\s*(?<part>[0-9]{1,9})(?::(?<part>[0-5][0-9]))?:(?<part>[0-5][0-9](?:[.,][0-9]{1,9})?)\s*(?<unit>h|min)?\s*$")]
     private static partial Regex Clock();
 
     [GeneratedRegex(@"^\s*(?:(?<number>(?>[-+]?[.,]?[0-9][0-9.,'\s]*(?:[eE][-+]?[0-9]+)?))(?<unit>(?>[^0-9]+)))+$")]

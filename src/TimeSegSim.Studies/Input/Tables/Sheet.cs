@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Text;
 
@@ -24,7 +25,12 @@ internal sealed class Sheet
     private readonly int first;
 
     private readonly Dictionary<int, string> uses = [];
-    private readonly bool[] hasOwnUnits;
+    private readonly ColumnHeader[] headers;
+
+    private readonly bool[] hasOwnUnits,
+        hasBareTimes,
+        hasImplied;
+
     private readonly List<string> leftOut = [];
 
     public Sheet(byte[] bytes, string name, TableOptions options, Wanted wanted)
@@ -51,7 +57,8 @@ internal sealed class Sheet
         if (grid.Rows == 0)
             throw new BadInputException(new Place(Name, 1), "the file is empty. It needs a header, then a row for each entry.");
         header = grid.Header(wanted);
-        (Columns, first) = ReadHeaders();
+        (headers, first) = ReadHeaders();
+        (hasBareTimes, hasImplied) = (new bool[headers.Length], new bool[headers.Length]);
         (style, hasOwnUnits) = (new NumberStyle(grid, first, grid.Separator ?? ','), new bool[Columns.Count]);
         entries = options.KeepRows ? null : FindEntries(wanted.Label(Columns));
         CheckWidths();
@@ -61,7 +68,7 @@ internal sealed class Sheet
 
     public TableOptions Options { get; private set; }
 
-    public IReadOnlyList<ColumnHeader> Columns { get; }
+    public IReadOnlyList<ColumnHeader> Columns => headers;
 
     /// <summary>Those that have a header.</summary>
     public IEnumerable<int> Named => Enumerable.Range(0, Columns.Count).Where(column => Columns[column].Text != "");
@@ -97,16 +104,35 @@ internal sealed class Sheet
         return column;
     }
 
+    /// <summary>Columns that describe one time are in one unit, if only some of them name it.</summary>
+    public void ShareUnit(IReadOnlyCollection<int> columns)
+    {
+        var given = columns.Select(DimensionOf).FirstOrDefault(dimension => dimension?.Kind == Unit.Time);
+        foreach (int column in columns)
+            headers[column] = headers[column] with { Implied = DimensionOf(column) ?? given };
+    }
+
+    /// <summary>Call this once the cells have been read.</summary>
+    public void WarnOfBareTimes()
+    {
+        var bare = Named.Where(column => hasBareTimes[column]).Select(column => Columns[column].Shown).ToList();
+        if (bare.Count > 0 && Options.Unit is { } unit && uses.Keys.Any(column => DimensionOf(column)?.Time is { } other && other != unit))
+        {
+            Warnings.Add($"{HeaderPlace}: other columns name their units, "
+                + $"and the numbers under {string.Join(", ", bare)} were read in {unit.Plural}. If they are not, "
+                + $"end the header with their unit, as in (s).");
+        }
+    }
+
     /// <summary>Warns of the columns that nothing has used.</summary>
     /// <param name="cure">How to have one read.</param>
     public void WarnOfUnused(string cure)
     {
-        string[] notes = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
         bool IsFilled(int column) => Enumerable.Range(0, Rows).Any(row => !grid[InGrid(row), column].IsEmpty);
         int width = Enumerable.Range(0, Rows).Select(row => grid.Width(InGrid(row))).Append(Columns.Count).Max();
         List<string> unused =
         [
-            .. Named.Where(column => !uses.ContainsKey(column) && !notes.Contains(Columns[column].Key))
+            .. Named.Where(column => !uses.ContainsKey(column) && !Columns[column].IsNote)
             .Select(column => Columns[column].Shown),
             .. Enumerable.Range(0, width).Except(Named).Where(IsFilled).Take(MostNamed)
             .Select(column => $"column {Workbook.Letters(column)}, which has no header"),
@@ -156,9 +182,9 @@ internal sealed class Sheet
     /// <param name="cell">The cell's text, or one entry of a list in it.</param>
     public double Number(ReadOnlySpan<char> cell, int row, int column, Allowed allowed, string cure)
     {
-        var (bare, heading) = (style.Read(cell, out bool isAmbiguous), Columns[column]);
+        double? bare = style.Read(cell, out bool isAmbiguous);
         var own = bare is null ? Parse(cell.ToString(), column, ref isAmbiguous) : null;
-        var dimension = own?.Dimension ?? (heading.Dimension is { } common && allowed.Takes(common.Kind)
+        var dimension = own?.Dimension ?? (DimensionOf(column) is { } common && allowed.Takes(common.Kind)
             && (common.Time is null || Options.Unit is not null) ? common : null);
         string Shown(ReadOnlySpan<char> text) => $"'{Spelling.Excerpt(text.ToString())}'";
         if (own?.Dimension.Time is not null && allowed.Takes(own.Value.Dimension.Kind) && Options.Unit is null)
@@ -168,6 +194,8 @@ internal sealed class Sheet
             && (dimension?.Convert(number, Options.Unit) ?? number) is var value && allowed.Holds(value))
         {
             hasOwnUnits[column] |= own is not null;
+            hasImplied[column] |= own is null && dimension is not null;
+            hasBareTimes[column] |= dimension is null && allowed.Unit is not null && value != 0;
             HasTimeUnits |= dimension?.Time is not null;
             return value + 0.0;
         }
@@ -206,14 +234,25 @@ internal sealed class Sheet
             Warnings.Add($"{HeaderPlace}: the numbers under {heading.Shown} are taken as they stand. {Allowed.UnitCure}");
     }
 
+    private Dimension? DimensionOf(int column) =>
+        headers[column].Dimension ?? headers[column].Implied ?? (Options.BareUnit is { } unit ? new(Unit.Time, unit) : null);
+
     private int InGrid(int row) => entries?[row] ?? first + row;
 
     private string UnitOf(int column) =>
         string.Join(", or ",
-            new[] { hasOwnUnits[column] ? "each cell's own" : null, Columns[column].Dimension?.ToString() }.OfType<string>());
+            new[] { hasOwnUnits[column] ? "each cell's own" : null,
+                (Columns[column].Dimension ?? (hasImplied[column] ? DimensionOf(column) : null))?.ToString() }.OfType<string>());
 
     private Quantity? Parse(string cell, int column, ref bool isAmbiguous)
     {
+        // A spreadsheet takes a typed 1:30 for hours and minutes, whatever the header says.
+        if (grid.Separator is null && Columns.ElementAtOrDefault(column) is { Dimension: null, Clock.Symbol: "min" }
+            && cell.EndsWith(" h", StringComparison.Ordinal))
+        {
+            cell = cell[..^2];
+        }
+
         bool isUnclear = false;
         double? Read(string digits) => style.Read(digits, out isUnclear);
         var quantity = cell is [>= '0' and <= '9' or '-' or '+' or '.' or ',', ..]
@@ -256,7 +295,10 @@ internal sealed class Sheet
                 names[i] += $" ({unit})";
         }
 
-        return (Array.ConvertAll(names, ColumnHeader.Of), next);
+        Dimension? Above(int column) =>
+            header > 0 && grid.Line(header - 1) == grid.Line(header) - 1
+                && ColumnHeader.Of(grid[header - 1, column].ToString()) is { Remark: not null } upper ? upper.Dimension : null;
+        return ([.. names.Select((name, column) => ColumnHeader.Of(name) with { Implied = Above(column) })], next);
     }
 
     private int[]? FindEntries(int? label)

@@ -8,6 +8,9 @@ internal sealed record TableOptions
     /// <summary>That into which times are converted; null if the job has none.</summary>
     public TimeUnit? Unit { get; init; }
 
+    /// <summary>That of times which neither their cell nor their header gives one; null for the job's.</summary>
+    public TimeUnit? BareUnit { get; init; }
+
     public string? Sheet { get; init; }
 
     /// <summary>The name of a code page.</summary>

@@ -17,9 +17,18 @@ internal readonly partial record struct Timestamp((int Year, int Month, int Day)
     private static readonly OffsetPattern[] Offsets = [OffsetPattern.CreateWithInvariantCulture("+H:mm"),
         OffsetPattern.CreateWithInvariantCulture("+HHmm"), OffsetPattern.CreateWithInvariantCulture("+H")];
 
+    /// <summary>Those whose names mean one thing.</summary>
+    private static readonly (string Names, int Hours)[] Zones =
+        [("Z UTC GMT WET", 0), ("CET MEZ WEST", 1), ("CEST MESZ EET", 2), ("EEST MSK", 3), ("JST KST", 9), ("EDT", -4), ("EST", -5),
+            ("PDT", -7), ("PST", -8)];
+
     /// <summary>Null if the text is none.</summary>
     public static Timestamp? Parse(string text)
     {
+        // A workbook's time of day may look like a duration.
+        text = text.EndsWith(" h", StringComparison.Ordinal) ? text[..^2] : text;
+        if (text is ['1', '9', ..] or ['2', '0', ..] && text.Length is 12 or 14 && text.All(char.IsAsciiDigit))
+            text = $"{text[..8]}T{text[8..].PadRight(6, '0')}";
         if (text.Length > Longest || Spellings().Match(text) is not { Success: true } found)
             return null;
         string Part(string name) => found.Groups[name].Value;
@@ -32,9 +41,12 @@ internal readonly partial record struct Timestamp((int Year, int Month, int Day)
         var time = Duration.FromSeconds(3600L * hour + 60 * Number("minute") + Number("second"))
             + Duration.FromNanoseconds(long.Parse(Part("fraction").PadRight(9, '0')));
 
-        Offset? offset = Part("offset") == "" ? Part("utc") == "" ? null : NodaTime.Offset.Zero
-            : Offsets.Select(pattern => pattern.Parse(Part("offset"))).FirstOrDefault(result => result.Success)?.Value;
-        if (offset is null && Part("offset") != "")
+        string zone = Part("zone").ToUpperInvariant();
+        Offset? offset = Part("offset") != ""
+            ? Offsets.Select(pattern => pattern.Parse(Part("offset"))).FirstOrDefault(result => result.Success)?.Value
+            : Array.Find(Zones, known => known.Names.Split(' ').Contains(zone)) is ({ } _, var hours) ? NodaTime.Offset.FromHours(hours)
+            : null;
+        if (offset is null && Part("offset") + zone != "")
             return null;
         if (Part("year") == "")
             return Part("hour") == "" ? null : new(null, false, time, offset);
@@ -72,7 +84,7 @@ internal readonly partial record struct Timestamp((int Year, int Month, int Day)
         (?:(?:(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2}))? | (?<=[T\s_])(?<hour>[0-9]{2})\.?(?<minute>[0-9]{2})\.?(?<second>[0-9]{2}))
             (?(second)(?:[.,](?<fraction>[0-9]{1,9}))?)
             (?:\s*(?<half>[ap])\.?\s?m\.?)?
-            \s*(?<utc>Z|UTC|GMT)?(?<offset>[-+][0-9:]{1,5})?
+            \s*(?<zone>[a-z]{1,4})?(?<offset>[-+][0-9:]{1,5})?
         )?$
         """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase

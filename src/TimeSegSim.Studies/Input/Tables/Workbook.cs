@@ -176,11 +176,12 @@ internal sealed class Workbook
                 work += cells[column].Length;
             }
 
-            // A merged cell counts in each of its rows. Across columns only a number does, since text there is a heading.
+            // A merged cell counts in each of its rows. Across columns only a number or a unit does: other text is a heading.
             foreach (var range in merges[line].Where(range => range.FromColumn >= 0 && range.FromColumn < cells.Length))
             {
                 string text = cells[range.FromColumn];
-                bool spreads = NumberStyle.LooksLikeNumber(text) || Quantity.Parse(text) is not null;
+                bool spreads = NumberStyle.LooksLikeNumber(text) || Quantity.Parse(text) is not null
+                    || ColumnHeader.Of(text) is { Remark: not null, Dimension: not null };
                 for (int column = range.FromColumn; column <= Math.Min(spreads ? range.ToColumn : range.FromColumn,
                     cells.Length - 1); column++, work++)
                 {

@@ -143,7 +143,8 @@ internal sealed class Fields
     public int Choice(string key, params string[] words)
     {
         int index = Text(key) is { } text
-            ? Array.FindIndex(words, word => word.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
+            ? Array.FindIndex(words, word => word.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)
+            || word.Equals(string.Concat(text.Where(char.IsLetter)), StringComparison.OrdinalIgnoreCase))
             : 0;
         if (index < 0)
             Error(key, $"cannot be {Table[key]?.Shown}. {Spelling.Suggest((Table[key] as TextNode)?.Value ?? "", words)}");

@@ -24,6 +24,10 @@ internal static class TableKeys
         };
     }
 
+    /// <summary>The same, of a table that may hold timestamps.</summary>
+    public static TableOptions ReadWithDates(Fields owner, JobFiles files) =>
+        Read(owner, files) with { IsDayFirst = owner.Has("date_order") ? owner.Choice("date_order", DateOrders) == 0 : null };
+
     /// <summary>Null if it does not say. The default leaves a job's hash as it was.</summary>
     public static bool? KeepsRows(Fields owner)
     {

@@ -65,7 +65,7 @@ internal static class ComparePage
     /// <summary>The intervals hold together, so one that lies wholly beyond the others shows the best alternative.</summary>
     private static string Leader(IReadOnlyList<DifferenceResult> differences)
     {
-        var leader = differences.Where(row => row.Verdict == DifferenceResult.Better).MaxBy(row => Math.Abs(row.Mean));
+        var leader = differences.Where(row => row.Verdict == Verdicts.Better).MaxBy(row => Math.Abs(row.Mean));
         if (leader is null || differences.Count == 1)
             return "";
         bool isClear = differences.All(row => row == leader || (leader.Mean > 0 ? row.High < leader.Low : row.Low > leader.High));

@@ -18,11 +18,6 @@ internal sealed record DifferenceResult(
     double VarianceSaved
 )
 {
-    public const string Better = "better",
-        Worse = "worse",
-        Same = "the same",
-        Undecided = "not yet distinguishable";
-
     public Estimate Estimate => new(Mean, Low, High);
 }
 

@@ -1,5 +1,4 @@
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Designs;
@@ -40,8 +39,7 @@ internal sealed class CompareStudy(
         var table = job.Top.Sub("compare");
         string measure = table.Text("measure") ?? "throughput";
         table.Record("measure", measure);
-        bool usuallyHigher = Measures.IsGain(measure);
-        bool higher = table.Choice("better", usuallyHigher ? ["higher", "lower"] : ["lower", "higher"]) == 0 == usuallyHigher,
+        bool higher = AlternativeReader.ReadBetter(table, measure),
             paired = table.Flag("paired", true);
         table.Require("alternatives", "Add [[compare.alternatives]], with a name and set = { \"line.buffer\" = 4 }.");
         var tables = table.Tables("alternatives", MostAlternatives);
@@ -104,11 +102,7 @@ internal sealed class CompareStudy(
         var difference = theirs.Less(own, confidence, paired, isSame: all[alternative + 1].Scenario.IsSameAs(all[0].Scenario));
         difference = difference with { Count = all[0].Replications };
         var (mean, low, high) = difference.Estimate;
-        string verdict =
-            difference.Estimate is { Mean: 0, HalfWidth: 0 } ? DifferenceResult.Same
-            : !difference.IsClear ? DifferenceResult.Undecided
-            : mean > 0 == higherIsBetter ? DifferenceResult.Better
-            : DifferenceResult.Worse;
+        string verdict = Verdicts.Of(difference.Estimate, higherIsBetter);
         double more = difference.IsClear ? double.NaN : difference.MoreNeeded;
         return new DifferenceResult(names[alternative], mean, low, high, theirs.Estimate, verdict, more, difference.VarianceSaved);
     }

@@ -31,7 +31,7 @@ internal sealed class FitStudy
     public FitStudy(string path, MeasuredTimes source, string? groupedBy, TableOptions options)
     {
         (this.path, this.source) = (path, source);
-        sheet = new Sheet(TextFile.Load(path, Sheet.MostBytes, new Place("FILE")), path, options,
+        sheet = new Sheet(TextFile.Load(path, Sheet.MostBytes, new Place("FILE")), path, options with { BareUnit = options.Unit },
             Wanted.Named([.. source.Columns, .. groupedBy is null ? [] : new[] { groupedBy }]));
         sheet.TakeUnitOf(sheet.Require(source.Column ?? source.End ?? ""));
         var (times, haveUnit) = source.Read(sheet);
@@ -93,8 +93,9 @@ internal sealed class FitStudy
     {
         // The last hundredth of a long tail would squeeze the rest into a few bins. Bins hold whole steps of rounded times.
         var (sorted, step) = (fit.Sorted, fit.Step);
-        double top = Math.Min(sorted[^1], 2 * sorted[(int)(0.99 * (sorted.Length - 1))] - sorted[sorted.Length / 2]),
-            width = (top > sorted[0] ? top - sorted[0] : sorted[^1] - sorted[0]) / Math.Clamp((int)Math.Sqrt(sorted.Length), 4, MostBins);
+        double top = Math.Min(sorted[^1], 2 * sorted[(int)(0.99 * sorted.Length)] - sorted[sorted.Length / 2]);
+        top = top > sorted[0] ? top : sorted[^1];
+        double width = (top - sorted[0]) / Math.Clamp((int)Math.Sqrt(sorted.Length), 4, MostBins);
         width = step > 0 ? step * Math.Ceiling(width / step) : width * (1 + 1e-9);
         double[] edges = [.. Enumerable.Range(0, (int)((top - sorted[0] + step / 2) / width) + 2)
             .Select(i => sorted[0] - step / 2 + i * width)];
@@ -126,7 +127,7 @@ internal sealed class FitStudy
         );
 
     private string Time(double time, int digits = 5) =>
-        Unit is null ? time.ToString($"G{digits}") : $"\"{time.ToString($"G{digits}")} {Unit.Symbol}\"";
+        double.Parse(time.ToString($"G{digits}")) is var rounded && Unit is null ? $"{rounded}" : $"\"{rounded} {Unit?.Symbol}\"";
 
     private string Written(Distribution law) =>
         law.Family switch
@@ -148,6 +149,7 @@ internal sealed class FitStudy
             ("sheet", Text(options.Sheet)),
             ("encoding", Text(options.Encoding)),
             ("column", Text(source.Column)),
+            ("unit", Text(options.BareUnit?.Symbol)),
             ("start", Text(source.Start)),
             ("end", Text(source.End)),
             ("date_order", options.IsDayFirst is { } first ? Quoted(TableKeys.DateOrders[first ? 0 : 1]) : null),

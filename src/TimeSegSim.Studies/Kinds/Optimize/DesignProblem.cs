@@ -1,7 +1,9 @@
+using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Search;
 using TimeSegSim.Runs.Designs;
+using TimeSegSim.Runs.Replicating;
 using TimeSegSim.Simulation;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
@@ -19,6 +21,11 @@ internal sealed class DesignProblem
         RandomChecks = 300,
         ChecksForEachDesign = 8,
         MostProblems = 5;
+    private const string Fewest = "fewest";
+
+    /// <summary>Keys that count things of which there must be one.</summary>
+    private static readonly string[] Counts = ["servers", "carriers", "size", "cards", "batch"];
+
     private readonly Reading job;
     private readonly List<Axis> lists;
     private readonly List<(string Key, double Least, Place Place)> shared = [];
@@ -26,6 +33,9 @@ internal sealed class DesignProblem
     private readonly AlternativeReader variants;
     private readonly double worth;
     private readonly bool needsEventList;
+
+    /// <summary>The sharing whose total is to be the fewest, and its first key among those that are shared.</summary>
+    private (int Number, int First, int Keys)? open;
 
     public DesignProblem(Reading job, Fields table)
     {
@@ -41,6 +51,15 @@ internal sealed class DesignProblem
             [.. lists.Select(list => list.Values.Count)],
             [.. table.Tables("allocate", MostKeys).Select(ReadSharing).OfType<Sharing>()]
         );
+        Target = InMeasure(table, "target", table.Number("target", Allowed.Any with { TakesAnyUnit = true }));
+        if (table.Has("target") == open is null && job.Problems.Count == 0)
+        {
+            table.Error(
+                "target",
+                open is null ? $"needs an allocate entry with total = \"{Fewest}\", whose smallest total is then sought."
+                    : $"is missing. With total = \"{Fewest}\", give the {Measures.Words(Measure)} that must be reached."
+            );
+        }
         if (Keys.Length is 0 or > MostKeys && job.Problems.Count == 0)
         {
             table.Error(
@@ -78,6 +97,30 @@ internal sealed class DesignProblem
 
     public Alternative? Own { get; }
 
+    /// <summary>Null unless the fewest units that reach it are wanted.</summary>
+    public double? Target { get; }
+
+    /// <summary>Of the total that is to be the fewest: its keys, and the least that it can be.</summary>
+    public int OpenKeys => open?.Keys ?? 0;
+
+    public int OpenLeast => (int)shared.Skip(open?.First ?? 0).Take(OpenKeys).Sum(key => key.Least);
+
+    /// <summary>Every key of that total as an unlimited buffer; none unless only they are searched, for the most throughput.</summary>
+    public Setting[] Unlimited =>
+        field ??=
+            Maximises && Measure is "throughput" or Measures.PerHour && OpenKeys == Keys.Length
+            && shared.Select(key => new Setting(key.Key, new NumberNode(key.Place, double.PositiveInfinity))).ToArray() is var settings
+            && new Problems().Try(() => variants.Read(settings)) is not null
+                ? settings
+                : [];
+
+    /// <summary>The job's own values in the proportions of a design, if they are all shares of totals.</summary>
+    public int[]? OwnDesign =>
+        lists.Count == 0 && OwnSettings().Select(setting => (setting.Value as NumberNode)?.Value ?? double.NaN).ToList() is var own
+            && own.Count == shared.Count && own.TrueForAll(double.IsFinite)
+            ? Space.Nearest([.. own.Zip(shared, (value, key) => value - key.Least)])
+            : null;
+
     public bool HasCosts => costs.Count > 0 || worth != 1;
 
     public string[] Keys => [.. lists.Select(list => list.Key), .. shared.Select(key => key.Key)];
@@ -101,6 +144,21 @@ internal sealed class DesignProblem
             .. shared.Select((key, i) => new Setting(key.Key, new NumberNode(key.Place, key.Least + design[lists.Count + i]))),
         ];
 
+    public JsonObject Params(int[] design) => Setting.Params(Settings(design));
+
+    /// <summary>With so many units, beyond their least, in the total that is to be the fewest.</summary>
+    public DesignSpace SpaceOf(int units) => Space.With(open?.Number ?? -1, units);
+
+    public int BatchSize(long replications) => First is { } typical ? Batch.SizeFor(typical.Scenario, replications) : 1;
+
+    /// <inheritdoc cref="AlternativeReader.InMeasure"/>
+    public double? InMeasure(Fields table, string key, double? value) => HasCosts ? value : variants.InMeasure(table, key, value);
+
+    /// <summary>That of a search with no selection.</summary>
+    public OptimizeResult Result(BestDesign best, Estimate? own, string guarantee, SearchAccount search, Spending spending) =>
+        new(best, own, own is null ? null : Setting.Params(OwnSettings()), $"{(Maximises ? "maximize" : "minimize")} {Measure}", HasCosts,
+            [], false, double.NaN, guarantee, search, spending, null);
+
     public double Cost(int[] design) =>
         costs.Count == 0
             ? 0
@@ -121,7 +179,9 @@ internal sealed class DesignProblem
     {
         try
         {
-            var alternative = design.Length == 0 && Own is not null ? Own : variants.Read(Settings(design)).OnEventList(needsEventList);
+            var alternative = design.Length == 0 && Own is not null ? Own
+                : design is [Contest.Unlimited] ? variants.Read(Unlimited)
+                : variants.Read(Settings(design)).OnEventList(needsEventList);
             return alternative.WithSeed(seed);
         }
         catch (BadInputException problem)
@@ -159,18 +219,26 @@ internal sealed class DesignProblem
             $" (In the design {Spelling.Excerpt(Reading.Describe(Settings(design)))}.)"
         );
 
-    private Sharing? ReadSharing(Fields table)
+    private Sharing? ReadSharing(Fields table, int number)
     {
         table.Require("keys", "List the dotted keys that share the total.");
         table.Require("total", "Give the whole number that they share.");
         string[]? keys = table.Texts("keys", MostKeys);
-        var (total, least) = (table.Number("total", Allowed.Count(0, 1_000_000)), table.Count("min", 0, 1_000_000, 0));
+        bool isOpen = table["total"] is TextNode { Value: Fewest } && table.Raw("total") is not null;
+        var totals = Allowed.Count(0, 1_000_000);
+        double? total = isOpen ? 0 : table.Number("total", totals with { Words = $"{totals.Words}, or \"{Fewest}\"" });
+        int least = table.Count("min", 0, 1_000_000, keys?.Any(key => Counts.Contains(key.Split('.')[^1])) == true ? 1 : 0);
         if (keys is null || total is null)
             return null;
-        if (total < (double)least * keys.Length)
+        if (isOpen && open is not null)
+            table.Error("total", $"is \"{Fewest}\" for a second entry. Put their keys in one, or give this one a number.");
+        if (!isOpen && total < (double)least * keys.Length)
             table.Error("total", $"leaves no design: {keys.Length} keys with a min of {least} need at least {(long)least * keys.Length}.");
+        open = isOpen ? (number, shared.Count, keys.Length) : open;
         shared.AddRange(keys.Select(key => (key, (double)least, table.PlaceOf("keys"))));
-        return new Sharing(keys.Length, Math.Max(0, (int)total - least * keys.Length));
+
+        // A few units stand for any total while the designs are checked.
+        return new Sharing(keys.Length, isOpen ? keys.Length : Math.Max(0, (int)total - least * keys.Length));
     }
 
     private void ReadCosts(Fields table)

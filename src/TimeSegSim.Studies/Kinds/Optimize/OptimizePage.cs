@@ -24,6 +24,10 @@ internal static class OptimizePage
             $"The best design found {(settings.Count <= MostKeysInAnswer ? $"({settings.AsText()}) " : "")}has a {objective} of "
             + $"{page.Amount(best.Value, unit)}{gain}.";
         objective = page.Label(objective, unit);
+        if (result.Target is { } target)
+            ShowFewest(result, target, measure, page);
+        if (result.Curve is [])
+            return;
         string[] Row(string key, string value, string own) => result.OwnParams is null ? [key, value] : [key, value, own];
         page.Table(
             "The best design",
@@ -54,6 +58,48 @@ internal static class OptimizePage
         ShowSearch(result, objective, page);
     }
 
+    private static void ShowFewest(OptimizeResult result, double target, string measure, Page page)
+    {
+        var (best, unit, curve) = (result.Best, result.Unit, result.Curve ?? []);
+        string wanted = $"a {measure} of {page.Amount(Estimate.Point(target), unit)}",
+            limit = result.Unlimited is { } most
+                ? $"Unlimited buffers give {page.Amount(most.Value, unit)}, which is set by {most.Station}."
+                : "",
+            doubt = result.TooClose is [_, var safe] ? $" That is too close to tell for sure, and {Figures.Count(safe)} is safe." : "";
+        page.Answer =
+            result.IsReached == true
+                ? $"The smallest total that reaches {wanted} is {Figures.Count(best.Total ?? 0)}. Shared as below, "
+                + $"it gives {page.Amount(best.Value, unit)}.{doubt}"
+            : curve.Count == 0 ? $"No buffers can reach {wanted}. {limit}"
+            : $"No total that was tried reaches {wanted}. The nearest gives {page.Amount(best.Value, unit)}.";
+        if (curve.Count == 0)
+        {
+            page.Figure("The target, beside the most that buffers can give.", () =>
+                Charts.Stacks(page.Label(measure, unit), "", ["target", "unlimited buffers"], [""],
+                    (row, _) => page.Shown(row == 0 ? Estimate.Point(target) : best.Value, unit).Mean));
+            return;
+        }
+
+        if (limit != "")
+            page.Say(limit, brief: true);
+        double level = page.Shown(Estimate.Point(target), unit).Mean;
+        page.Figure("The best value found for each total that was tried.", () =>
+            Charts.Lines(
+                new Scale("Total"),
+                new Scale(page.Label(measure, unit)),
+                [new Curve("best found", [.. curve.Select(point => ((double)point.Total, page.Shown(point.Value, unit)))]),
+                    Curve.Of("target", [curve[0].Total, curve[^1].Total], [level, level], Stroke.Dashed)],
+                result.IsReached == true ? (best.Total ?? 0, "the fewest") : null
+            )
+        );
+        page.Table(
+            "Each total that was tried. Those far from the target had few observations, and their sharing was not searched as closely",
+            ["total", page.Label(measure, unit), "sharing"],
+            curve.Select(point => new[] { Figures.Count(point.Total), Figures.Interval(page.Shown(point.Value, unit)),
+                string.Join(", ", point.Params.Select(setting => setting.Value.AsText())) })
+        );
+    }
+
     private static void ShowSelection(OptimizeResult result, string objective, Page page)
     {
         string[] Row(JsonObject design, double mean, long observations, string fate) =>
@@ -75,7 +121,8 @@ internal static class OptimizePage
         var (search, spent) = (result.Search, result.Observations);
         page.Heading("The search");
         page.Say(
-            $"The {search.Method} method saw {Figures.Count(search.DesignsSeen)} of {Figures.Count(search.Designs)} designs. "
+            (search.Tests == 0 ? "The descent" : $"The {search.Method} method")
+                + $" saw {Figures.Count(search.DesignsSeen)}{(double.IsNaN(search.Designs) ? "" : $" of {Figures.Count(search.Designs)}")} designs. "
                 + $"Of {Figures.Count(spent.Budget)} observations, it took {Figures.Count(spent.Search)}, "
                 + $"the selection {Figures.Count(spent.Selection)} and the fresh sample {Figures.Count(spent.Confirmation)}.",
             brief: true

@@ -17,7 +17,18 @@ internal sealed record BestDesign(
     double Cost,
     double SelectionMean,
     long Observations
-);
+)
+{
+    /// <summary>Only where the fewest are sought, and NaN if no total reaches the target.</summary>
+    public double? Total { get; init; }
+}
+
+/// <summary>The best design that was found for a total.</summary>
+internal sealed record CurvePoint(int Total, Estimate Value, JsonObject Params);
+
+/// <summary>What the line gives with every searched buffer unlimited, and the station that sets that.</summary>
+/// <param name="Bound">The slowest station's own pace, which no buffers can pass.</param>
+internal sealed record Limit(Estimate Value, string Station, double Bound);
 
 internal sealed record RunnerUp(JsonObject Params, double SelectionMean, long Observations, bool Eliminated);
 
@@ -51,6 +62,18 @@ internal sealed record OptimizeResult(
     [property: JsonIgnore(Condition = Never)] Landscape? Details
 ) : PointResult
 {
+    /// <summary>This and the four keys after it are of a search for the fewest.</summary>
+    public double? Target { get; init; }
+
+    public bool? IsReached { get; init; }
+
+    /// <summary>The first and the last of the totals that cannot be told from the target.</summary>
+    public int[]? TooClose { get; init; }
+
+    public Limit? Unlimited { get; init; }
+
+    public IReadOnlyList<CurvePoint>? Curve { get; init; }
+
     public Unit? MeasureUnit => Measures.UnitOf(Objective.Split(' ', 2)[^1]);
 
     /// <summary>Of the objective. With costs it is money.</summary>
@@ -59,6 +82,7 @@ internal sealed record OptimizeResult(
     public override void Show(Page page) => OptimizePage.Show(this, page);
 
     public override IEnumerable<Headline> Headlines() =>
-        Best.Gain is { } gain ? [new("best value", Best.Value) { Unit = Unit }, new("best gain", gain) { Unit = Unit }]
+        Best.Total is { } total ? [new("fewest total", total), new("its value", Best.Value) { Unit = Unit }]
+        : Best.Gain is { } gain ? [new("best value", Best.Value) { Unit = Unit }, new("best gain", gain) { Unit = Unit }]
             : [new("best value", Best.Value) { Unit = Unit }];
 }

@@ -1,11 +1,9 @@
-using System.Text.Json.Nodes;
-using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Search;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Designs;
 using TimeSegSim.Runs.Plans;
-using TimeSegSim.Runs.Replicating;
+using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Studies.Input.Faults;
@@ -15,40 +13,31 @@ using TimeSegSim.Studies.Output.Results;
 
 namespace TimeSegSim.Studies.Kinds.Optimize;
 
-/// <summary>
-/// Search, select, confirm, each on fresh random numbers. The best average of many is biased, and so is the winner of a
-/// selection, so the winner's interval comes from a third sample that chose nothing.
-/// </summary>
-/// <param name="selects">Without selection the method's own answer stands, as in the paper's experiment.</param>
-internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long budget, double? indifference, bool selects, Basics basics)
-    : IStudy
+/// <summary>Searches a space by the ruler's walk or, where it is large, by descent, and hands the leaders to a contest.</summary>
+/// <param name="goal">Null unless the fewest units for a target are wanted.</param>
+internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long budget, Contest contest, Goal? goal, ulong seed) : IStudy
 {
-    private const int MostLeaders = 16,
-        MostInLandscape = 200,
-        MostConfirming = 500_000;
+    private const int MostInLandscape = 200,
+        RandomStarts = 6;
 
-    /// <summary>The selection takes one leader for so many observations that it may spend.</summary>
-    private const int ObservationsForLeader = 40;
-
-    /// <summary>The default indifference, as a share of the leader's objective.</summary>
-    private const double UsualIndifference = 1e-3;
-
-    /// <summary>The selection's first batch gives its variances. Later ones grow with the sample, so that looks stay few.</summary>
-    private const int FirstSelectionBatch = 32,
-        MostSelectionBatch = 100_000;
-
-    private const double SelectionProgress = 0.9;
-    private const string Selected = "selection";
-    private const long SelectionLabel = -2,
-        ConfirmationLabel = -3;
+    /// <summary>Of what the search and the selection have. Leaders that descent has compared need little selecting.</summary>
+    private const double DescentShare = 0.85;
 
     public string Plan =>
-        $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
-        + $"in {Figures.Count(plan.Chains, "chain")}, with a budget of {Figures.Count(budget, "observation")}.{problem.First?.EngineNote}";
+        (goal is not null ? "A search for the smallest total that reaches the target"
+            : Descends ? $"A search of {Figures.Count(problem.Space.Size, "design")} by descent"
+            : $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
+            + $"in {Figures.Count(plan.Chains, "chain")}")
+        + $", with a budget of {Figures.Count(budget, "observation")}.{problem.First?.EngineNote}";
 
     public double Size => budget * (problem.First?.Scenario.Steps ?? 0);
 
-    private int Confirming => (int)Math.Clamp(budget / 20, 2, MostConfirming);
+    /// <summary>One or two lists may be bumpy, and the walk covers them. A search that format 1 began goes on as it was.</summary>
+    private bool Descends =>
+        plan is { Waves: > 1, Adjacent: true }
+        && problem.Space is { Size: > MostInLandscape } and ({ Lists: 0 } or { Keys: > 2 })
+        && problem.First?.Scenario.Edition != Edition.First
+        && DescentShare * contest.Allowance >= 3 * Descent.StepCost(problem.Space);
 
     public static IStudy Read(Reading job)
     {
@@ -65,136 +54,94 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         var (indifference, selects) = (table.Number("indifference", Allowed.Positive with { TakesAnyUnit = true }),
             table.Flag("selection", true));
         var plan = SearchPlan.Read(table, table.Has("maximize"));
-        return new OptimizeStudy(new DesignProblem(job, table), plan, budget, indifference, selects, job.Basics);
-    }
-
-    public PointResult Run(Session session, Context context)
-    {
-        var search = new SearchStage(problem.Space, plan, Request);
-        long left = budget - 2L * Confirming;
-        search.Run(session, selects ? left * 3 / 5 : left);
-        left -= search.Observations;
-
-        int count = selects ? (int)Math.Clamp(left / ObservationsForLeader, 2, MostLeaders) : 1;
-        List<int[]> leaders = [.. search.Visits.Leaders(count).Prepend(search.Best).Distinct(DesignSpace.Comparer).Take(count)];
-        double leading = search.Visits[search.Visits.Leaders(1)[0]].Observations.Mean,
-            zone = indifference ?? Math.Max(UsualIndifference * Math.Abs(leading), 1e-12);
-        var selection = new Selection(leaders.Count, zone, basics.Confidence);
-        byte[] selected = session.Remember(
-            Selected,
-            part => Select(part, selection, leaders, left),
-            SearchStage.ProgressShare,
-            SelectionProgress
-        );
-        selection.Restore(selected.Open(Selected));
-
-        var (best, own, cautions) = session.Nest(
-            "confirmation",
-            part => Confirm(part, leaders[selection.Leader], selection),
-            SelectionProgress,
-            1
-        );
-        bool isDecided = selects && selection.Alive.Count == 1;
-        return new OptimizeResult(
-            best,
-            own,
-            own is null ? null : Setting.Params(problem.OwnSettings()),
-            $"{(problem.Maximises ? "maximize" : "minimize")} {problem.Measure}",
-            problem.HasCosts,
-            RunnersUp(selection, leaders),
-            isDecided,
-            zone,
-            Guarantee(isDecided, leaders.Count, zone),
-            Account(search),
-            new Spending(budget, search.Observations, selection.Samples.Sum(sample => sample.Count), Confirming * (own is null ? 1 : 2)),
-            problem.Space.Size > MostInLandscape ? null : Landscape(search)
-        )
+        var problem = new DesignProblem(job, table);
+        var contest = new Contest(problem, budget, problem.InMeasure(table, "indifference", indifference), selects, job.Basics);
+        if (problem.Target is not null)
         {
-            Warnings = [.. Warnings(search, selects && !isDecided ? selection.Alive.Count : 0, own is null), .. cautions],
-        };
+            foreach (string key in new[] { "method", "neighbourhood", "ruler", "tests", "chains", "start", "selection", "indifference",
+                "cost", "worth" }.Where(table.Has))
+            {
+                table.Error(key, "has no use in a search for the fewest, which has a method of its own and no costs. Remove it.");
+            }
+        }
+
+        var study = new OptimizeStudy(problem, plan, budget, contest, problem.Target is { } target
+            ? new Goal(problem, target, budget, job.Basics)
+            : null, job.Basics.Seed);
+        foreach (string key in new[] { "tests", "chains" }.Where(key => study.Descends && table.Has(key)))
+        {
+            job.Problems.Warnings.Add($"{table.PlaceOf(key)}: optimize.{key} is not used, since so large a space is searched by descent, "
+                + $"which uses all workers. A ruler, or another method, gives the walk.");
+        }
+
+        return study;
     }
+
+    public PointResult Run(Session session, Context context) =>
+        goal?.Run(session, contest) ?? (Descends ? Descend(session) : Walk(session));
 
     public byte[] Work(RecordReader request, Session session, Context context) =>
-        request.Flag("is_chain")
-            ? ChainWork.Read(request).Run(problem, basics.Seed, session, context.Width)
-            : Observations.Work(problem.At(request.Ints("design"), (ulong)request.Long("seed")), request, session, context.Width);
+        (SearchWork)request.Int("work") switch
+        {
+            SearchWork.Chain => ChainWork.Read(request).Run(problem, seed, session, context.Width),
+            SearchWork.Trial => Trials.Work(problem, request, session, context.Width),
+            _ => Observations.Work(problem.At(request.Ints("design"), (ulong)request.Long("seed")), request, session, context.Width),
+        };
 
     private static byte[] Request(ChainWork chain) =>
         Requests.Of(writer =>
         {
-            writer.Put("is_chain", true);
+            writer.Put("work", (int)SearchWork.Chain);
             chain.Write(writer);
         });
 
-    private JsonObject Params(int[] design) => Setting.Params(problem.Settings(design));
-
-    private string Advice(double longer) => $"Lengthen the run, or use optimize.observations = {Figures.RoundUp(budget * longer)} or more.";
-
-    private Entrant Enter(int[] design, long label)
+    private OptimizeResult Walk(Session session)
     {
-        ulong seed = Philox.Derive(basics.Seed, label);
-        return new Entrant(design, seed, problem.At(design, seed));
+        var search = new SearchStage(problem.Space, plan, Request);
+        search.Run(session, contest.Selects ? contest.Allowance * 3 / 5 : contest.Allowance);
+        int count = contest.Leaders(search.Observations);
+        List<int[]> leaders = [.. search.Visits.Leaders(count).Prepend(search.Best).Distinct(DesignSpace.Comparer).Take(count)];
+        double leading = search.Visits[search.Visits.Leaders(1)[0]].Observations.Mean;
+        var result = contest.Run(session, leaders, leading, Account(search), search.Observations, SearchStage.ProgressShare);
+        return result with
+        {
+            Details = problem.Space.Size > MostInLandscape ? null : Landscape(search),
+            Warnings = [.. OffRuler(search), .. result.Warnings ?? []]
+        };
     }
 
-    /// <summary>The measure of each design, on common random numbers.</summary>
-    private Observed[] Observe(Session session, List<Entrant> entrants, Batch range)
+    private OptimizeResult Descend(Session session)
     {
-        void Describe(int number, RecordWriter writer)
+        var (space, random) = (problem.Space, new Xoshiro(Philox.Draw(seed, default, Philox.Stream(Purpose.Search))));
+        var trials = new Trials(problem, seed, session, (long)((contest.Selects ? DescentShare : 1) * contest.Allowance),
+            DescentShare * 0.9);
+        List<int[]> Ranked(IEnumerable<int[]> some, double share)
         {
-            writer.Put("is_chain", false);
-            writer.Put("design", entrants[number].Design);
-            writer.Put("seed", (long)entrants[number].Seed);
+            List<int[]> designs = [.. some.Distinct(DesignSpace.Comparer)];
+            double[] losses = trials.Losses(designs, Descent.Filling(share * trials.Left / designs.Count));
+            return [.. designs.Zip(losses).Where(one => !double.IsNaN(one.Second)).OrderBy(one => one.Second).Select(one => one.First)
+                .DefaultIfEmpty(designs[0])];
         }
 
-        int size = problem.First is { } typical ? Batch.SizeFor(typical.Scenario, range.Count) : 1;
-        var batches = new Batches(range.First, range.First + range.Count, size);
-        return Observations.Collect(session, entrants.ConvertAll(entrant => entrant.Alternative), Describe, batches);
-    }
+        List<int[]> starts = [space.Even, .. problem.OwnDesign is { } own ? [own] : Array.Empty<int[]>()];
+        for (int i = 0; i < RandomStarts; i++)
+            starts.Add(space.Random(ref random));
+        var descent = new Descent(space, trials.Losses, Ranked(starts, 0.01)[0]);
 
-    /// <summary>The winner's objective and the own line's, from a sample that chose nothing.</summary>
-    private (BestDesign Best, Estimate? Own, List<string> Warnings) Confirm(Session session, int[] winner, Selection selection)
-    {
-        double? ownCost = problem.Own is null ? null : problem.OwnCost;
-        List<Entrant> entrants = [Enter(winner, ConfirmationLabel), .. ownCost is null ? [] : new[] { Enter([], ConfirmationLabel) }];
-        var fresh = Observe(session, entrants, new Batch(0, Confirming));
-        Sample[] samples = [.. fresh.Select(one => one.Sample(0, basics.Confidence))];
-        double cost = problem.Cost(winner);
-        bool isSame = entrants[0].Alternative.Scenario.IsSameAs(entrants[^1].Alternative.Scenario);
-        var (ahead, behind) = problem.Maximises ? (samples[0], samples[^1]) : (samples[^1], samples[0]);
-        var best = new BestDesign(
-            Params(winner),
-            problem.Objective(samples[0].Estimate, cost),
-            ownCost - cost is { } saved
-                ? problem.Gain(ahead.Less(behind, basics.Confidence, isPaired: true, isSame).Estimate, saved)
-                : null,
-            samples[0].Estimate,
-            cost,
-            selection.Count == 0 ? double.NaN : problem.Sign * selection.Samples[selection.Leader].Mean,
-            selection.Count
-        );
-        var warnings = Observed.Warnings(fresh, i => i == 0 ? "the best design" : "the job as written", basics.Confidence, Advice);
-        return (best, ownCost is { } own ? problem.Objective(samples[1].Estimate, own) : null, warnings);
+        // The leaders are tried once before the selection, which leaves out any that cannot run.
+        descent.Run((long)(trials.Left * (contest.Selects ? 0.95 : 1)));
+        var leaders = contest.Selects ? Ranked(descent.Leaders().Take(Math.Min((int)trials.Left, 2 * contest.Leaders(trials.Spent))),
+            Math.Min(1, 0.05 * budget / trials.Left)) : [descent.Current];
+        var account = new SearchAccount(SearchPlan.MethodNames[(int)plan.Method], problem.Params(descent.Current), space.Size,
+            trials.DesignsSeen, null, 0);
+        return contest.Run(session, [.. leaders.Take(contest.Leaders(trials.Spent))], trials.Leading, account, trials.Spent,
+            DescentShare * 0.9);
     }
-
-    private List<RunnerUp> RunnersUp(Selection selection, List<int[]> leaders) =>
-        [
-            .. selection
-                .Samples.Index()
-                .Where(rival => rival.Index != selection.Leader)
-                .OrderByDescending(rival => rival.Item.Count)
-                .ThenBy(rival => rival.Item.Mean)
-                .Select(rival => new RunnerUp(
-                    Params(leaders[rival.Index]),
-                    problem.Sign * rival.Item.Mean,
-                    rival.Item.Count,
-                    Eliminated: !selection.Alive.Contains(rival.Index)
-                )),
-        ];
 
     private SearchAccount Account(SearchStage search) =>
         new(
             SearchPlan.MethodNames[(int)plan.Method],
-            Params(search.Best),
+            problem.Params(search.Best),
             problem.Space.Size,
             search.Visits.Observed.Count(),
             plan.Method == Method.Random ? null
@@ -202,49 +149,6 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
                 : [search.Ruler.Low, search.Ruler.High],
             plan.Tests
         );
-
-    private byte[] Select(Session session, Selection selection, List<int[]> leaders, long allowance)
-    {
-        using var kept = session.Keep(Selected, selection.Write, selection.Restore);
-        var entrants = leaders.ConvertAll(design => Enter(design, SelectionLabel));
-        while (selection.Alive.Count > 1)
-        {
-            long spent = selection.Samples.Sum(sample => sample.Count),
-                affordable = (allowance - spent) / selection.Alive.Count;
-            long wanted = selection.Count == 0 ? FirstSelectionBatch : Math.Min(MostSelectionBatch, 16 * (1 + selection.Count / 64));
-            int count = (int)Math.Min(affordable, wanted);
-            if (count == 0)
-                break;
-            List<Entrant> alive = [.. selection.Alive.Select(i => entrants[i])];
-            double from = (double)spent / allowance;
-            var observed = session.Nest("batch", part => Observe(part, alive, new Batch(selection.Count, count)), from, from);
-            selection.Add([.. observed.Zip(alive, (one, entrant) => Losses(one, problem.Cost(entrant.Design), count))]);
-            session.Pulse();
-        }
-        return Packet.Of(Selected, selection.Write);
-    }
-
-    /// <summary>One for each replication. Those of a group share a percentile's, and the first batch has one in each group.</summary>
-    private double[] Losses(Observed observed, double cost, int count)
-    {
-        double[] values = observed.PseudoValues(0, basics.Confidence);
-        return [.. Enumerable.Range(0, count).Select(r => problem.Loss(values[r % values.Length], cost))];
-    }
-
-    private string Guarantee(bool isDecided, int leaders, double zone)
-    {
-        string scope = leaders >= problem.Space.Size ? $"all {leaders} designs" : $"the {leaders} leaders that the search put forward";
-        string beyond = leaders >= problem.Space.Size ? "" : " Nothing is guaranteed about the other designs.";
-        return !selects
-                ? "Nothing is guaranteed about the choice, since there was no selection stage. "
-                    + "The intervals are from a fresh sample, and hold."
-            : !isDecided
-                ? "The budget ran out before the selection ended, so the choice is not guaranteed. "
-                    + "The intervals are from a fresh sample, and hold."
-            : $"With {basics.Confidence * 100:0.##}% confidence this is the best of {scope}, "
-                + $"if the best is ahead of the rest by {Figures.Number(zone, 3)} or more; "
-                + $"a closer rival may have been chosen in its place. That takes an observation to be roughly normal.{beyond}";
-    }
 
     private Landscape Landscape(SearchStage search)
     {
@@ -260,24 +164,12 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         );
     }
 
-    private IEnumerable<string> Warnings(SearchStage search, int undecided, bool lacksOwnLine)
+    private IEnumerable<string> OffRuler(SearchStage search)
     {
-        if (undecided > 0)
-        {
-            yield return $"The budget ran out with {undecided} leaders still in the running. The one ahead is given. "
-                + "Raise optimize.observations or optimize.indifference, or lengthen the run.";
-        }
-
         if (plan is { Range: not null, Method: not Method.Random } && search.OffRuler > 0)
         {
             yield return $"The ruler does not cover the observations: {Figures.Percent((double)search.OffRuler / search.Observations)} "
                 + "fell outside it. Designs beyond an end look alike to the walk. Widen optimize.ruler, or leave it out.";
         }
-
-        if (lacksOwnLine)
-            yield return "The job gives no value of its own for some searched key, so there is no gain over its own line.";
     }
-
-    /// <summary>A design on the random numbers of one stage.</summary>
-    private sealed record Entrant(int[] Design, ulong Seed, Alternative Alternative);
 }

@@ -147,7 +147,7 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     {
         TaskTimes? given = null;
         string? name = table.Text("times");
-        var options = TableKeys.Read(table, job.Files);
+        var options = TableKeys.ReadWithDates(table, job.Files);
         if (name is not null && table["times"] is TextNode file && job.Problems.Count == 0)
         {
             string[] names = [.. plant.Stations.Select(station => station.Name)];

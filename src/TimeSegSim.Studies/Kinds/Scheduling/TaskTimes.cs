@@ -14,7 +14,8 @@ namespace TimeSegSim.Studies.Kinds.Scheduling;
 internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerUnit, string[] StationNames, string[] JobNames)
 {
     public const int MostTasks = 50_000_000;
-    private static readonly string[] NameColumns = ["job", "name", "job_name", "id"];
+    private static readonly string[] NameColumns = ["job", "name", "job_name", "id"],
+        ArrivalColumns = ["arrival", "arrival_time"];
     private static readonly Allowed Time = Allowed.Time with { Words = "a time, 0 or more", AllowsTiny = true };
 
     public string? Warning { get; private init; }
@@ -44,7 +45,7 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
     {
         int? Extra(string column, string use) =>
             !names.Any(name => ColumnHeader.KeyOf(name) == column) && table.Find(column) is { } found ? table.Use(found, use) : null;
-        int? arrival = Extra("arrival", "arrival"),
+        int? arrival = ArrivalColumns.Select(column => Extra(column, "arrival")).FirstOrDefault(column => column is not null),
             jobName = NameColumns.Select(column => Extra(column, "job")).FirstOrDefault(column => column is not null);
         bool areNamed = names.Where((name, i) => name != $"station {i + 1}").Any();
         int[] columns = TimeColumns(table, names, areNamed, [arrival, jobName]);
@@ -67,10 +68,13 @@ internal sealed record TaskTimes(long[] Times, long[] Arrivals, double TicksPerU
         }
 
         double[] times = new double[table.Rows * columns.Length],
-            arrivals = arrival is { } at ? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))] : [];
+            arrivals = arrival is { } at
+                ? MachineLog.SinceFirst(table, at) ?? [.. Enumerable.Range(0, table.Rows).Select(row => table.Number(row, at, Time))]
+                : [];
         for (int task = 0; task < times.Length; task++)
             times[task] = table.Number(task / columns.Length, columns[task % columns.Length], Time);
 
+        table.WarnOfBareTimes();
         double scale = TicksPerUnitFor(times, arrivals.DefaultIfEmpty().Max() + table.Rows * transport);
         long[] Ticks(double[] values) => [.. values.Select(value => (long)Math.Round(value * scale))];
         return new TaskTimes(

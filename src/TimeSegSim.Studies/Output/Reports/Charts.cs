@@ -116,7 +116,19 @@ internal static class Charts
                 )
         );
 
-    public static string Bars(string label, string rowLabel, IReadOnlyList<string> rows, IReadOnlyList<string> kinds, IEnumerable<Bar> bars)
+    /// <summary>A bar from zero for each estimate, with its interval.</summary>
+    public static string Estimates(string label, IReadOnlyList<string> kinds, IReadOnlyList<(string Name, Estimate Value, int Kind)> rows)
+    {
+        var intervals = new LineSeries { Color = OxyColors.Black, StrokeThickness = 1.5 };
+        foreach (var (i, row) in rows.Index().Where(row => row.Item.Value.HasInterval))
+            intervals.Points.AddRange([new(row.Value.Low, i), new(row.Value.High, i), DataPoint.Undefined]);
+        return Bars(label, "", [.. rows.Select(row => row.Name)], kinds,
+            rows.Select((row, i) => new Bar(i, Math.Min(0, row.Value.Mean), Math.Max(0, row.Value.Mean), row.Kind)), intervals);
+    }
+
+    /// <param name="over">Drawn over the bars.</param>
+    public static string Bars(string label, string rowLabel, IReadOnlyList<string> rows, IReadOnlyList<string> kinds, IEnumerable<Bar> bars,
+        LineSeries? over = null)
     {
         var plot = NewPlot(kinds.Count > 1);
         var across = AxisOf(new Scale(label), AxisPosition.Bottom, []);
@@ -139,6 +151,8 @@ internal static class Charts
                 series.Items.Add(new RectangleBarItem(bar.From, bar.Row - HalfBar, bar.To, bar.Row + HalfBar));
             plot.Series.Add(series);
         }
+        if (over is not null)
+            plot.Series.Add(over);
         return Svg(plot, BarsMargin + Math.Min(rows.Count, MostLabelsDown) * RowHeight);
     }
 

@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
@@ -15,6 +17,10 @@ internal sealed class SweepPage
         MostKeys = 4,
         MostMeasures = 8,
         MostWarnings = 3;
+    private static readonly string[] TimeKeys =
+        ["service", "mean", "sd", "min", "mode", "max", "mtbf", "mttr", "repair", "uptime", "setup", "transport", "arrivals", "horizon",
+            "start", "length", "every", "duration", "handling"];
+
     private readonly List<string> keys = [];
     private readonly List<(string[] Params, Estimate[] Values)> rows = [];
     private readonly List<string> measures = [];
@@ -31,16 +37,23 @@ internal sealed class SweepPage
         sweep.Draw(page);
     }
 
+    /// <summary>A swept rate is in the job's own unit, and so is not marked as one.</summary>
+    private static Unit? UnitOf(string key) => TimeKeys.Contains(key.Split('.')[^1]) ? Unit.Time : null;
+
+    /// <summary>A time that was converted, such as 40 s in minutes, has more digits than anyone wants.</summary>
+    private static string Shown(JsonNode? value) => value.AsText() is { Length: > 14 } && double.IsFinite(value.AsDouble())
+        && !Json.IsWhole(value.AsDouble()) ? $"{value.AsDouble():G7}" : value.AsText();
+
     private void Add(PointResult point, Page page)
     {
         if (rows.Count == 0)
-            keys.AddRange(point.Params.Select(setting => setting.Key));
+            keys.AddRange(point.Params.Select(setting => page.Label(setting.Key, UnitOf(setting.Key))));
         var found = point.Headlines().DistinctBy(headline => headline.Label).ToDictionary(one => page.Label(one.Label, one.Unit),
             one => page.Shown(one.Value, one.Unit));
         measures.AddRange(found.Keys.Except(measures).Take(MostMeasures - measures.Count).ToList());
         rows.Add(
             (
-                [.. point.Params.Select(setting => setting.Value.AsText()).Select(text => texts.TryAdd(text, text) ? text : texts[text])],
+                [.. point.Params.Select(setting => Shown(setting.Value)).Select(text => texts.TryAdd(text, text) ? text : texts[text])],
                 [.. measures.Select(label => found.GetValueOrDefault(label, Estimate.Point(double.NaN)))]
             )
         );
