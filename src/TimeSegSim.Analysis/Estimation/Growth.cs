@@ -10,7 +10,9 @@ internal static class Growth
         LeastJobs = 20;
 
     /// <summary>A queue that settles within the run has a ratio of a half, one at a load of 1 has this, and one above it has 1.</summary>
-    private const double LeastExplained = 0.75;
+    private const double LeastExplained = 0.75,
+        LeastInSwings = 0.6,
+        MostInSwings = 2;
 
     /// <summary>Whether clearly more comes in than goes out, and that is what has made the queue as long as it is.</summary>
     /// <param name="middle">The time from the start to the middle of the measured window.</param>
@@ -19,6 +21,14 @@ internal static class Growth
         && excess > 2 * double.Hypot(inflow.HalfWidth, outflow.HalfWidth)
         && excess * middle > LeastExplained * waiting
         && waiting > LeastJobs;
+
+    /// <summary>
+    /// Whether a shop fills in ever larger swings, which hide its growth from its intervals. Far more jobs wait than chance could bring,
+    /// and about as many as a steady excess would leave.
+    /// </summary>
+    public static bool Swells(double inflow, double outflow, double waiting, double middle) =>
+        waiting > LeastJobs + LeastFactor * Math.Sqrt(2 * middle * inflow)
+            && (inflow - outflow) * middle / waiting is > LeastInSwings and < MostInSwings;
 
     public static bool IsRelentless(Series jobs)
     {

@@ -15,8 +15,18 @@ internal sealed class Anova
     private readonly IReadOnlyList<Sample> samples;
     private readonly double confidence;
 
+    /// <summary>
+    /// Seeds are a sample of all seeds. So where they are a factor, the other terms are judged as if the seeds were replications, and
+    /// only the seed's own terms against the interactions that are left out.
+    /// </summary>
+    private readonly Anova? overSeeds;
+
+    /// <summary>The points that differ only in their seed.</summary>
+    private readonly int[][] acrossSeeds = [];
+
     /// <param name="samples">One for each design point.</param>
-    public Anova(Design design, IReadOnlyList<Sample> samples, double confidence)
+    /// <param name="seed">The factor whose levels are seeds, if there is one.</param>
+    public Anova(Design design, IReadOnlyList<Sample> samples, double confidence, int? seed = null)
     {
         (this.design, this.samples, this.confidence) = (design, samples, confidence);
         Means = [.. samples.Select(point => point.Values.Average())];
@@ -33,6 +43,17 @@ internal sealed class Anova
         Terms = [.. terms.Select(term => Replications == 1 ? term.Effect.Against(Error, noise) : term.Tested(noise))];
         Blocks = new Source(blockMeans.Sum(mean => Math.Pow(mean - grand, 2)) * Means.Length, Replications - 1).Against(Error, noise);
         LackOfFit = Replications == 1 || unfitted.Effect.Freedom == 0 ? default : unfitted.Tested(noise);
+        if (Replications > 1 || seed is not { } factor || design.Levels.Length == 1
+            || Means.Length < design.Levels.Aggregate(1.0, (all, one) => all * one))
+        {
+            return;
+        }
+
+        var others = Design.Factorial([.. design.Levels.Where((_, f) => f != factor)], design.Terms.Max(term => term.Factors.Length));
+        acrossSeeds = [.. Cells([.. Enumerable.Range(0, design.Levels.Length).Except([factor])]).Select(cell => cell.ToArray())];
+        overSeeds = new Anova(others, [.. acrossSeeds.Select(OverSeeds)], confidence);
+        var tests = new Queue<Source>(overSeeds.Terms);
+        Terms = [.. design.Terms.Zip(Terms, (term, own) => term.Factors.Contains(factor) ? own : tests.Dequeue())];
     }
 
     public int Replications => samples[0].Values.Length;
@@ -61,6 +82,9 @@ internal sealed class Anova
     /// </summary>
     public Estimate Combine(IReadOnlyList<double> weights)
     {
+        double alike = 1e-9 * weights.Max(Math.Abs);
+        if (overSeeds is not null && acrossSeeds.All(points => points.All(point => Math.Abs(weights[point] - weights[points[0]]) <= alike)))
+            return overSeeds.Combine([.. acrossSeeds.Select(points => points.Sum(point => weights[point]))]);
         double[] values = Sample.Sum(samples, weights);
         if (Replications == 1)
         {
@@ -91,6 +115,12 @@ internal sealed class Anova
                     )))];
         double half = signs.Sum(Math.Abs) / 2;
         return Combine([.. signs.Select(sign => sign / half)]);
+    }
+
+    private Sample OverSeeds(int[] points)
+    {
+        double[] values = Array.ConvertAll(points, point => Means[point]);
+        return new Sample(values, Moments.Of(values).Interval(confidence), Moments.Of(values).Sd);
     }
 
     private TermSpread SweepOut(Term term, double[][] rest)

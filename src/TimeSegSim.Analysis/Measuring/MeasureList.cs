@@ -46,8 +46,8 @@ internal sealed class MeasureList
     /// <summary>Each ratio in turn, with the number of its station or part.</summary>
     public IReadOnlyList<(Measure Measure, int Item)> All => Listed;
 
-    /// <summary>Where the histogram of flow times begins among a line's sums.</summary>
-    public int HistogramColumn => plant is null ? 0 : SumLayout.For(plant, true).Histogram;
+    /// <summary>Where the histogram of flow times begins among the sums.</summary>
+    public int HistogramColumn { get; private init; }
 
     private (Measure Measure, int Item)[] Listed =>
         field ??= [
@@ -71,19 +71,27 @@ internal sealed class MeasureList
             new(OfProducts, plant.Products.Count, i => $"products.{plant.Products[i].Name}."),
             new(OfCrews, plant.Crews.Count, i => $"crews.{plant.Crews[i].Name}."),
         ];
-        return new MeasureList(groups, newTotals, plant, percents);
+        return new MeasureList(groups, newTotals, plant, percents) { HistogramColumn = SumLayout.For(plant, true).Histogram };
     }
 
-    public static MeasureList Of(Shop shop, IReadOnlyList<double> predicted)
+    /// <param name="withNeutral">Whether it has the measures of set-ups, stops and scrap though the shop has none.</param>
+    public static MeasureList Of(Shop shop, IReadOnlyList<double> predicted, IReadOnlyList<double> percents, bool withNeutral)
     {
         string ResourceKey(int i) => $"{(shop.Resources[i].Segment is null ? "stations" : "vehicles")}.{shop.Resources[i].Name}.";
+        bool IsListed(Measure measure) =>
+            measure.Needs is null || withNeutral || shop.Resources.Any(resource =>
+                measure.Needs == Feature.Setups ? resource.Setup is not null
+                : measure.Needs == Feature.Stops ? resource.Stops.Count > 0
+                : resource.Scrap > 0);
         MeasureGroup[] groups =
         [
-            new(OfShops, 1, _ => ""),
-            new(OfResources, shop.Resources.Count, ResourceKey),
+            new(Array.FindAll(OfShops, IsListed), 1, _ => ""),
+            new(Array.FindAll(OfResources, IsListed), shop.Resources.Count, ResourceKey),
             new(OfParts, shop.Parts.Count, i => $"parts.{shop.Parts[i].Name}."),
         ];
-        return new MeasureList(groups, () => new ShopTotals(shop, predicted), null, []);
+        return new MeasureList(groups, () => new ShopTotals(shop, predicted), null,
+            percents)
+        { HistogramColumn = ShopSums.For(shop).Histogram };
     }
 
     public Totals NewTotals() => newTotals();

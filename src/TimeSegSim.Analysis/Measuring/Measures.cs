@@ -98,7 +98,7 @@ internal static class Measures
 
     public static Measure Yield { get; } =
         Add(
-            new("yield", Scope.Line, Unit.Share, (sums, _) => new(sums[SumLayout.Departures], sums[SumLayout.Departures] + sums.Scrapped))
+            new("yield", Whole, Unit.Share, (sums, _) => new(sums[SumLayout.Departures], sums[SumLayout.Departures] + sums.Scrapped))
             {
                 IsGain = true,
                 Needs = Feature.Scrap,
@@ -129,11 +129,11 @@ internal static class Measures
     public static Measure Stopped { get; } = Add(LossShare("stopped", SumLayout.Stopped, Feature.Stops) with { IsState = true });
 
     /// <summary>A part of <see cref="Down"/>.</summary>
-    public static Measure CrewWait { get; } = Add(LossShare("waiting_for_crew", SumLayout.CrewWait, Feature.Crews));
+    public static Measure CrewWait { get; } = Add(LossShare("waiting_for_crew", SumLayout.CrewWait, Feature.Crews, Scope.Station));
 
     public static Measure Scrapped { get; } =
         Add(
-            new("scrapped", Scope.Station, Unit.Rate, (sums, i) => new(sums.Loss(i, SumLayout.Scrapped), sums.Time))
+            new("scrapped", Scope.Station | Scope.Resource, Unit.Rate, (sums, i) => new(sums.Loss(i, SumLayout.Scrapped), sums.Time))
             {
                 Needs = Feature.Scrap,
                 HasNeutralValue = true,
@@ -217,8 +217,8 @@ internal static class Measures
     private static Measure StationShare(string name, int sum) =>
         new(name, Scope.Station, Unit.Share, (sums, i) => new(sums[SumLayout.Of(i) + sum], sums.ServerTime(i))) { IsState = true };
 
-    private static Measure LossShare(string name, int sum, Feature needs) =>
-        new(name, Scope.Station, Unit.Share, (sums, i) => new(sums.Loss(i, sum), sums.ServerTime(i)))
+    private static Measure LossShare(string name, int sum, Feature needs, Scope scope = Scope.Resource) =>
+        new(name, Scope.Station | scope, Unit.Share, (sums, i) => new(sums.Loss(i, sum), sums.ServerTime(i)))
         {
             Needs = needs,
             HasNeutralValue = true
@@ -228,5 +228,6 @@ internal static class Measures
         new(name, Scope.Resource, Unit.Share, (sums, i) => new(sums[ShopSums.OfResource(i) + sum], sums.ServerTime(i)));
 
     private static double Used(Totals sums, int resource) =>
-        ShopSums.OfResource(resource) is var at ? sums[at + ShopSums.Busy] + sums[at + ShopSums.Empty] + sums[at + ShopSums.Down] : 0;
+        ShopSums.OfResource(resource) is var at ? sums[at + ShopSums.Busy] + sums[at + ShopSums.Empty] + sums[at + ShopSums.Down]
+            + sums.Loss(resource, SumLayout.Setup) + sums.Loss(resource, SumLayout.Stopped) : 0;
 }

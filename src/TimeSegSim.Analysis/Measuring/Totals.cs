@@ -55,7 +55,7 @@ internal abstract class Totals(double[] sums, double tick)
     /// <summary>Of a shop's part type, or a line's product.</summary>
     public virtual double OfPart(int type, int sum) => double.NaN;
 
-    /// <summary>One of a line's station's <see cref="SumLayout.Losses"/>.</summary>
+    /// <summary>One of a station's <see cref="SumLayout.Losses"/>.</summary>
     public virtual double Loss(int station, int sum) => 0;
 
     public virtual Ratio CrewBusy(int crew) => default;
@@ -149,9 +149,9 @@ internal sealed class SteadyTotals : PlantTotals
 }
 
 internal sealed class ShopTotals(Shop shop, IReadOnlyList<double> predicted)
-    : Totals(new double[new ShopSums(shop.Resources.Count, shop.Parts.Count).Columns], 1 / shop.Ticks.PerUnit)
+    : Totals(new double[ShopSums.For(shop).Columns], 1 / shop.Ticks.PerUnit)
 {
-    private readonly ShopSums layout = new(shop.Resources.Count, shop.Parts.Count);
+    private readonly ShopSums layout = ShopSums.For(shop);
 
     public override double ServerTime(int station) => this[SumLayout.Time] * shop.Resources[station].Servers;
 
@@ -161,8 +161,13 @@ internal sealed class ShopTotals(Shop shop, IReadOnlyList<double> predicted)
 
     public override double OfPart(int type, int sum) => this[layout.OfPart(type) + sum];
 
+    public override double Loss(int station, int sum) => layout.HasLosses ? this[layout.Losses(station) + sum] : 0;
+
     protected override void Derive()
     {
+        Scrapped = 0;
+        for (int part = 0; part < layout.Parts; part++)
+            Scrapped += OfPart(part, ShopSums.Discarded);
         double jobs = 0;
         for (int i = 0; i < layout.Resources; i++)
             jobs += Jobs(i).Top;

@@ -16,7 +16,7 @@ internal sealed class ResourceNet(Resource resource)
     public PetriNet Net => Build(branches).Net;
 
     public void AddBranch(string name, double flow, params (Use Use, double Time)[] steps) =>
-        branches.Add((name, flow, [.. steps.Where(step => step.Use != Use.LostWork || step.Time > 0)]));
+        branches.Add((name, flow, [.. steps.Where(step => step.Use is not (Use.LostWork or Use.Setup) || step.Time > 0)]));
 
     /// <summary>The terms of Sifakis' second equation for the servers' invariant.</summary>
     public List<Component> Components() =>
@@ -25,8 +25,8 @@ internal sealed class ResourceNet(Resource resource)
                 .Chunk(BranchesAtOnce)
                 .Select(Build)
                 .SelectMany(part =>
-                    new SteadyState(part.Net)
-                        .Resources.SelectMany(usage => usage.Shares)
+                    (new SteadyState(part.Net) is var steady ? steady.Resources(steady.Flows) : [])
+                        .SelectMany(usage => usage.Shares)
                         .Select(share => new Component(part.Labels[share.Place].Name, part.Labels[share.Place].Use, share.Share))
                 ),
         ];
@@ -63,6 +63,8 @@ internal sealed class ResourceNet(Resource resource)
                             Use.Work => resource.Segment is null ? "working" : "loaded",
                             Use.LostWork => "lost work",
                             Use.EmptyTravel => "empty",
+                            Use.Setup => "setting up",
+                            Use.Stop => "stopped",
                             _ => "down",
                         },
                         time

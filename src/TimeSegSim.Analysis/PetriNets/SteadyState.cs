@@ -10,15 +10,18 @@ internal enum Regime
 }
 
 /// <summary>A set of tokens that the net conserves, and the share of their time that each place's delay takes.</summary>
-internal sealed record Usage(string Name, double Tokens, IReadOnlyList<(int Place, double Share)> Shares)
+/// <param name="Working">Its tokens but for those that no batch can take.</param>
+internal sealed record Usage(string Name, double Tokens, double Working, IReadOnlyList<(int Place, double Share)> Shares)
 {
     public double Utilization => Shares.Sum(part => part.Share);
+
+    public double Load => Utilization * (Tokens / Working);
 }
 
 /// <summary>
 /// Sifakis' (1980) two equations. Flow is conserved: C I = 0. And for each place invariant J, the tokens J Q(0) must cover
 /// those that the delays hold, J Z C+ I. Their ratio is a resource's utilisation. A closed part of the net, which no
-/// input flow drives, runs as fast as that allows.
+/// input flow drives, runs no faster than that allows.
 /// </summary>
 internal sealed class SteadyState
 {
@@ -34,14 +37,20 @@ internal sealed class SteadyState
 
     private readonly PetriNet net;
     private readonly ILookup<int, NetArc> producers;
+    private readonly long[] working;
+    private readonly List<Row> resources;
 
-    public SteadyState(PetriNet net)
+    /// <param name="graph">The net as a marked graph, whose pace needs no list of invariants.</param>
+    public SteadyState(PetriNet net, MarkedGraph? graph = null)
     {
         (this.net, producers) = (net, net.Arcs.Where(arc => arc.Produces).ToLookup(arc => arc.Place));
+        working = [.. net.Places.Select((_, place) => net.WorkingTokens(place))];
         PlaceInvariants = Invariants.Minimal(net.Incidence(byPlace: true));
+        var limiting = graph?.CriticalCircuits ?? PlaceInvariants;
+        resources = PlaceInvariants ?? limiting ?? [];
         (Regime, Reason) =
-            PlaceInvariants is not null && Invariants.Basis(net.Incidence(byPlace: false)) is { } basis
-                ? Solve([.. basis.Select(Dense)], PlaceInvariants)
+            limiting is not null && (graph?.ConnectedParts ?? Invariants.Basis(net.Incidence(byPlace: false))) is { } basis
+                ? Solve([.. basis.Select(Dense)], limiting)
                 : (Regime.NotDetermined, "The net has too many invariants to list. Split it into one net for each resource.");
     }
 
@@ -56,7 +65,14 @@ internal sealed class SteadyState
     /// <summary>Empty unless the flows are determined.</summary>
     public double[] Flows { get; private set; } = [];
 
-    public IReadOnlyList<Usage> Resources { get; private set; } = [];
+    /// <summary>The transitions whose flows come from the tokens alone. Only in a marked graph are those sure to be reached.</summary>
+    public HashSet<int> Driven { get; } = [];
+
+    public List<Usage> Resources(double[] flows) =>
+        flows.Length == 0 ? [] : [.. resources.Select(invariant => UsageOf(invariant, flows)).Where(usage => usage.Tokens > 0)];
+
+    public string Names(IEnumerable<int> transitions) =>
+        string.Join(", ", transitions.Take(MostListed).Select(t => net.Transitions[t].Name));
 
     private double[] Dense(Row weights)
     {
@@ -65,9 +81,6 @@ internal sealed class SteadyState
             flows[transition] = (double)weight;
         return flows;
     }
-
-    private string Names(IEnumerable<int> transitions) =>
-        string.Join(", ", transitions.Take(MostListed).Select(t => net.Transitions[t].Name));
 
     private static IEnumerable<int> Support(double[] flows) => Enumerable.Range(0, flows.Length).Where(t => flows[t] != 0);
 
@@ -84,6 +97,7 @@ internal sealed class SteadyState
         return new Usage(
             string.Join(" + ", marked.Take(MostInName).Select(place => net.Places[place].Name)),
             tokens,
+            invariant.Sum(entry => (double)entry.Value * working[entry.Key]),
             [
                 .. invariant
                     .Where(entry => net.Places[entry.Key].Delay > 0)
@@ -116,9 +130,9 @@ internal sealed class SteadyState
         if (!Array.TrueForAll(flows, double.IsFinite))
             return (Regime.NotDetermined, "The flows are too large to hold. Use smaller weights.");
         var usages = invariants.ConvertAll(invariant => UsageOf(invariant, flows));
-        (Flows, Resources) = (flows, usages.FindAll(usage => usage.Tokens > 0));
-        var unmarked = invariants.Where((invariant, i) => usages[i].Tokens == 0);
-        return Obstacle(unmarked, mayBeFull: free.Count > 0) is { } obstacle ? (Regime.NoSteadyState, obstacle) : (Regime.Steady, "");
+        Flows = flows;
+        var unmarked = invariants.Where((invariant, i) => usages[i].Working == 0);
+        return Obstacle(unmarked, usages) is { } obstacle ? (Regime.NoSteadyState, obstacle) : (Regime.Steady, "");
     }
 
     /// <summary>Meets each given flow by using up a free direction. If one contradicts those before it, says so.</summary>
@@ -146,20 +160,22 @@ internal sealed class SteadyState
 
     /// <summary>Why the net cannot keep up its <see cref="Flows"/>, or null if it can.</summary>
     /// <param name="unmarked">The place invariants that hold no token.</param>
-    /// <param name="mayBeFull">Whether a closed part was driven until a resource filled, so that a load of 1 is no overload.</param>
-    private string? Obstacle(IEnumerable<Row> unmarked, bool mayBeFull)
+    private string? Obstacle(IEnumerable<Row> unmarked, List<Usage> usages)
     {
         bool IsFed(int place) => producers[place].Any(arc => Flows[arc.Transition] > 0);
         if (unmarked.FirstOrDefault(invariant => invariant.Keys.Any(IsFed)) is { } empty)
         {
-            return "The net is deadlocked: there is no token in the circuit through "
+            return "The net is deadlocked: there is no token that can move in the circuit through "
                 + $"{string.Join(", ", empty.Keys.Take(MostListed).Select(place => net.Places[place].Name))}. "
                 + "Give one of these places a token.";
         }
 
-        if (Resources.MaxBy(usage => usage.Utilization) is { } busiest && busiest.Utilization > 1 + (mayBeFull ? Rounding : -Rounding))
+        // Where a closed part was driven until a resource filled, a load of 1 is no overload.
+        if (usages.Where(usage => usage.Working > 0).MaxBy(usage => usage.Load) is { } busiest && busiest.Load > 1 + (Driven.Count > 0
+            ? Rounding
+            : -Rounding))
         {
-            return $"{busiest.Name} has a load of {busiest.Utilization:G6}, so work piles up before it. "
+            return $"{busiest.Name} has a load of {busiest.Load:G6}, so work piles up before it. "
                 + "Lower a flow or a delay, or add tokens.";
         }
 
@@ -191,8 +207,8 @@ internal sealed class SteadyState
         double most = limiting
             .Select(invariant => (Now: UsageOf(invariant, flows), Each: UsageOf(invariant, forwards)))
             .Select(load =>
-                load.Now.Tokens == 0 ? 0
-                : load.Each.Utilization > 0 ? Math.Max(0, 1 - load.Now.Utilization) / load.Each.Utilization
+                load.Now.Working == 0 ? 0
+                : load.Each.Load > 0 ? Math.Max(0, 1 - load.Now.Load) / load.Each.Load
                 : double.PositiveInfinity
             )
             .DefaultIfEmpty(double.PositiveInfinity)
@@ -200,6 +216,7 @@ internal sealed class SteadyState
         if (double.IsInfinity(most))
             return $"Nothing limits {Names(support)}. Give one of them a flow, or a place between them a delay.";
         AddMultiple(flows, most, forwards);
+        Driven.UnionWith(support);
         return null;
     }
 }

@@ -26,10 +26,10 @@ internal sealed class Verification(double confidence, double freedom, int resour
 
     private readonly double widening = Critical.Student(1 - 0.0005 / resources, freedom) / Critical.Student(confidence, freedom);
 
-    /// <summary>Work is judged on its own too, since no allowance for empty travel blurs it.</summary>
+    /// <summary>Work is judged on its own too, since no allowance for the rest blurs it.</summary>
     public Verdict Of(Forecast forecast, Estimate utilization, Estimate work) =>
         !utilization.HasInterval ? Verdict.NoInterval
-        : !IsNear(utilization, forecast.Utilization, forecast.WorkAllowance + forecast.EmptyAllowance)
+        : !IsNear(utilization, forecast.Utilization, forecast.WorkAllowance + forecast.OtherAllowance)
         || !IsNear(work, forecast.Share(Use.Work) + forecast.Share(Use.LostWork), forecast.WorkAllowance)
             ? Verdict.Differs
         : Chance(utilization, forecast.Utilization) > MostTolerance * forecast.Utilization ? Verdict.Inconclusive

@@ -22,12 +22,19 @@ internal sealed class Descent(DesignSpace space, Trial trial, int[] start)
     private const int UsualSteps = 10,
         FewestSteps = 6,
         MostCandidates = 7,
-        MostNeighbourKeys = 6;
+        MostNeighbourKeys = 6,
+        FewestKeysOfLong = 12;
 
     private static readonly double[] Lengths = [1, 0.5, 1.6];
 
+    /// <summary>In keys. A move is split into what is smooth over the first, what is smooth over the second, and the rest.</summary>
+    private static readonly double[] Spans = [4, 1.2];
+
     private readonly List<int[]> path = [start];
     private Parabola[] model = [];
+
+    /// <summary>The length that suited each band last, about which the next step looks.</summary>
+    private readonly double[] bandLengths = [0.25, 1, 1.5];
 
     public int[] Current => path[^1];
 
@@ -35,7 +42,10 @@ internal sealed class Descent(DesignSpace space, Trial trial, int[] start)
     public IReadOnlyList<int[]> Path => path;
 
     /// <summary>Observations in a step, for each of its replications. Candidates have twice as many.</summary>
-    public static int StepCost(DesignSpace space) => 2 * space.Keys + 1 + 2 * MostCandidates;
+    public static int StepCost(DesignSpace space) =>
+        2 * space.Keys + 1 + 2 * MostCandidates + (IsLong(space) ? 4 * (Spans.Length + 1) + 2 : 0);
+
+    public static bool IsLong(DesignSpace space) => space.Keys >= FewestKeysOfLong;
 
     /// <summary>Down to a multiple of the lanes, if there are that many.</summary>
     public static int Filling(double replications) =>
@@ -72,7 +82,7 @@ internal sealed class Descent(DesignSpace space, Trial trial, int[] start)
         model = [.. probes.Select((probe, key) => Parabola.Through(here[key], probe.Down, Change(key, -probe.Down), probe.Up,
             Change(key, probe.Up)))];
 
-        double[] best = Optimum(here);
+        double[] best = IsLong(space) ? ByBands(here, Optimum(here), 2 * replications) : Optimum(here);
         List<int[]> candidates =
         [
             .. Lengths.Select(length => space.Nearest([.. here.Select((at, key) => at + length * (best[key] - at))]))
@@ -84,6 +94,47 @@ internal sealed class Descent(DesignSpace space, Trial trial, int[] start)
         ];
         path.Add(candidates.Zip(trial(candidates, 2 * replications)).MinBy(one => double.IsNaN(one.Second) ? double.MaxValue : one.Second)
             .First);
+    }
+
+    /// <summary>
+    /// Neighbouring buffers stand in for each other. A move that each would want alone is too long where a whole stretch makes it, and
+    /// too short where they only trade places. So each band of it gets its own length, from a parabola.
+    /// </summary>
+    private double[] ByBands(int[] here, double[] target, int replications)
+    {
+        const double Short = 0.5,
+            Long = 1.5,
+            Least = 0.4,
+            Most = 1.6,
+
+            // The bands overlap, so their best lengths add up to too much.
+            Together = 0.7;
+        double[] rest = [.. target.Zip(here, (to, from) => to - from)];
+        List<double[]> bands = [];
+        foreach (double span in Spans)
+        {
+            double[] whole = rest;
+            double Weight(int key, int other) => Math.Max(0, 1 - Math.Abs(key - other) / (2 * span));
+            bands.Add([.. whole.Select((_, key) => whole.Select((by, other) => by * Weight(key, other))
+                .Sum() / whole.Select((_, other) => Weight(key, other)).Sum())]);
+            rest = [.. whole.Zip(bands[^1], (all, smooth) => all - smooth)];
+        }
+
+        bands = [.. bands.Append(rest).Zip(bandLengths, (band, length) => Array.ConvertAll(band, by => by * length))];
+        int[] Along(double[] band, double length) => space.Nearest([.. here.Select((at, key) => at + length * band[key])]);
+        double[] losses = trial([here, .. bands.SelectMany(band => new[] { Along(band, Short), Along(band, Long) })], replications);
+        double Length(int band)
+        {
+            double near = (losses[1 + 2 * band] - losses[0]) / Short,
+                far = (losses[2 + 2 * band] - losses[0]) / Long,
+                curvature = (far - near) / (Long - Short);
+            return Math.Clamp(curvature > 0 ? (Short - near / curvature) / 2 : far < 0 ? Most : 0, Least, Most);
+        }
+
+        double[] lengths = [.. bands.Select((_, band) => Length(band))];
+        foreach (var (band, length) in lengths.Index())
+            bandLengths[band] *= length;
+        return [.. here.Select((at, key) => at + Together * bands.Zip(lengths, (band, length) => length * band[key]).Sum())];
     }
 
     /// <summary>

@@ -108,7 +108,7 @@ internal sealed class LongRun
         );
         var (watched, target, lengths) = (along[..2], along[2], along[3..]);
         int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, scenario.StartsEmpty)) : 0;
-        string? growing = queues.Where((_, i) => Growth.IsRelentless(lengths[i])).Select(queue => queue.Name).FirstOrDefault();
+        var growing = queues.Where((_, i) => Growth.IsRelentless(lengths[i])).ToList();
         var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
         if (Runs > 1 && plan.Warmup is null && Math.Min(bins.Count / 10, LagsDropped * batching.Lag) is var least && cut < least)
             (cut, batching) = (least, Batching.Of([.. watched.Select(series => series.From(least))]));
@@ -223,6 +223,7 @@ internal sealed class LongRun
         return new RunResult(values, account, [.. warnings, .. look.Growing is null ? appraisal.Warnings() : []])
         {
             Unfinished = double.IsNaN(values[Measures.FlowTime].Mean) ? 1 : 0,
+            Growing = look.Queues.ConvertAll(queue => queue.Number),
         };
     }
 
@@ -231,7 +232,7 @@ internal sealed class LongRun
         if (look.Growing is not null)
         {
             yield return $"The queue before {look.Growing} grew throughout the run. "
-                + "The line seems to have no steady state, and then these figures depend on the run's length.";
+                + "There seems to be no steady state, and then these figures depend on the run's length.";
             yield break;
         }
         string advice = $"Use run.{(plan.InJobs ? "jobs" : "horizon")} = {Figures.RoundUp(advised)} or more, or run.replications.";
@@ -266,6 +267,10 @@ internal sealed class LongRun
 
     /// <summary>The run so far.</summary>
     /// <param name="Cut">The bins that the automatic warm-up drops.</param>
-    /// <param name="Growing">The first station whose queue has grown throughout.</param>
-    private sealed record Look(List<Int128[]> Bins, Series Wip, Series Target, int Cut, Batching Batching, string? Growing);
+    /// <param name="Queues">Those that have grown throughout.</param>
+    private sealed record Look(List<Int128[]> Bins, Series Wip, Series Target, int Cut, Batching Batching,
+        List<(int Number, string Name)> Queues)
+    {
+        public string? Growing => Queues is [var first, ..] ? first.Name : null;
+    }
 }

@@ -9,6 +9,9 @@ internal sealed record RunResult(MeasuredRun Values, IAccount Account, IReadOnly
     /// <summary>Runs in which no job finished, and which therefore have no flow time.</summary>
     public long Unfinished { get; init; }
 
+    /// <summary>The stations whose queues grew throughout a long run.</summary>
+    public IReadOnlyList<int> Growing { get; init; } = [];
+
     /// <summary>Percentiles of one replication's result: what a single shift may bring, as against the mean of many.</summary>
     public IReadOnlyList<(Measure Measure, Percentile[] Percentiles)> Spread { get; init; } = [];
 }

@@ -61,6 +61,9 @@ internal interface IScenario
 
     IScenario WithSeed(ulong seed);
 
+    /// <summary>One that also measures what it does not have, such as scrap, for a comparison with one that does.</summary>
+    IScenario WithNeutralMeasures();
+
     /// <summary>Whether the two must give the same values, replication by replication.</summary>
     bool IsSameAs(IScenario other);
 }

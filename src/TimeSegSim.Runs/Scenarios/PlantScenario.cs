@@ -18,7 +18,6 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
         HistogramSeconds = 2e-5,
         StartStepsAtStation = 30;
 
-    /// <summary>Whether it measures what it does not have, such as scrap, for a comparison with a plant that does.</summary>
     public bool HasNeutralMeasures { get; init; }
 
     public MeasureList MeasureList
@@ -76,6 +75,8 @@ internal sealed record PlantScenario(Plant Plant, RunPlan Plan, IEngine Engine, 
 
     public EventPath EventPath(VectorWidth width, uint run) =>
         new(EventListEngine.Simulation(Spec, width), Plan.InJobs, Spec.BlockJobs, run);
+
+    public IScenario WithNeutralMeasures() => this with { HasNeutralMeasures = true };
 
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 

@@ -17,7 +17,7 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
     private const double StartSeconds = 1e-5,
         EventSeconds = 6e-8;
 
-    public MeasureList MeasureList { get; } = MeasureList.Of(Shop, [.. Forecasts.Select(forecast => forecast.Utilization)]);
+    public MeasureList MeasureList { get; private init; } = ListOf(Shop, Forecasts, Plan, withNeutral: false);
 
     public IOdds Odds => new ShopOdds(Shop, Forecasts);
 
@@ -27,13 +27,18 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public string? EngineName => null;
 
-    public double Steps =>
+    public double Steps { get; } =
         Plan.Jobs(Shop.ArrivalRate)
         / Shop.ArrivalRate
         * (
-            Shop.Parts.Sum(part => (1 + part.Route.Count) / part.Arrivals.Mean)
-            + Shop.Resources.Sum(resource => resource.Disturbances.Sum(disturbance => 2 * resource.Servers / disturbance.Uptime.Mean))
+            Shop.Parts.Sum(part => (1 + part.Passes.Sum()) / part.Arrivals.Mean)
+            + Shop.Resources.Sum(resource => resource.Outages.Sum(kind => 2 * resource.Servers / kind.Uptime.Mean)
+            + resource.Stops.Sum(stop => 2 / stop.Every))
         );
+
+    public double CycleJobs =>
+        Shop.ArrivalRate * Shop.Resources.SelectMany(resource => resource.Stops.Select(stop => Math.Max(stop.Start, stop.Every))
+            .Concat(resource.Failures.Where(mode => mode.Uptime.Phases != 1).Select(mode => mode.Mtbf))).DefaultIfEmpty().Max();
 
     public double Seconds => StartSeconds + EventSeconds * Steps;
 
@@ -41,7 +46,15 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public bool StartsEmpty => true;
 
-    public IEnumerable<(int Number, string Name)> OpenQueues => [];
+    /// <summary>An exact load below 1 makes a queue stable, unless resources starve each other in turn.</summary>
+    public IEnumerable<(int Number, string Name)> OpenQueues
+    {
+        get
+        {
+            bool hasFeedback = Shop.HasFeedback;
+            return Shop.Resources.Select((resource, i) => (i, resource.Name)).Where(one => hasFeedback || Forecasts[one.i].IsApproximate);
+        }
+    }
 
     public IReplicator Replicator(VectorWidth width) => new EventListReplicator(Simulation(width), Plan.Window);
 
@@ -49,10 +62,15 @@ internal sealed record ShopScenario(Shop Shop, IReadOnlyList<Forecast> Forecasts
 
     public EventPath EventPath(VectorWidth width, uint run) => new(Simulation(width), Plan.InJobs, Plan.BlockJobs(Shop.ArrivalRate), run);
 
+    public IScenario WithNeutralMeasures() => this with { MeasureList = ListOf(Shop, Forecasts, Plan, withNeutral: true) };
+
     public IScenario WithSeed(ulong seed) => this with { Seed = seed };
 
     public bool IsSameAs(IScenario other) =>
         other is ShopScenario that && (Seed, Plan.Window) == (that.Seed, that.Plan.Window) && Shop.IsSameAs(that.Shop);
 
-    private ShopFlow Simulation(VectorWidth width) => new(Shop, TimeStream.Seeded(Seed, Shop.Ticks, width));
+    private static MeasureList ListOf(Shop shop, IReadOnlyList<Forecast> forecasts, RunPlan plan, bool withNeutral) =>
+        MeasureList.Of(shop, [.. forecasts.Select(forecast => forecast.Utilization)], plan.Percentiles, withNeutral);
+
+    private ShopFlow Simulation(VectorWidth width) => new(Shop, Plan.Percentiles.Count > 0, TimeStream.Seeded(Seed, Shop.Ticks, width));
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using TimeSegSim.Simulation.Randomness;
+using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Simulation.Models;
 
@@ -31,12 +32,12 @@ internal sealed class Timetable
     }
 
     /// <summary>The next start of each stop.</summary>
-    public long[] Starts { get; }
+    private long[] Starts { get; }
 
     /// <summary>When it may next change: the end of the stop in hand, or the start of the next.</summary>
-    public long Change { get; set; }
+    public long Change { get; private set; }
 
-    public bool IsStopped { get; set; }
+    public bool IsStopped { get; private set; }
 
     /// <summary>The share of time outside all the stops, in the long run.</summary>
     public static double OpenShare(IReadOnlyList<PlannedStop> stops)
@@ -81,6 +82,19 @@ internal sealed class Timetable
 
     /// <summary>Nothing starts in a stop, nor at the very instant at which one begins.</summary>
     public bool BarsStart(long now) => IsStopped || now == Change;
+
+    public void Write(RecordWriter writer)
+    {
+        writer.Put("starts", Starts);
+        writer.Put("change", Change);
+        writer.Put("stopped", IsStopped);
+    }
+
+    public void Restore(RecordReader reader)
+    {
+        reader.Longs("starts").CopyTo(Starts, 0);
+        (Change, IsStopped) = (reader.Long("change"), reader.Flag("stopped"));
+    }
 
     /// <summary>The open ticks among so many from a time on, and how many of them it got through.</summary>
     private (long Open, long Swept) Sweep(long from, long length)

@@ -7,8 +7,12 @@ internal readonly struct Chance(double probability)
     public readonly long Words = (long)Math.Round(probability * (1L << 32));
 
     /// <summary>For outcomes with these weights: the chance of each one or an earlier one.</summary>
-    public static Chance[] Running(IReadOnlyList<double> weights) =>
-        weights.Sum() is var all ? [.. weights.Select((_, i) => new Chance(weights.Take(i + 1).Sum() / all))] : [];
+    public static Chance[] Running(IReadOnlyList<double> weights)
+    {
+        double all = weights.Sum(),
+            sum = 0;
+        return [.. weights.Select(weight => new Chance((sum += weight) / all))];
+    }
 
     /// <summary>The outcome that a word picks among <see cref="Running"/> chances.</summary>
     public static int Pick(Chance[] running, long word)

@@ -30,6 +30,10 @@ internal enum Purpose : uint
     Product,
     ProductService,
     ProductRework,
+    Route,
+    ShopFirstFailure,
+    ShopLaterFailure,
+    ShopRepair,
 }
 
 /// <summary>Which block of which replication. Never a rank, thread or lane.</summary>

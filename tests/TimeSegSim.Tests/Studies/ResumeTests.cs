@@ -39,6 +39,13 @@ internal sealed class ResumeTests
             ),
             ("replications to a precision", InProcess.Line(3, 2, "servers = 2\n[run]\njobs = 500\nprecision = 0.003")),
             ("a sweep of unequal points", InProcess.Line(3, 1, "[sweep]\n\"run.jobs\" = [1e3, 3e6, 1e4, 1e2]", InProcess.Lognormal)),
+            (
+                "a real shop",
+                File.ReadAllText(Path.Combine(Scratch.Root, "jobs", "repair-shop.toml"))
+                    .Replace("20000 d", "15000 d", StringComparison.Ordinal)
+                    .Replace("setup = 10", "setup = 10, disturbances = [{ every = { dist = \"exponential\", mean = 900 }, duration = 9 }]",
+                    StringComparison.Ordinal)
+            ),
             ("solve", "kind = \"solve\"\n" + InProcess.Line(6, 5, "")),
             (
                 "network",

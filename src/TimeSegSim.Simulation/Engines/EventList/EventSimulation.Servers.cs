@@ -6,15 +6,12 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.EventList;
 
-// The lean server of plain rows and shops: it takes a task, fails, is repaired, and goes on. Machinery has the full one.
+// The lean server of plain rows: it takes a task, fails, is repaired, and goes on. Machinery has the full one.
 internal abstract partial class EventSimulation
 {
-    private readonly List<Disturbance> disturbances = [];
     private Workstation[] owners = [];
 
     protected Server[] Servers { get; private set; } = [];
-
-    protected IReadOnlyList<Disturbance> Disturbances => disturbances;
 
     /// <summary>The time until a server that takes a task finishes it or fails. The caller puts that on the calendar.</summary>
     [MethodImpl(Jit.Inline)]
@@ -39,55 +36,19 @@ internal abstract partial class EventSimulation
         return [.. bySlot];
     }
 
-    /// <param name="owner">Names the streams of a server's failure, by their numbers.</param>
-    protected void AddFailures(Workstation station, IReadOnlyList<Failure> failures, Func<int, int, int> owner)
+    /// <summary>A plain station wears in at most one way, which has no memory.</summary>
+    protected void AddWear(Workstation station, IReadOnlyList<Failure> failures, int owner) =>
+        station.Wear = failures is [var mode]
+            ? new Wear(Stream(mode.Uptime, Purpose.FirstFailure, owner), Stream(mode.Uptime, Purpose.LaterFailure, owner),
+            Stream(mode.Repair, Purpose.Repair, owner))
+            : null;
+
+    /// <summary>Takes a free server down for so long.</summary>
+    protected void TakeDown(int slot, long length)
     {
-        for (int server = 0; server < station.Servers; server++)
-        {
-            foreach (var (kind, failure) in failures.Index())
-            {
-                TimeStream Uptime(Purpose purpose) => Stream(failure.Uptime, purpose, owner(server, kind));
-                TimeStream Repair() => Stream(failure.Repair, Purpose.Repair, owner(server, kind));
-                if (failure.Clock == FailureClock.Always)
-                {
-                    disturbances.Add(
-                        new Disturbance(station.FirstSlot + server, Uptime(Purpose.FirstFailure), Repair(), failure.Aftermath)
-                    );
-                }
-                else if (server == 0)
-                {
-                    Debug.Assert(station.Wear is null && failure.Uptime.Phases == 1, "A station wears in one way, which has no memory.");
-                    station.Wear = new Wear(Uptime(Purpose.FirstFailure), Uptime(Purpose.LaterFailure), Repair(), failure.Aftermath);
-                }
-            }
-        }
+        owners[slot].Engaged.Rise(Events.Now);
+        GoDown(slot, length, null);
     }
-
-    /// <summary>Takes a server down for so long. If it is down already, this waits its turn.</summary>
-    protected void TakeDown(int slot, long length, Aftermath aftermath)
-    {
-        ref var server = ref Servers[slot];
-        if (Events.TimeLeft(slot) is not { } left)
-        {
-            owners[slot].Engaged.Rise(Events.Now);
-            GoDown(slot, length, null);
-        }
-        else if (server.IsDown)
-        {
-            Events.Reschedule(slot, left + length);
-        }
-        else
-        {
-            Events.Cancel(slot);
-            GoDown(slot, length, Interrupt(slot, aftermath, left + (server.Due == Due.Failure ? server.WorkLeft : 0)));
-        }
-    }
-
-    /// <summary>A server fails with so much of its task left. Returns the work to do after the repair, or null if there is none.</summary>
-    protected virtual long? Interrupt(int slot, Aftermath aftermath, long left) => left;
-
-    /// <summary>A repaired server goes on with its task.</summary>
-    protected virtual void Resume(int slot) { }
 
     /// <summary>A repaired server has no task. It is still engaged.</summary>
     protected virtual void Return(int slot) { }
@@ -107,7 +68,7 @@ internal abstract partial class EventSimulation
         var (station, due) = (owners[slot], server.Due);
         if (due == Due.Failure && station.Wear is { } worn)
         {
-            GoDown(slot, worn.Repair.Next(), Interrupt(slot, worn.Aftermath, server.WorkLeft));
+            GoDown(slot, worn.Repair.Next(), server.WorkLeft);
             return;
         }
         station.Down.Fall(Events.Now);
@@ -117,16 +78,7 @@ internal abstract partial class EventSimulation
             Return(slot);
             return;
         }
-        Resume(slot);
         Events.Schedule(slot, station.Wear is { } wear ? Work(ref server, server.WorkLeft, wear.LaterUptime) : server.WorkLeft);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private void Disturb(int slot)
-    {
-        var disturbance = disturbances[slot - Servers.Length];
-        Events.Schedule(slot, disturbance.Uptime.Next());
-        TakeDown(disturbance.Server, disturbance.Repair.Next(), disturbance.Aftermath);
     }
 
     [MethodImpl(Jit.Inline)]

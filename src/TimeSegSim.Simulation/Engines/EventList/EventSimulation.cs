@@ -8,7 +8,7 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.EventList;
 
 /// <summary>
-/// The event list: one calendar for servers, their disturbances, the arrivals and a flow's timers, whose simultaneous events go in
+/// The event list: one calendar for servers, the arrivals and a flow's timers, whose simultaneous events go in
 /// that order. It runs in short steps, and stops at an exact time or departure. How jobs move between servers is left to a flow.
 /// </summary>
 internal abstract partial class EventSimulation(TickScale ticks, int slots, StreamSource source)
@@ -46,7 +46,7 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
     /// <summary>The first slots, where a flow keeps its servers in a <see cref="Machinery"/>.</summary>
     protected int MachineSlots { get; init; }
 
-    private int FirstArrivalSlot => MachineSlots + Servers.Length + disturbances.Count;
+    private int FirstArrivalSlot => MachineSlots + Servers.Length;
 
     /// <summary>A length in jobs or in time, as the two bounds of <see cref="Run"/>.</summary>
     public (Int128 Time, long Departures) Goal(bool inJobs, double length) =>
@@ -61,8 +61,6 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
             stream.Reset(replication);
         foreach (var station in workstations)
             station.Jobs = station.Engaged = station.Down = default;
-        for (int i = 0; i < disturbances.Count; i++)
-            Events.Schedule(Servers.Length + i, disturbances[i].Uptime.Next());
         for (int i = 0; i < arrivals.Count; i++)
             Events.Schedule(FirstArrivalSlot + i, arrivals[i].Next());
         Begin();
@@ -178,14 +176,10 @@ internal abstract partial class EventSimulation(TickScale ticks, int slots, Stre
         {
             Ring(slot - FirstTimerSlot);
         }
-        else if (slot - FirstArrivalSlot is >= 0 and var source)
-        {
-            Events.Schedule(slot, arrivals[source].Next());
-            Arrive(source);
-        }
         else
         {
-            Disturb(slot);
+            Events.Schedule(slot, arrivals[slot - FirstArrivalSlot].Next());
+            Arrive(slot - FirstArrivalSlot);
         }
     }
 

@@ -41,7 +41,7 @@ internal sealed partial class LineFlow : EventSimulation
                 stations.ElementAtOrDefault(i - 1) ?? outside,
                 stations.ElementAtOrDefault(i + 1) ?? outside
             );
-            AddFailures(station, plant.Stations[i].Failures, (_, _) => i);
+            AddWear(station, plant.Stations[i].Failures, i);
         }
         if (plant.Arrivals is null)
             stations[0].IsFed = 0;
@@ -68,7 +68,7 @@ internal sealed partial class LineFlow : EventSimulation
             {
                 (station.Outage, outages) = (1, outages + 1);
                 station.Occupied.Rise(0);
-                TakeDown(station.Slots[0], (long)Ticks.Round(own.InitialDowntime), Aftermath.Resume);
+                TakeDown(station.Slots[0], (long)Ticks.Round(own.InitialDowntime));
             }
             for (int job = 0; job < own.InitialJobs; job++)
                 station.Receive(0, 0);

@@ -24,7 +24,7 @@ internal sealed class Machine(MachinePool pool, int number)
 {
     /// <summary>Values of <see cref="Fault"/> that are no mode's number.</summary>
     public const int Up = -1,
-        DownFromStart = -2;
+        Disturbed = -2;
 
     /// <summary>Beyond any time that a step can take.</summary>
     private const long Far = 1L << 61;
@@ -57,6 +57,9 @@ internal sealed class Machine(MachinePool pool, int number)
     /// <summary>The service that follows a set-up, and the repair that follows a wait for the crew.</summary>
     public long Service,
         Repair;
+
+    /// <summary>The time of disturbances that wait for the repair in hand to end.</summary>
+    public long Owed;
 
     /// <summary>The mode that has it down.</summary>
     public int Fault;
@@ -125,6 +128,7 @@ internal sealed class Machine(MachinePool pool, int number)
         writer.Put("service", Service);
         writer.Put("repair", Repair);
         writer.Put("fault", Fault);
+        writer.Put("owed", Owed);
         writer.Put("awaits_crew", AwaitsCrew);
         writer.Put("product", Product);
         writer.Put("held", Held);
@@ -138,6 +142,7 @@ internal sealed class Machine(MachinePool pool, int number)
         (Worked, Aged, TaskDue) = (reader.Long("worked"), reader.Long("aged"), reader.Long("task_due"));
         reader.Longs("deadlines").CopyTo(Deadlines, 0);
         (Service, Repair, Fault) = (reader.Long("service"), reader.Long("repair"), reader.Int("fault"));
+        Owed = reader.Long("owed");
         (AwaitsCrew, Product, Held) = (reader.Flag("awaits_crew"), reader.Int("product"), reader.Int("held"));
         reader.Longs("entered").Zip(reader.Ints("products")).ToArray().CopyTo(Jobs, 0);
         MayFalter = -1;

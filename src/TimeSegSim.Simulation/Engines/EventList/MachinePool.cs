@@ -17,9 +17,9 @@ internal sealed record Mode(TimeStream? EachTask, TimeStream Uptime, TimeStream 
 
     public static int Owner(int station, int mode) => mode << ModeShift | station;
 
-    public static Mode[] Of(Station station, int number, StreamSource open) =>
+    public static Mode[] Of(IEnumerable<Failure> failures, int number, StreamSource open) =>
         [
-            .. station.Failures.Select(
+            .. failures.Select(
                 (failure, mode) =>
                     new Mode(
                         failure.IsMemoryless ? open(failure.Uptime, Purpose.FirstFailure, Owner(number, mode)) : null,

@@ -25,7 +25,7 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
 
         foreach (var machine in bySlot)
         {
-            (machine.Since, machine.Worked, machine.Aged, machine.Pool.Times) = (0, 0, 0, default);
+            (machine.Since, machine.Worked, machine.Aged, machine.Owed, machine.Pool.Times) = (0, 0, 0, 0, default);
             (machine.Task, machine.Fault, machine.AwaitsCrew, machine.Product, machine.Held) = (Activity.Starved, Machine.Up, false, -1, 0);
             for (int mode = 0; mode < machine.Deadlines.Length; mode++)
                 machine.Deadlines[mode] = machine.Pool.Modes[mode] is { EachTask: null } lasting ? lasting.Uptime.Next() : 1;
@@ -34,11 +34,19 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
         }
     }
 
-    public void TakeDownAtStart(Machine machine, long length)
+    /// <summary>Takes a machine down for so long, whatever its clocks say. If it is down already, this waits its turn.</summary>
+    public void Disturb(Machine machine, long length, long now)
     {
-        machine.Fault = Machine.DownFromStart;
-        Update(machine, 0);
-        Arm(machine, length);
+        if (machine.Fault == Machine.Up)
+        {
+            machine.Fault = Machine.Disturbed;
+            Update(machine, now);
+            Arm(machine, length);
+        }
+        else
+        {
+            machine.Owed += length;
+        }
     }
 
     /// <summary>Gives work to a machine that is up and not stopped.</summary>
@@ -239,7 +247,7 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
 
     private void Recover(Machine machine, long now)
     {
-        if (machine.Fault != Machine.DownFromStart)
+        if (machine.Fault != Machine.Disturbed)
         {
             var mode = machine.Pool.Modes[machine.Fault];
             machine.Deadlines[machine.Fault] = machine.Clock(machine.Fault) + mode.Uptime.Next();
@@ -248,8 +256,15 @@ internal sealed class Machinery(EventQueue events, Machine[] bySlot, IEnumerable
                 TakeNextCall(crews[own], now);
         }
 
-        machine.Fault = Machine.Up;
-        Update(machine, now);
+        (long owed, machine.Owed, machine.Fault) = (machine.Owed, 0, Machine.Up);
+        if (owed == 0)
+        {
+            Update(machine, now);
+            return;
+        }
+
+        Disturb(machine, Math.Min(owed, EventQueue.LongestDelay), now);
+        machine.Owed = Math.Max(0, owed - EventQueue.LongestDelay);
     }
 
     private void TakeNextCall(RepairCrew crew, long now)

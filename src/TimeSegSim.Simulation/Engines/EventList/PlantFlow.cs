@@ -112,7 +112,7 @@ internal sealed partial class PlantFlow : EventSimulation
         foreach (var (station, own) in stations.Zip(plant.Stations))
         {
             if (own.InitialDowntime > 0)
-                machinery.TakeDownAtStart(station.Machines[0], (long)Ticks.Round(own.InitialDowntime));
+                machinery.Disturb(station.Machines[0], (long)Ticks.Round(own.InitialDowntime), 0);
             for (int job = 0; job < own.InitialJobs; job++)
                 PlaceKit(station);
         }
@@ -127,12 +127,7 @@ internal sealed partial class PlantFlow : EventSimulation
         writer.Put("dropped", dropped.Count);
         mix?.Write(writer);
         machinery.Write(writer);
-        writer.List("timetables", timetables, one =>
-        {
-            writer.Put("starts", one.Stops.Starts);
-            writer.Put("change", one.Stops.Change);
-            writer.Put("stopped", one.Stops.IsStopped);
-        });
+        writer.List("timetables", timetables, one => one.Stops.Write(writer));
         writer.List("plant_stations", stations, station => station.Write(writer));
         exit.To.Write(writer);
         writer.List("feeders", feeders, feeder => feeder.Write(writer));
@@ -143,12 +138,7 @@ internal sealed partial class PlantFlow : EventSimulation
         dropped.Count = reader.Long("dropped");
         mix?.Restore(reader);
         machinery.Restore(reader);
-        reader.Each("timetables", i =>
-        {
-            var stops = timetables[i].Stops;
-            reader.Longs("starts").CopyTo(stops.Starts, 0);
-            (stops.Change, stops.IsStopped) = (reader.Long("change"), reader.Flag("stopped"));
-        });
+        reader.Each("timetables", i => timetables[i].Stops.Restore(reader));
         reader.Each("plant_stations", i => stations[i].Restore(reader));
         exit.To.Restore(reader);
         reader.Each("feeders", i => feeders[i].Restore(reader));

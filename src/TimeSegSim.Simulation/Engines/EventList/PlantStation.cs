@@ -76,7 +76,7 @@ internal sealed class PlantStation : MachinePool
         IsStirred;
 
     public PlantStation(Station own, int number, int firstSlot, int products, StreamSource open)
-        : base(firstSlot, own.Servers, own.Batch, Mode.Of(own, number, open))
+        : base(firstSlot, own.Servers, own.Batch, Mode.Of(own.Failures, number, open))
     {
         TimeStream[] ByProduct(Purpose ofStation, Purpose ofProduct)
         {

@@ -6,18 +6,29 @@ namespace TimeSegSim.Simulation.Engines.EventList;
 // A shop's own state in checkpoints.
 internal sealed partial class ShopFlow
 {
+    /// <summary>What a server was at, in format 1.</summary>
+    private enum OldErrand
+    {
+        Idle,
+        Working,
+        Fetching,
+        Returning,
+    }
+
     protected override void WriteFlow(RecordWriter writer)
     {
         writer.Put("joined", joined);
+        machinery.Write(writer);
+        writer.List("timetables", stopping, pool => pool.Stops?.Write(writer));
         writer.List("errands", errands, errand =>
         {
-            writer.Put("activity", (int)errand.Activity);
+            writer.Put("has_job", errand.HasJob);
             writer.Put("stop", errand.Stop);
             Write(errand.Job, writer);
         });
         writer.List("resources", pools, pool =>
         {
-            writer.Put("travelling", pool.Travelling.Count);
+            writer.Put("jobs", pool.Jobs.Count);
             writer.List("queue", pool.Queue.UnorderedItems, entry =>
             {
                 Write(entry.Element, writer);
@@ -30,10 +41,12 @@ internal sealed partial class ShopFlow
     protected override void RestoreFlow(RecordReader reader)
     {
         joined = reader.Long("joined");
-        reader.Each("errands", slot => errands[slot] = ReadErrand(reader));
+        machinery.Restore(reader);
+        reader.Each("timetables", i => stopping[i].Stops?.Restore(reader));
+        reader.Each("errands", slot => errands[slot] = new(reader.Flag("has_job"), reader.Int("stop"), ReadJob(reader)));
         reader.Each("resources", i =>
         {
-            pools[i].Travelling = ReadLevel(reader, "travelling");
+            pools[i].Jobs = ReadLevel(reader, "jobs");
             RestoreQueue(pools[i], reader);
         });
     }
@@ -43,15 +56,13 @@ internal sealed partial class ShopFlow
         reader.InFormat1(size: 32, 16, 0, 8);
         var position = (reader.Sum("clock"), reader.Long("departures"));
         joined = reader.Long("joined");
-        reader.Each("servers", slot =>
+        machinery.Reset();
+        var servers = reader.List("servers", server =>
         {
-            reader.InFormat1(size: 56, 8, 4, 16, 20, 24, 32, 12, 48);
-            errands[slot] = ReadErrand(reader);
-            Servers[slot].Due =
-                !reader.Flag("is_down") ? Due.Finish
-                : errands[slot].Activity == Activity.Idle ? Due.Return
-                : Due.Resumption;
-            Servers[slot].WorkLeft = reader.Long("work_left");
+            server.InFormat1(size: 56, 8, 4, 16, 20, 24, 32, 12, 48);
+            return (Errand: (OldErrand)server.Int("activity"), Stop: server.Int("stop"), Job: ReadJob(server),
+                IsDown: server.Flag("is_down"),
+                WorkLeft: server.Long("work_left"));
         });
 
         // There was a level for each column of the sums.
@@ -61,19 +72,26 @@ internal sealed partial class ShopFlow
             return level.Int("count");
         });
         Events.Restore(reader);
-        var disturbances = Disturbances.SelectMany(one => new[] { one.Uptime, one.Repair });
-        var visits = parts.SelectMany(part =>
-            part.Route.Select(v => v.Work).Concat(part.Route.Select(v => v.Again)).Prepend(part.Arrivals)
-        );
-        foreach (var stream in disturbances.Concat(visits))
-            stream?.Restore(reader);
-        foreach (var (i, pool) in pools.Index())
+        foreach (var (machine, (errand, stop, job, isDown, workLeft)) in machines.Zip(servers))
         {
-            Level Of(params int[] sums) => new(sums.Sum(sum => counts[ShopSums.OfResource(i) + sum]), Events.Now);
-            (pool.Jobs, pool.Down, pool.Travelling) = (Of(ShopSums.Jobs), Of(ShopSums.Down), Of(ShopSums.Empty));
-            pool.Engaged = Of(ShopSums.Busy, ShopSums.Empty, ShopSums.Down);
+            bool hasJob = errand is OldErrand.Working or OldErrand.Fetching;
+            errands[machine.Slot] = new Errand(hasJob, stop, job);
+            machine.Task = errand == OldErrand.Idle ? Activity.Starved : errand == OldErrand.Working ? Activity.Busy : Activity.Setup;
+            (machine.Since, machine.Service, machine.Fault) = (Events.Now, hasJob ? job.Work : 0, isDown ? Machine.Disturbed : Machine.Up);
+            machine.TaskDue = isDown ? workLeft : Events.TimeLeft(machine.Slot) ?? 0;
+            machinery.Update(machine, Events.Now);
+        }
+
+        var visits = routes.SelectMany(route => route.Visits.Select(v => v.Work).Concat(route.Visits.Select(v => v.Again))
+            .Prepend(route.Arrivals));
+        foreach (var stream in disturbances.SelectMany(one => new[] { one.Gaps, one.Lengths }).Concat(visits))
+            stream?.Restore(reader);
+        foreach (var pool in pools)
+        {
+            pool.Jobs = new Level(counts[ShopSums.OfResource(pool.Number) + ShopSums.Jobs], Events.Now);
             RestoreQueue(pool, reader);
         }
+
         return position;
     }
 
@@ -87,9 +105,6 @@ internal sealed partial class ShopFlow
 
     private static Job ReadJob(RecordReader reader) =>
         new(reader.Int("part"), reader.Int("step"), reader.Long("entered"), reader.Long("work"));
-
-    private static Errand ReadErrand(RecordReader reader) =>
-        new((Activity)reader.Int("activity"), reader.Int("stop")) { Job = ReadJob(reader) };
 
     private static void RestoreQueue(Pool pool, RecordReader reader)
     {

@@ -5,207 +5,155 @@ using TimeSegSim.Simulation.Sums;
 namespace TimeSegSim.Simulation.Engines.EventList;
 
 /// <summary>
-/// How parts move through a job shop. Simultaneous events at servers go in the order of their resources. A vehicle takes calls in
-/// order; with none waiting it drives to its staging place, and gets there before it takes another. A disturbance only delays
-/// empty travel.
+/// A job shop on the event list. Its servers and vehicles are a <see cref="Machinery"/>'s, and a vehicle's empty travel is its set-up.
+/// The calendar has the servers, in the order of their resources, and then their disturbances. This part sets the shop up.
 /// </summary>
 internal sealed partial class ShopFlow : EventSimulation
 {
-    /// <summary>A stream's owner is a resource or a part type above these bits, and a visit or a server's disturbance below.</summary>
+    /// <summary>
+    /// A stream's owner is a resource or a part type above these bits, and an operation or a server's disturbance below. The owners of
+    /// a route's forks have fewer bits, and are numbered in turn.
+    /// </summary>
     private const int OwnerShift = 16,
-        ServerShift = 6;
+        ServerShift = 6,
+        ForkShift = 10;
 
     private readonly ShopSums layout;
     private readonly Pool[] pools,
-        bySlot;
-    private readonly (TimeStream Arrivals, Visit[] Route)[] parts;
+        stopping;
+
+    private readonly Machine[] machines;
+    private readonly Machinery machinery;
+    private readonly Disturbance[] disturbances;
+    private readonly Route[] routes;
     private readonly Errand[] errands;
     private long joined;
 
-    public ShopFlow(Shop shop, StreamSource source)
+    public ShopFlow(Shop shop, bool hasHistogram, StreamSource source)
         : base(shop.Ticks, shop.EventSlots, source)
     {
-        layout = new ShopSums(shop.Resources.Count, shop.Parts.Count);
-        pools = [.. shop.Resources.Select(resource => new Pool(resource))];
-        bySlot = AddServers(pools);
-        errands = new Errand[bySlot.Length];
-        foreach (var (r, pool) in pools.Index())
-            AddFailures(pool, pool.Resource.Disturbances, (server, kind) => r << OwnerShift | server << ServerShift | kind);
-        parts = [.. shop.Parts.Select((part, p) => (AddArrivals(part.Arrivals, p << OwnerShift), RouteOf(part, p)))];
-    }
+        List<Machine> bySlot = [];
+        (layout, pools) = (ShopSums.For(shop, hasHistogram), new Pool[shop.Resources.Count]);
+        foreach (var (r, resource) in shop.Resources.Index())
+        {
+            pools[r] = new Pool(resource, r, bySlot.Count, Mode.Of(resource.Failures, r, FailureStream))
+            {
+                Setup = resource.Setup is null ? null : Stream(resource.Setup, Purpose.Setup, r),
+                ScrapWords = resource.Scrap > 0 ? Stream(null, Purpose.Scrap, r) : null,
+                Stops = resource.Stops.Count > 0 ? new Timetable(resource.Stops, Ticks) : null,
+            };
+            bySlot.AddRange(pools[r].Machines);
+        }
 
-    private enum Activity
-    {
-        Idle,
-        Working,
-        Fetching,
-        Returning,
+        (machines, errands, stopping) = ([.. bySlot], new Errand[bySlot.Count], Array.FindAll(pools, pool => pool.Stops is not null));
+        (machinery, disturbances) = (new Machinery(Events, machines, []), [.. machines.SelectMany(DisturbancesOf)]);
+        MachineSlots = machines.Length + disturbances.Length;
+        routes = [.. shop.Parts.Select(RouteOf)];
     }
 
     public override int Columns => layout.Columns;
 
+    protected override long JobsElsewhere => pools.Sum(pool => (long)pool.Jobs.Count);
+
     protected override void Begin()
     {
         joined = 0;
+        foreach (var (timer, pool) in stopping.Index())
+        {
+            pool.Stops?.Reset();
+            SetTimer(timer);
+        }
+
+        machinery.Reset();
         foreach (var pool in pools)
         {
             pool.Queue.Clear();
-            pool.Travelling = default;
-        }
-        for (int slot = 0; slot < errands.Length; slot++)
-            errands[slot] = new Errand { Stop = bySlot[slot].Resource.Segment?.Staging ?? 0 };
-    }
-
-    protected override void Arrive(int source) => Join(new Job(source, 0, Events.Now, 0));
-
-    protected override void Finish(int slot)
-    {
-        var (pool, job, activity) = (bySlot[slot], errands[slot].Job, errands[slot].Activity);
-        if (activity != Activity.Working)
-            pool.Travelling.Fall(Events.Now);
-        pool.Engaged.Fall(Events.Now);
-        if (activity == Activity.Fetching)
-            Engage(slot, Activity.Working, job.Work);
-        else
-            TakeNext(slot);
-        if (activity != Activity.Working)
-            return;
-
-        pool.Jobs.Fall(Events.Now);
-        if (++job.Step < parts[job.Part].Route.Length)
-        {
-            Join(job);
-            return;
-        }
-        Departures++;
-        Sums[SumLayout.Flow] += Events.Now - job.Entered;
-        Sums[layout.OfPart(job.Part) + ShopSums.Finished]++;
-        Sums[layout.OfPart(job.Part) + ShopSums.Flow] += Events.Now - job.Entered;
-    }
-
-    protected override long? Interrupt(int slot, Aftermath aftermath, long left)
-    {
-        var job = errands[slot].Job;
-        if (errands[slot].Activity != Activity.Working)
-        {
-            bySlot[slot].Travelling.Fall(Events.Now);
-            return left;
+            pool.Jobs = default;
+            Array.Fill(errands, new Errand { Stop = pool.Resource.Segment?.Staging ?? 0 }, pool.FirstSlot, pool.Machines.Length);
         }
 
-        // Every interruption takes a draw, so that those of repeats do not shift with the disturbances' versions.
-        long again = VisitOf(job).Again?.Next() ?? job.Work;
-        if (aftermath != Aftermath.Discard)
-            return aftermath == Aftermath.Repeat ? again : left;
-        errands[slot].Activity = Activity.Idle;
-        bySlot[slot].Jobs.Fall(Events.Now);
-        Sums[layout.OfPart(job.Part) + ShopSums.Discarded]++;
-        return null;
-    }
-
-    protected override void Resume(int slot)
-    {
-        if (errands[slot].Activity != Activity.Working)
-            bySlot[slot].Travelling.Rise(Events.Now);
-    }
-
-    protected override void Return(int slot)
-    {
-        bySlot[slot].Engaged.Fall(Events.Now);
-        TakeNext(slot);
+        foreach (var (i, disturbance) in disturbances.Index())
+            Events.Schedule(machines.Length + i, disturbance.Gaps.Next());
     }
 
     protected override void AddSums(long elapsed)
     {
-        for (int i = 0; i < pools.Length; i++)
+        machinery.ChargeAll(Events.Now);
+        foreach (var pool in pools)
         {
-            var (pool, at) = (pools[i], ShopSums.OfResource(i));
-            var (engaged, down, empty) = (pool.Engaged.Take(Events.Now), pool.Down.Take(Events.Now), pool.Travelling.Take(Events.Now));
-            Sums[at + ShopSums.Busy] += engaged - down - empty;
-            Sums[at + ShopSums.Empty] += empty;
-            Sums[at + ShopSums.Down] += down;
+            var (times, at, losses) = (pool.Times, ShopSums.OfResource(pool.Number), layout.Losses(pool.Number));
+            Sums[at + ShopSums.Busy] += times[(int)Activity.Busy];
+            Sums[pool.Setup is null ? at + ShopSums.Empty : losses + SumLayout.Setup] += times[(int)Activity.Setup];
+            Sums[at + ShopSums.Down] += times[(int)Activity.Down];
             Sums[at + ShopSums.Jobs] += pool.Jobs.Take(Events.Now);
+            if (pool.Stops is not null)
+                Sums[losses + SumLayout.Stopped] += times[(int)Activity.Stopped];
+            pool.Times = default;
         }
     }
 
-    private Visit[] RouteOf(Part part, int type) =>
-        [
-            .. part.Route.Select(
-                (operation, step) =>
-                    new Visit(
-                        operation,
-                        Stream(operation.Time, Purpose.Service, type << OwnerShift | step),
-                        pools[operation.Resource].Resource.Redraws
-                            ? Stream(operation.Time, Purpose.LaterFailure, type << OwnerShift | step)
-                            : null
-                    )
-            ),
-        ];
+    /// <summary>A line's purposes for failures are taken here, by disturbances and repeats.</summary>
+    private TimeStream FailureStream(Distribution? law, Purpose purpose, int owner) =>
+        Stream(law, Purpose.ShopFirstFailure + (purpose - Purpose.FirstFailure), owner);
 
-    private Visit VisitOf(Job job) => parts[job.Part].Route[job.Step];
-
-    /// <summary>A part's time is drawn as it joins the queue, since shortest-first must know it.</summary>
-    private void Join(Job job)
+    private IEnumerable<Disturbance> DisturbancesOf(Machine machine)
     {
-        var visit = VisitOf(job);
-        var pool = pools[visit.Operation.Resource];
-        job.Work = visit.Work.Next();
-        if (pool.Queue.Count >= QueueOverflowException.Most)
-            throw new QueueOverflowException();
-        pool.Queue.Enqueue(job, (pool.Resource.ShortestFirst ? job.Work : 0, joined++));
-        pool.Jobs.Rise(Events.Now);
-        for (int slot = pool.FirstSlot; pool.Queue.Count > 0 && pool.Engaged.Count < pool.Servers; slot++)
+        var pool = (Pool)machine.Pool;
+        foreach (var (number, kind) in pool.Resource.Disturbances.Index())
         {
-            if (errands[slot].Activity == Activity.Idle && !Servers[slot].IsDown)
-                TakeNext(slot);
+            int owner = pool.Number << OwnerShift | machine.Number << ServerShift | number;
+            yield return new(machine, Stream(kind.Uptime, Purpose.FirstFailure, owner), Stream(kind.Repair, Purpose.Repair, owner),
+                kind.Aftermath);
         }
     }
 
-    private void TakeNext(int slot)
+    private Route RouteOf(Part part, int type)
     {
-        ref var errand = ref errands[slot];
-        bool hasJob = bySlot[slot].Queue.TryDequeue(out errand.Job, out _);
-        errand.Activity = Activity.Idle;
-        if (bySlot[slot].Resource.Segment is not { } segment)
-        {
-            if (hasJob)
-                Engage(slot, Activity.Working, errand.Job.Work);
-        }
-        else if (hasJob || errand.Stop != segment.Staging)
-        {
-            var trip = hasJob ? VisitOf(errand.Job).Operation : null;
-            double travel = segment.Travel[errand.Stop][trip?.From ?? segment.Staging] * segment.EmptyFactor;
-            Engage(slot, hasJob ? Activity.Fetching : Activity.Returning, (long)Ticks.Round(travel));
-            errand.Stop = trip?.To ?? segment.Staging;
-        }
-    }
-
-    private void Engage(int slot, Activity activity, long length)
-    {
-        var pool = bySlot[slot];
-        errands[slot].Activity = activity;
-        pool.Engaged.Rise(Events.Now);
-        if (activity != Activity.Working)
-            pool.Travelling.Rise(Events.Now);
-        Events.Schedule(slot, TakeTask(pool, ref Servers[slot], length));
+        int forks = 0;
+        Fork ForkOf(ValueList<Turn> turns) =>
+            new([.. turns.Select(turn => turn.To)], Chance.Running([.. turns.Select(turn => turn.Chance)]),
+                turns.Count > 1 ? Stream(null, Purpose.Route, type << ForkShift | forks++) : null);
+        Visit VisitOf(Operation operation, int step) =>
+            new(operation, pools[operation.Resource], Stream(operation.Time, Purpose.Service, type << OwnerShift | step),
+                pools[operation.Resource].Resource.Redraws ? Stream(operation.Time, Purpose.LaterFailure, type << OwnerShift | step) : null,
+                ForkOf(part.After(step)));
+        return new Route(AddArrivals(part.Arrivals, type << OwnerShift), part.Priority, ForkOf(part.Entry),
+            [.. part.Route.Select(VisitOf)]);
     }
 
     private record struct Job(int Part, int Step, long Entered, long Work);
 
-    /// <summary>What a server is at. A vehicle's stop is where its errand ends.</summary>
-    private record struct Errand(Activity Activity, int Stop)
-    {
-        public Job Job;
-    }
+    /// <summary>A server's job. A vehicle's stop is where its errand ends, and it has no job on its way to its staging place.</summary>
+    private record struct Errand(bool HasJob, int Stop, Job Job);
+
+    private sealed record Route(TimeStream Arrivals, int Priority, Fork Entry, Visit[] Visits);
 
     /// <param name="Again">The times of repeated work, if the resource draws them afresh.</param>
-    private sealed record Visit(Operation Operation, TimeStream Work, TimeStream? Again);
+    private sealed record Visit(Operation Operation, Pool Pool, TimeStream Work, TimeStream? Again, Fork Onward);
 
-    private sealed class Pool(Resource resource) : Workstation(resource.Servers)
+    private sealed record Fork(int[] Steps, Chance[] Chances, TimeStream? Words)
     {
-        /// <summary>Vehicles that are up and travelling empty.</summary>
-        public Level Travelling;
+        public int Next() => Steps[Words is null ? 0 : Chance.Pick(Chances, Words.Next())];
+    }
+
+    /// <summary>One server's disturbances of one kind, on a clock that always runs.</summary>
+    private sealed record Disturbance(Machine Machine, TimeStream Gaps, TimeStream Lengths, Aftermath Aftermath);
+
+    private sealed class Pool(Resource resource, int number, int firstSlot, Mode[] modes)
+        : MachinePool(firstSlot, resource.Servers, 1, modes)
+    {
+        public readonly Chance Scrap = new(resource.Scrap);
+
+        /// <summary>Waiting or in hand.</summary>
+        public Level Jobs;
 
         public Resource Resource => resource;
+
+        public int Number => number;
+
+        public TimeStream? Setup { get; init; }
+
+        public TimeStream? ScrapWords { get; init; }
 
         public PriorityQueue<Job, (long Priority, long Order)> Queue { get; } = new();
     }

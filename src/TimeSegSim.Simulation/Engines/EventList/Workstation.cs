@@ -1,5 +1,3 @@
-using TimeSegSim.Simulation.Models;
-
 namespace TimeSegSim.Simulation.Engines.EventList;
 
 /// <summary>What a server's pending event is.</summary>
@@ -35,12 +33,9 @@ internal struct Server
 /// Failures on the working clock. Their uptime is exponential, so each task draws its own, and a server need remember none.
 /// </summary>
 /// <param name="FirstUptime">Has one draw for each task, so that it stays common between alternatives.</param>
-internal sealed record Wear(TimeStream FirstUptime, TimeStream LaterUptime, TimeStream Repair, Aftermath Aftermath);
+internal sealed record Wear(TimeStream FirstUptime, TimeStream LaterUptime, TimeStream Repair);
 
-/// <summary>One server's failures on a clock that always runs.</summary>
-internal sealed record Disturbance(int Server, TimeStream Uptime, TimeStream Repair, Aftermath Aftermath);
-
-/// <summary>Identical servers, of a line's station or a shop's resource. Their slots in the calendar are in a row.</summary>
+/// <summary>A plain station's identical servers. Their slots in the calendar are in a row.</summary>
 internal class Workstation(int servers)
 {
     public readonly int Servers = servers;

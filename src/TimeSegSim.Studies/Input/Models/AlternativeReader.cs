@@ -88,8 +88,8 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
             ? ScenarioReader.ReadPlant(variant, Alternative.UsualReplications)
             : ScenarioReader.ReadShop(variant, Alternative.UsualReplications);
         variant.Problems.StopIfAny();
-        if (scenario is PlantScenario plant && scenario.MeasureList is var usual && measures.Any(name => usual.Find(Plain(name)) is null))
-            scenario = plant with { HasNeutralMeasures = true };
+        if (scenario.MeasureList is var usual && measures.Any(name => usual.Find(Plain(name)) is null))
+            scenario = scenario.WithNeutralMeasures();
         var list = scenario.MeasureList;
         int Find(string name)
         {

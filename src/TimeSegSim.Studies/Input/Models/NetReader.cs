@@ -40,11 +40,35 @@ internal static class NetReader
             );
         Transition Transition(Fields transition, string name) =>
             new(name, Either(flows.Number(name, Flows), transition.Number("flow", Flows)));
-        return new PetriNet(
+        var net = new PetriNet(
             [.. places.Zip(names, Place)],
             [.. transitions.Zip(names.Skip(places.Count), Transition)],
             [.. arcs.Select(arc => ReadArc(arc, numbers, places.Count))]
         );
+        var limits = Capacities(net, places, [.. names]);
+        return limits.Count == 0 || job.Problems.Count > 0 ? net : net.WithCapacities(limits);
+    }
+
+    private static List<(int Place, string Room, long Capacity)> Capacities(PetriNet net, List<Fields> places, HashSet<string> names)
+    {
+        List<(int, string, long)> limits = [];
+        foreach (var (i, (table, place)) in places.Zip(net.Places).Index())
+        {
+            if (table.Number("capacity", Allowed.Count(1, 1_000_000_000)) is not { } capacity)
+                continue;
+            if (place.Tokens > capacity)
+            {
+                table.Error("capacity",
+                    $"is {capacity:N0}, but the place starts with {place.Tokens:N0} tokens. Raise it, or take some out.");
+            }
+
+            var rooms = Enumerable.Range(1, int.MaxValue).Select(n => $"room in {place.Name}{(n == 1 ? "" : $" ({n})")}");
+            limits.Add((i, rooms.First(names.Add), (long)capacity));
+        }
+
+        if (places.Count + limits.Count > MostNodes)
+            places[limits[^1].Item1].Error("capacity", $"takes a place of its own, and the limit is {MostNodes:N0} places in all.");
+        return limits;
     }
 
     /// <summary>The file's net, as if the job had written it. Null if there is none that can be read.</summary>
@@ -58,7 +82,8 @@ internal static class NetReader
         table.Resolved?.Remove("file");
         if (read is null)
             table.SkipRest();
-        return read is null ? null : new Fields(read, "", job.Problems, table.Resolved);
+        job.Problems.Warnings.AddRange(read?.Warnings ?? []);
+        return read is null ? null : new Fields(read.Table, "", job.Problems, table.Resolved);
     }
 
     private static NetArc ReadArc(Fields arc, Dictionary<string, int> numbers, int places)

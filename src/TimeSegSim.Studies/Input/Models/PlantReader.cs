@@ -20,11 +20,7 @@ internal sealed class PlantReader
     {
         (line, variedKeys) = (job.Top.Sub("line"), job.VariedKeys);
         var blocking = (Blocking)line.Choice("blocking", "manufacturing", "communication", "kanban", "general");
-        foreach (var key in Defaults.Where(key => !key.IsSilent(line[key.Name])))
-            line.Raw(key.Name);
-        FailureReader.ForgetUsualClock(line.Resolved?[StationKeys.Failure.Name]);
-        shared = new LineReading(line, new Fields(line.Table, line.Path, line.Problems, null), job.Files, blocking, needsService);
-        shared.Defaults.SkipRest();
+        shared = LineReading.Open(line, Defaults, job.Files, blocking, needsService);
     }
 
     /// <param name="needsService">A schedule may take its times from a file instead.</param>

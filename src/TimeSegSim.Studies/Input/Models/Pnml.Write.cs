@@ -25,13 +25,14 @@ internal static partial class Pnml
         Item(
             "place",
             $"p{index}",
-            Label("name", place.Name),
-            place.Tokens > 0 ? Label("initialMarking", place.Tokens) : null,
+            LabelElement("name", place.Name),
+            place.Tokens > 0 ? LabelElement("initialMarking", place.Tokens) : null,
             place.Delay > 0 ? ToolSpecific("delay", place.Delay) : null
         );
 
     private static XElement TransitionElement(Transition transition, int index) =>
-        Item("transition", $"t{index}", Label("name", transition.Name), transition.Flow is { } flow ? ToolSpecific("flow", flow) : null);
+        Item("transition", $"t{index}", LabelElement("name", transition.Name), transition.Flow is { } flow ? ToolSpecific("flow", flow)
+            : null);
 
     private static XElement ArcElement(NetArc arc, int index) =>
         Item(
@@ -39,12 +40,12 @@ internal static partial class Pnml
             $"a{index}",
             new XAttribute(arc.Produces ? "target" : "source", $"p{arc.Place}"),
             new XAttribute(arc.Produces ? "source" : "target", $"t{arc.Transition}"),
-            arc.Weight > 1 ? Label("inscription", arc.Weight) : null
+            arc.Weight > 1 ? LabelElement("inscription", arc.Weight) : null
         );
 
     private static XElement Item(string tag, string id, params object?[] content) => new(Grammar + tag, new XAttribute("id", id), content);
 
-    private static XElement Label(string tag, object text) => new(Grammar + tag, new XElement(Grammar + "text", text));
+    private static XElement LabelElement(string tag, object text) => new(Grammar + tag, new XElement(Grammar + "text", text));
 
     private static XElement ToolSpecific(string tag, double value) =>
         new(Grammar + "toolspecific", new XAttribute("tool", Tool), new XAttribute("version", 1), new XElement(Grammar + tag, value));

@@ -63,13 +63,15 @@ internal static class Resolution
             part.Route.Select(visit => ($"the time of {part.Name} at {shop.Resources[visit.Resource].Name}", visit.Time.Mean))
         );
         var disturbances = shop.Resources.SelectMany(resource =>
-            resource.Disturbances.SelectMany(kind => new[]
+            resource.Outages.SelectMany(kind => new[]
             {
                 ($"the gap between disturbances at {resource.Name}", kind.Uptime.Mean),
-                ($"the duration of {kind.Name} at {resource.Name}", kind.Repair.Mean),
-            })
+                ($"the duration of {(kind.Name == "" ? "a repair" : kind.Name)} at {resource.Name}", kind.Repair.Mean),
+            }).Concat(resource.Stops.Select(stop => ($"the length of a stop at {resource.Name}", stop.Length)))
+                .Append(($"the setup at {resource.Name}", resource.Setup?.Mean ?? 0))
         );
-        List<(string What, double Mean)> times = [.. arrivals.Concat(visits).Concat(disturbances).Where(time => time.Mean > 0)];
+        List<(string What, double Mean)> times = [.. arrivals.Concat(visits).Concat<(string What, double Mean)>(disturbances)
+            .Where(time => time.Mean > 0)];
         Refuse(times, shop.Ticks, job, "network");
         WarnIfCoarse(times, shop.Ticks, job, "network");
         if (shop.Parts.Any(part => part.Arrivals.FixedTimes.Count > 0))

@@ -57,24 +57,13 @@ internal static class ScenarioReader
         var run = job.Top.Sub("run");
         var plan = RunPlanReader.Read(run, replications);
         run.Choice("engine", "auto", EngineChoice.EventList.Name);
-        if (plan.IsStationary || plan.Percentiles.Count > 0)
-            run.Error(plan.IsStationary ? "start" : "percentiles", "is only for lines. Remove it.");
+        if (plan.IsStationary)
+            run.Error("start", "is only for lines. Remove it.");
         job.Problems.StopIfAny();
 
         Resolution.Check(shop, job.Top);
         var forecasts = Decomposition.Predict(shop);
-        foreach (var (resource, forecast) in shop.Resources.Zip(forecasts).Where(pair => !(pair.Second.Utilization < 1 - 1e-9)))
-        {
-            string repeats =
-                forecast.Share(Use.LostWork) > forecast.Share(Use.Work)
-                    ? " Most of it is interrupted work; if a repeat takes a fresh time, set redraw = true."
-                    : "";
-            job.Top.Error(
-                "network",
-                $"has no steady state: {resource.Name} has a predicted load of {forecast.Utilization:G4}, and it must be below 1. "
-                    + $"Lower the arrival rates or its times.{repeats}"
-            );
-        }
+        ShopCheck.Run(shop, forecasts, plan.Jobs(shop.ArrivalRate) * (plan.Replications ?? 1) / shop.ArrivalRate, job.Top);
         var scenario = new ShopScenario(shop, forecasts, plan, job.Basics.Seed);
         RunPlanReader.Check(scenario, run);
         return scenario;

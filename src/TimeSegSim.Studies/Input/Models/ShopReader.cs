@@ -17,7 +17,10 @@ internal sealed class ShopReader(Reading job)
         MostVisits = 1000,
         MostDisturbances = 20,
         MostOperations = 100_000;
-    private static readonly string[] Disciplines = ["fcfs", "spt"];
+    private static readonly string[] Disciplines = ["fcfs", "spt", "priority"];
+
+    /// <summary>The keys that a station has as on a line, and for which the network may give a default.</summary>
+    private static readonly StationKey[] LineKeys = [StationKeys.Failure, StationKeys.Scrap, StationKeys.Setup, StationKeys.Stops];
     private readonly Fields network = job.Top.Sub("network");
 
     public Shop Read()
@@ -25,7 +28,7 @@ internal sealed class ShopReader(Reading job)
         network.Require("stations", "Add [[network.stations]], each with a name.");
         network.Require("parts", "Add [[network.parts]], each with arrivals and a route.");
         double load = network.Number("load", new Allowed(1e-6, 1e6, "a factor on all arrival rates, above 0"), 1);
-        bool shortestFirst = network.Choice("discipline", Disciplines) == 1;
+        var usual = (Discipline)network.Choice("discipline", Disciplines);
         network.Raw("arrivals");
         List<Fields> stationTables = network.Tables("stations", MostStations),
             vehicleTables = network.Tables("vehicles", MostVehicles),
@@ -34,19 +37,24 @@ internal sealed class ShopReader(Reading job)
             i < stationTables.Count ? $"station {i + 1}" : $"vehicle {i + 1 - stationTables.Count}"
         );
         var vehicles = vehicleTables.ConvertAll(VehicleReader.Read);
+        var shared = LineReading.Open(network, LineKeys, job.Files, Blocking.Manufacturing, needsService: false);
+        Resource StationAt(Fields table, int i)
+        {
+            var resource = ReadResource(table, names[i], (int)table.Number("servers", StationKeys.Servers.Allowed, 1),
+                table.Has("discipline") ? (Discipline)table.Choice("discipline", Disciplines) : usual, null);
+            var own = new StationReading(shared, table, i).Read(names[i], LineKeys);
+            return resource with { Failures = own.Failures, Stops = own.Stops, Setup = own.Setup, Scrap = own.Scrap };
+        }
+
         List<Resource> resources =
         [
-            .. stationTables.Select(
-                (table, i) =>
-                    ReadResource(
-                        table,
-                        names[i],
-                        (int)table.Number("servers", StationKeys.Servers.Allowed, 1),
-                        table.Has("discipline") ? table.Choice("discipline", Disciplines) == 1 : shortestFirst,
-                        null
-                    )
-            ),
-            .. vehicleTables.Select((table, i) => ReadResource(table, names[stationTables.Count + i], 1, false, vehicles[i].Segment)),
+            .. stationTables.Select(StationAt),
+            .. vehicleTables.Select((table, i) => ReadResource(table, names[stationTables.Count + i],
+                (int)(table.Number("count", Allowed.Count(1, Station.MostServers)) ?? 1),
+                table.Has("discipline") && table.Choice("discipline", Disciplines[0], Disciplines[2]) == 1
+                    ? Discipline.Priority
+                    : Discipline.FirstCome,
+                vehicles[i].Segment)),
         ];
         var trips = job.Problems.Count > 0 || vehicles.Count == 0 ? null : new Trips(vehicles, stationTables.Count);
         var stations = names
@@ -63,7 +71,40 @@ internal sealed class ShopReader(Reading job)
             ]
         );
         CheckSize(shop);
+        WarnOfUnused(shop, stationTables, partTables);
         return shop with { Edition = job.Edition };
+    }
+
+    private void WarnOfUnused(Shop shop, List<Fields> stations, List<Fields> parts)
+    {
+        void Warn(Fields table, string key, string text) =>
+            job.Problems.Warnings.Add($"{table.PlaceOf(key)}: {table.Path}{key} changes nothing, {text}");
+        bool isRanked = shop.Resources.Any(resource => resource.Discipline == Discipline.Priority);
+        if (!isRanked && parts.Find(part => part.Has("priority")) is { } ranked
+            && !job.VariedKeys.Any(key => key.EndsWith("discipline", StringComparison.Ordinal)))
+        {
+            Warn(ranked, "priority", "because nothing has discipline = \"priority\".");
+        }
+
+        if (isRanked && shop.Parts.DistinctBy(part => part.Priority).Count() == 1)
+        {
+            Warn(stations.Find(table => table.Has("discipline")) ?? network, "discipline",
+                "because no part has a priority above another's. 1 goes first.");
+        }
+
+        var types = shop.Parts.SelectMany(part => part.Route.Select(visit => (visit.Resource, part.Name))).Distinct()
+            .ToLookup(visit => visit.Resource);
+        foreach (var table in stations.Where((table, i) => table.Has("setup") && shop.Resources[i].Setup is not null
+            && types[i].Count() < 2))
+        {
+            Warn(table, "setup", "because a set-up comes only between jobs of different parts.");
+        }
+
+        foreach (var key in LineKeys.Where(key => network.Has(key.Name)
+            && stations.TrueForAll(table => table[key.Name] is not (null or TableNode))))
+        {
+            Warn(network, key.Name, "because every station has its own.");
+        }
     }
 
     private void CheckSize(Shop shop)
@@ -72,7 +113,7 @@ internal sealed class ShopReader(Reading job)
         {
             network.Error(
                 "stations",
-                $"are too many: servers, their disturbances and part types may come to {EventQueue.MostSlots - 1:N0} in all, "
+                $"are too many: servers, their disturbances, timetables and part types may come to {EventQueue.MostSlots - 1:N0} in all, "
                     + $"and here they are {shop.EventSlots:N0}. {Station.FewerServers}"
             );
         }
@@ -91,7 +132,7 @@ internal sealed class ShopReader(Reading job)
         return law ?? Distribution.Fixed(1);
     }
 
-    private Resource ReadResource(Fields table, string name, int servers, bool shortestFirst, Segment? segment)
+    private Resource ReadResource(Fields table, string name, int servers, Discipline discipline, Segment? segment)
     {
         var tables = table.Tables("disturbances", MostDisturbances);
         var disturbances = tables.Zip(Fields.Names(tables, i => $"disturbance {i + 1}"), (disturbance, kind) =>
@@ -105,7 +146,7 @@ internal sealed class ShopReader(Reading job)
                 Name = kind,
             }
         );
-        return new Resource(name, servers, shortestFirst, [.. disturbances], table.Flag("redraw", false), segment);
+        return new Resource(name, servers, discipline, [.. disturbances], table.Flag("redraw", false), segment);
     }
 
     private Part ReadPart(Fields table, string name, double load, Dictionary<string, int> stations, Trips? trips)
@@ -119,9 +160,8 @@ internal sealed class ShopReader(Reading job)
             )
             .Times(1 / load);
         table.Require("route", "List its visits: route = [{ station = \"lathe\", service = 2 }].");
-        List<Operation> route = [];
-        string? previous = null;
-        foreach (var visit in table.Tables("route", MostVisits))
+        List<RouteStep> steps = [];
+        foreach (var (number, visit) in table.Tables("route", MostVisits).Index())
         {
             visit.Require("station", "Name one of network.stations.");
             var (station, service) = (
@@ -130,27 +170,12 @@ internal sealed class ShopReader(Reading job)
             );
             if (station is not null && !stations.ContainsKey(station))
                 visit.Error("station", $"\"{Spelling.Excerpt(station)}\" is not a station. {Spelling.Suggest(station, stations.Keys)}");
-            if (station is null || !stations.TryGetValue(station, out int resource))
-                continue;
-            if (trips is not null && previous is not null)
-            {
-                if (trips.Between(previous, station) is { } legs)
-                {
-                    route.AddRange(legs);
-                }
-                else
-                {
-                    visit.Error(
-                        "station",
-                        $"cannot be reached: no vehicle takes {Spelling.Excerpt(name)} from {Spelling.Excerpt(previous)} to "
-                            + $"{Spelling.Excerpt(station)}. Put both among a vehicle's stops, "
-                            + "or join their segments with a stop that both have."
-                    );
-                }
-            }
-            route.Add(new Operation(resource, service));
-            previous = station;
+            steps.Add(RouteReader.ReadStep(visit, number, station ?? "",
+                new Operation(stations.GetValueOrDefault(station ?? ""), service)));
         }
-        return new Part(name, arrivals, route);
+
+        bool isKnown = steps.Count > 0 && steps.TrueForAll(step => stations.ContainsKey(step.Station));
+        var part = isKnown ? new RouteReader(name, steps, trips).Read(table, arrivals) : new Part(name, arrivals, []);
+        return part with { Priority = (int)(table.Number("priority", Allowed.Count(1, 1_000_000)) ?? Part.Last) };
     }
 }

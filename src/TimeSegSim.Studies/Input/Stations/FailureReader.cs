@@ -66,18 +66,20 @@ internal static class FailureReader
             table.Error(Uptime.Name, "is 0, so the server could never work. Give the time from a repair to the next failure.");
         var clock = table.Choice(Clock.Name, Clock.Words) == 0 ? FailureClock.Working : FailureClock.Calendar;
         ForgetUsualClock(table.Resolved);
-        int? crew = CrewOf(table, at.Line.Crews);
+        int? crew = CrewOf(table, at.Line);
         table.Text(Label.Name);
         return uptime is not { Mean: > 0 } || repair is null ? null : new Failure(uptime, repair, clock) { Crew = crew };
     }
 
-    private static int? CrewOf(Fields table, string[] crews)
+    private static int? CrewOf(Fields table, LineReading line)
     {
+        string[] crews = line.Crews;
         if (table.Text(StationKeys.Crew.Name) is not { } name)
             return null;
         if (Array.IndexOf(crews, name) is >= 0 and var number)
             return number;
-        string cure = crews.Length > 0 ? Spelling.Suggest(name, crews) : "Add [[line.crews]], with that name and its size.";
+        string cure = line.IsShop ? "Only a line has crews: in a shop a repair begins at once, so leave it out."
+            : crews.Length > 0 ? Spelling.Suggest(name, crews) : "Add [[line.crews]], with that name and its size.";
         table.Error(StationKeys.Crew.Name, $"names '{Spelling.Excerpt(name)}', and there is no such crew. {cure}");
         return null;
     }

@@ -10,6 +10,8 @@ namespace TimeSegSim.Studies.Input.Stations;
 /// <param name="NeedsService">A schedule may take its times from a file instead.</param>
 internal sealed record LineReading(Fields Table, Fields Defaults, JobFiles Files, Blocking Blocking, bool NeedsService)
 {
+    public bool IsShop => Table.Path == "network.";
+
     public bool HasArrivals => Table.Has("arrivals");
 
     /// <summary>Of all its stations.</summary>
@@ -22,6 +24,17 @@ internal sealed record LineReading(Fields Table, Fields Defaults, JobFiles Files
 
     /// <summary>If not, a station that takes a default would only repeat its mistake.</summary>
     public bool DefaultsAreSound { get; init; }
+
+    /// <summary>Records a table's defaults for its stations, which check them as they take them.</summary>
+    public static LineReading Open(Fields table, IEnumerable<StationKey> defaults, JobFiles files, Blocking blocking, bool needsService)
+    {
+        foreach (var key in defaults.Where(key => !key.IsSilent(table[key.Name])))
+            table.Raw(key.Name);
+        FailureReader.ForgetUsualClock(table.Resolved?[StationKeys.Failure.Name]);
+        var again = new Fields(table.Table, table.Path, table.Problems, null);
+        again.SkipRest();
+        return new LineReading(table, again, files, blocking, needsService);
+    }
 }
 
 /// <summary>One station being read. Its keys fall back on the line's.</summary>
@@ -35,10 +48,12 @@ internal sealed record StationReading(LineReading Line, Fields Own, int Index)
 
     public bool FollowsPrevious => Index == 0 ? Feeders is [] : Feeders is [var only] && only == Index - 1;
 
-    public Station Read()
+    public Station Read() => Read(Line.Names[Index], StationKeys.All);
+
+    public Station Read(string name, IEnumerable<StationKey> keys)
     {
-        var station = new Station(Line.Names[Index], SomeTime, default);
-        foreach (var key in StationKeys.All)
+        var station = new Station(name, Line.IsShop ? Distribution.Fixed(0) : SomeTime, default);
+        foreach (var key in keys)
             station = key.Read?.Invoke(this, key, station) ?? station;
         return station;
     }

@@ -13,10 +13,14 @@ namespace TimeSegSim.Studies.Kinds.Experiment;
 internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> factors, IReadOnlyList<double[]> places, double confidence)
 {
     private const int MostInteractionsWithCells = 100;
+    private const string Seed = "seed";
+
+    private int? SeedFactor =>
+        factors.Index().Where(factor => factor.Item.Key == Seed).Select(factor => (int?)factor.Index).FirstOrDefault();
 
     /// <summary>A factor's levels if all are numbers, so that a metamodel can go between them.</summary>
     public static double[]? Numbers(Axis factor) =>
-        factor.Values.All(level => level is NumberNode number && double.IsFinite(number.Value))
+        factor.Key != Seed && factor.Values.All(level => level is NumberNode number && double.IsFinite(number.Value))
             ? [.. factor.Values.Cast<NumberNode>().Select(level => level.Value)]
             : null;
 
@@ -35,7 +39,18 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
             warnings.Add("A prediction lies outside the factors' levels, where the metamodel has seen nothing.");
         }
 
-        if (replications == 1)
+        if (SeedFactor is not null && replications > 1)
+        {
+            warnings.Add("Each replication has random numbers of its own, so the seed's terms are only chance. To see what one seed does, "
+                + "set run.replications = 1.");
+        }
+        else if (SeedFactor is not null
+            && design.Terms.Sum(term => term.Factors.Aggregate(1, (all, f) => all * (design.Levels[f] - 1))) == points.Length - 1)
+        {
+            warnings.Add("The design leaves no error term for the seed, so its terms have no test. Lower experiment.interactions, "
+                + "or add a factor.");
+        }
+        else if (replications == 1 && (SeedFactor is null || designName != "factorial"))
         {
             warnings.Add(
                 "With one replication, the interactions that are left out serve as the error, if there are any, "
@@ -76,7 +91,7 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
 
     private ResponseResult Response(string name, Sample[] values, Metamodel model, double[]?[] numbers)
     {
-        var anova = new Anova(design, values, confidence);
+        var anova = new Anova(design, values, confidence, SeedFactor);
         var mean = model.FitTo(anova.Means);
         var variance = values.All(point => point.Sd > 0)
             ? model.FitTo([.. values.Select(point => 2 * Math.Log(point.Sd))])

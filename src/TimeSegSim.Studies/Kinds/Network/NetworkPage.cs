@@ -29,12 +29,18 @@ internal static class NetworkPage
             result.Parts.Select(part => (string[])[part.Name, .. measures.Select(measure => part.Values.Cell(measure, page))]),
             brief: true
         );
+        page.Estimates("Percentiles of the flow time, over all parts", "value",
+            (result.FlowTimePercentiles ?? [])
+                .Select(entry => (page.Label($"percentile {entry.Percent}", Unit.Time), (Estimate?)entry.Estimate)), brief: true);
         ShowPredictions(resources, busiest, page);
         if (result.Details is { Count: > 0 } nets)
         {
-            page.Heading("The busiest resources' nets");
+            page.Heading("Each resource's net");
+            page.Say(NetDrawing.Key + (nets.Count < resources.Count
+                ? " Idle ones are left out, and those that are too large or too many to draw."
+                : ""));
             foreach (var (name, net) in nets)
-                page.Figure($"{name}. {NetDrawing.Key}", () => NetDrawing.Svg(net));
+                page.Figure($"{name}.", () => NetDrawing.Svg(net));
         }
         if (result.Run is BatchAccount batches)
             SeriesCharts.Show(batches, Measures.Wip.Label, page);
@@ -42,6 +48,12 @@ internal static class NetworkPage
 
     private static string Answer(Estimate flowTime, List<ResourceResult> resources, ResourceResult busiest, Page page)
     {
+        if (resources.FindAll(resource => resource.Verdict == ResourceResult.Overloaded) is [var first, .. var others])
+        {
+            return $"The shop has no steady state: the queue before {first.Name} keeps growing"
+                + (others.Count > 0 ? $", as at {Figures.Count(others.Count, "other resource")}." : ".");
+        }
+
         int differing = resources.Count(resource => resource.Verdict == ResourceResult.Differs);
         string verdict =
             differing > 0 ? $"{differing} of {resources.Count} resources differ from their Petri-net predictions."

@@ -12,7 +12,7 @@ namespace TimeSegSim.Studies.Kinds.Network;
 internal sealed record ComponentResult(string Name, string Use, double Predicted)
 {
     /// <summary>In the order of their enumeration.</summary>
-    public static readonly string[] Uses = ["work", "lost work", "empty travel", "disturbances"];
+    public static readonly string[] Uses = ["work", "lost work", "empty travel", "disturbances", "set-ups", "breakdowns", "planned stops"];
 }
 
 /// <summary>A station or a vehicle, beside what its net predicts.</summary>
@@ -32,7 +32,8 @@ internal sealed record ResourceResult(
     public const string Agrees = "agrees",
         Differs = "differs",
         Inconclusive = "too little to tell",
-        NoInterval = "no interval";
+        NoInterval = "no interval",
+        Overloaded = "overloaded";
 
     public MeasureValues Values { get; } = new();
 }
@@ -54,6 +55,8 @@ internal sealed record NetworkResult(
 {
     [JsonPropertyOrder(KeyOrder.Measures)]
     public MeasureValues Values { get; } = new();
+
+    public IReadOnlyList<Percentile>? FlowTimePercentiles { get; init; }
 
     public override void Show(Page page) => NetworkPage.Show(this, page);
 

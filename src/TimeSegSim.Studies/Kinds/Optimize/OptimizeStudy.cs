@@ -21,7 +21,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         RandomStarts = 6;
 
     /// <summary>Of what the search and the selection have. Leaders that descent has compared need little selecting.</summary>
-    private const double DescentShare = 0.85;
+    private double DescentShare => Descent.IsLong(problem.Space) ? 0.93 : 0.85;
 
     public string Plan =>
         (goal is not null ? "A search for the smallest total that reaches the target"

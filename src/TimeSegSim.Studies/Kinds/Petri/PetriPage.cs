@@ -14,13 +14,18 @@ internal static class PetriPage
     {
         page.Answer = result.SteadyState switch
         {
+            PetriResult.None when result.CanDeadlock == true => "The net can deadlock, and has no steady state.",
             PetriResult.None => "The net has no steady state.",
+            _ when result.CanDeadlock == true => "The net can deadlock.",
             PetriResult.NotDetermined => "The net's steady flows are not determined.",
             _ when result.Resources.MaxBy(resource => resource.Utilization) is { } busiest =>
                 $"The net has a steady state, in which its busiest resource, {busiest.Name}, "
-                    + $"has a utilisation of {Figures.Number(busiest.Utilization, 6)}.",
+                    + $"has a utilisation of "
+                    + $"{(result.Transitions.Any(t => t.IsBound == true) ? "at most " : "")}{Figures.Number(busiest.Utilization, 6)}.",
             _ => "The net has a steady state. It conserves no tokens, so it has no resource to be used up.",
         };
+        if (result.Search is { } search)
+            ShowDeadlock(result, search, page);
         if (result.Details is { } net)
             page.Figure(NetDrawing.Key, () => NetDrawing.Svg(net));
         page.Table(
@@ -29,12 +34,7 @@ internal static class PetriPage
             result.Resources.Select(Row),
             brief: true
         );
-        page.Table(
-            "Steady flows",
-            ["transition", $"firings per {page.Unit?.Word ?? "unit of time"}"],
-            result.Transitions.Where(t => double.IsFinite(t.Flow)).Select(t => new[] { t.Name, Figures.Number(t.Flow, 6) }),
-            brief: true
-        );
+        ShowFlows(result, page);
         page.Heading("Structure");
         ShowInvariants("Place invariants: sums of tokens that never change", result.PlaceInvariants, page);
         ShowInvariants("Transition invariants: firings that bring the marking back", result.TransitionInvariants, page);
@@ -47,6 +47,39 @@ internal static class PetriPage
             "Incidence matrix",
             ["", .. result.Transitions.Select(t => t.Name)],
             result.Places.Zip(result.Incidence, (place, row) => (string[])[place, .. row.Select(entry => entry == 0 ? "" : $"{entry}")])
+        );
+    }
+
+    private static void ShowDeadlock(PetriResult result, DeadlockSearch search, Page page)
+    {
+        string searched = search.Markings > 0 ? $" ({Figures.Count(search.Markings, "marking")})" : "";
+        if (result.CanDeadlock == false)
+            page.Say($"It cannot deadlock, whatever its times. That was shown by {search.Method}{searched}.", brief: true);
+        if (result.FiringSequence is not { } firings)
+            return;
+        page.Table("A shortest firing sequence to a deadlock", ["step", "fires"], firings.Select((name, i) => new[] { $"{i + 1}", name }),
+            brief: true);
+        page.Table(firings.Length == 0 ? "Nothing can fire at the start, with these tokens" : "Then nothing can fire, with these tokens",
+            ["place", "tokens"],
+            (search.DeadMarking ?? []).Select(place => new[] { place.Key, Figures.Count(place.Value) }), brief: true);
+    }
+
+    private static void ShowFlows(PetriResult result, Page page)
+    {
+        string[] IfPlayed(string cell) => result.TokenGame is null ? [] : [cell];
+        page.Table(
+            $"Firings per {page.Unit?.Word ?? "unit of time"}" + result.TokenGame switch
+            {
+                null => "",
+                { Time: not (>= 0 and < double.PositiveInfinity) } => ". The token game came to a stop",
+                { IsExact: true } => $". The token game repeats itself every {page.Time(result.TokenGame.Time)}",
+                _ => $". The token game was measured over {page.Time(result.TokenGame.Time)}",
+            },
+            ["transition", "flow", .. IfPlayed("token game")],
+            result.Transitions.Where(t => double.IsFinite(t.Flow) || t.Measured is not null).Select(t =>
+                (string[])[t.Name, (t.IsBound == true ? "≤ " : "") + Figures.Number(t.Flow, 6),
+                    .. IfPlayed(Figures.Number(t.Measured ?? double.NaN, 6))]),
+            brief: true
         );
     }
 
