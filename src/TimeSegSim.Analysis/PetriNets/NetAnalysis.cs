@@ -11,7 +11,7 @@ internal sealed class NetAnalysis
     private const double Rounding = 1e-6;
 
     /// <summary>
-    /// A game that did not come round tells against a flow only if it lasted so many times all the delays, and is off by such a
+    /// A game that did not come round counts only if it lasted so many times all the delays. It tells against a flow if it is off by such a
     /// share and by so many firings.
     /// </summary>
     private const double LeastRounds = 5,
@@ -25,6 +25,8 @@ internal sealed class NetAnalysis
     {
         (this.net, graph) = (net, MarkedGraph.Of(net));
         (Equations, Liveness, Game) = (new SteadyState(net, graph), Liveness.Of(net, graph), TokenGame.Play(net, seed));
+        if (Game is { IsExact: false } && Game.Time < LeastRounds * net.Places.Sum(place => place.Delay))
+            Game = null;
         if (Liveness.CanDeadlock is null && Game?.Time == double.PositiveInfinity)
             Liveness = Liveness with { CanDeadlock = true, Method = "the token game" };
         Flows = [.. Equations.Flows];
@@ -62,6 +64,8 @@ internal sealed class NetAnalysis
             after = Liveness.Witness?.Firings.Count is not { } count ? "" : count == 0
                 ? " at the start"
                 : $" after {Figures.Count(count, "firing")}";
+        if (Enumerable.Range(0, net.Transitions.Count).Where(t => !net.IsOn(t)).ToList() is [_, ..] off)
+            also = $" With a flow of 0, {Equations.Names(off)} never fires.";
         if (Liveness.MustDeadlock)
         {
             Flows = [.. net.Transitions.Select((one, t) => net.IsInput(t) ? one.Flow ?? double.NaN : 0)];
@@ -117,7 +121,7 @@ internal sealed class NetAnalysis
         if (Equations.Regime != Regime.Steady)
             return (Equations.Regime, Equations.Reason);
         Bounds.UnionWith(Equations.Driven);
-        if (Game is null || Game.Time < LeastRounds * net.Places.Sum(place => place.Delay))
+        if (Game is null)
             return (Regime.Steady, "");
         foreach (var (t, flow) in Flows.Index())
         {

@@ -123,7 +123,7 @@ internal sealed class SteadyState
         foreach (double[] direction in free)
         {
             if (Drive(direction, free, flows, invariants) is { } missing)
-                return (Regime.NotDetermined, $"The flows are not determined: {free.Count} more must be given. {missing}");
+                return (Regime.NotDetermined, $"The flows are not determined. {missing}");
         }
         if (Support(flows).Where(t => flows[t] < 0).ToList() is { Count: > 0 } backwards)
             return (Regime.NoSteadyState, $"The given flows would need {Names(backwards)} to fire backwards. Change them.");
@@ -175,7 +175,9 @@ internal sealed class SteadyState
             ? Rounding
             : -Rounding))
         {
-            return $"{busiest.Name} has a load of {busiest.Load:G6}, so work piles up before it. "
+            return $"{busiest.Name} has a load of "
+                + $"{busiest.Load:G6}{(busiest.Working < busiest.Tokens ? " on the tokens that whole batches can use" : "")}, "
+                + $"so work piles up before it. "
                 + "Lower a flow or a delay, or add tokens.";
         }
 
@@ -190,7 +192,12 @@ internal sealed class SteadyState
         var support = Support(direction).ToHashSet();
         var sources = support.Except(net.Arcs.Where(arc => !arc.Produces).Select(arc => arc.Transition)).ToList();
         if (sources.Count > 0)
-            return $"Give a flow for the input {Names(sources)}.";
+        {
+            return sources.TrueForAll(t => net.Gives[t].Length == 0)
+                ? $"There is no arc at {Names(sources)}. Join it to the net, or remove it."
+                : $"Give a flow for the input {Names(sources)}.";
+        }
+
         bool Touches(Row invariant, double[] along) => invariant.Keys.Any(place => producers[place].Any(arc => along[arc.Transition] != 0));
         var limiting = invariants.FindAll(invariant => Touches(invariant, direction));
         if (

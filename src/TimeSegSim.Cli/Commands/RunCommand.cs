@@ -107,6 +107,7 @@ internal static class RunCommand
                 tuning,
                 given.GetValue(CheckpointEvery) ?? 60
             );
+            Flags.AwaitSubmit(given, () => stop.IsSet);
             var outcome = new JobRun(Flags.ReadJob(given), options, team, stop, new Terminal()).Run();
             if (outcome.Page is { } page)
                 Flags.Deliver(given, page, outcome.Folder);

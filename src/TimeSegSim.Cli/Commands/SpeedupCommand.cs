@@ -51,6 +51,7 @@ internal static class SpeedupCommand
                 .. Flags.Overrides(given).SelectMany(setting => new[] { "--set", setting }),
                 .. given.GetValue(Flags.FrozenData) is { } frozen ? [Flags.FrozenData.Name, frozen] : Array.Empty<string>(),
             ];
+            Flags.AwaitSubmit(given, () => false);
             var study = new SpeedupStudy(
                 Flags.ReadJob(given),
                 arguments,

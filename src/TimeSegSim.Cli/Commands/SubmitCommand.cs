@@ -29,7 +29,7 @@ internal static class SubmitCommand
     /// <summary>Each overrides the cluster file's key of the same name.</summary>
     private static readonly Option<string>[] Overrides =
     [
-        .. new[] { "partition", "account", "nodes", "tasks-per-node", "cpus-per-task", "memory", "time", "mpi" }.Select(
+        .. new[] { "partition", "account", "nodes", "tasks-per-node", "cpus-per-task", "memory", "memory-per-cpu", "time", "mpi" }.Select(
             key => new Option<string>($"--{key}")
             {
                 Description = $"Override the cluster file's {key.Replace('-', '_')}.",
@@ -102,7 +102,7 @@ internal static class SubmitCommand
             Console.Write(submission.Script);
             return Exit.Done;
         }
-        string? id = submission.Submit(given.GetValue(Flags.Fresh));
+        var id = submission.Submit(given.GetValue(Flags.Fresh));
         Console.WriteLine(
             id is null ? "This job is already done, so nothing was submitted; --fresh runs it again." : $"Submitted SLURM job {id}."
         );

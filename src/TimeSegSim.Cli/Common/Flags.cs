@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using TimeSegSim.Cluster.Checkpoints;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Output.Pages;
@@ -107,5 +108,12 @@ internal static class Flags
             return value;
         result.AddError($"{name} must be {allowed.Words}, not '{result.Tokens[0].Value}'.");
         return null;
+    }
+
+    /// <summary>A job that was submitted waits until its submit has let go of the folder.</summary>
+    public static void AwaitSubmit(ParseResult given, Func<bool> givesUp)
+    {
+        if (given.GetValue(FrozenData) is not null && given.GetValue(Out) is { } folder)
+            FolderLock.AwaitRelease(folder, givesUp);
     }
 }

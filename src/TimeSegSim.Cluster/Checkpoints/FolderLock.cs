@@ -5,6 +5,8 @@ internal static class FolderLock
 {
     private const string FileName = ".lock";
 
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(10);
+
     /// <summary>Null if another process holds it.</summary>
     public static IDisposable? TryTake(string folder)
     {
@@ -16,6 +18,13 @@ internal static class FolderLock
         }
 
         return null;
+    }
+
+    /// <summary>A submitted job may start before a slow sbatch has returned to the submit that holds the lock.</summary>
+    public static void AwaitRelease(string folder, Func<bool> givesUp)
+    {
+        for (var waiting = System.Diagnostics.Stopwatch.StartNew(); waiting.Elapsed < LongestWait && !givesUp() && IsHeld(folder);)
+            Thread.Sleep(200);
     }
 
     public static bool IsHeld(string folder)

@@ -18,4 +18,7 @@ internal sealed record Allocation(
     string? Pmi,
     int WarningSeconds,
     IReadOnlyList<string> Directives
-);
+)
+{
+    public string? MemoryPerCpu { get; init; }
+}

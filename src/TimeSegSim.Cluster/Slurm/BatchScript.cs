@@ -18,7 +18,7 @@ internal static class BatchScript
     public static string Write(Allocation allocation, string name, string folder, IReadOnlyList<string> command, bool requeue)
     {
         var script = new StringBuilder("#!/bin/bash\n# Quoted names are meant as they stand.\n# shellcheck disable=SC1003,SC1112,SC2016\n");
-        AppendDirectives(script, allocation, name, folder, requeue);
+        Directives(allocation, name, folder, requeue).ForEach(directive => script.Append($"#SBATCH {directive}\n"));
         script.Append("\necho \"Job $SLURM_JOB_ID, start $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)\"\n");
         if (allocation.Modules.Count > 0)
         {
@@ -30,6 +30,7 @@ internal static class BatchScript
             $"[ -n \"${MpiLibrary.Variable}\" ] || export "
                 + $"{MpiLibrary.Variable}={(allocation.Mpi == MpiFamily.OpenMpi ? "openmpi" : "mpich")}\n"
         );
+        script.Append("# Under --export=NONE, srun would hand the ranks no environment.\nexport SLURM_EXPORT_ENV=ALL\n");
         string program = CommandLine(command);
         script.Append(requeue ? RunAndRequeue(program, pmi, folder) : $"export SLURM_MPI_TYPE={pmi}\nexec {program}\n");
         return script.ToString();
@@ -42,28 +43,55 @@ internal static class BatchScript
             ? text
             : $"'{text.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
-    private static void AppendDirectives(StringBuilder script, Allocation allocation, string name, string folder, bool requeue)
+    /// <summary>The words of an #SBATCH line, as sbatch splits them: quotes group, a backslash escapes, and # begins a comment.</summary>
+    public static List<string> Words(string directive)
     {
-        void Directive(string option, object? value)
+        List<string> words = [];
+        StringBuilder? word = null;
+        char? quote = null;
+        for (int at = 0; at < directive.Length && (quote is not null || directive[at] != '#'); at++)
         {
-            if (value is not null)
-                script.Append($"#SBATCH --{option}={value}\n");
+            char letter = directive[at];
+            if (quote is null && char.IsWhiteSpace(letter))
+            {
+                words.AddRange(word is null ? [] : [word.ToString()]);
+                word = null;
+                continue;
+            }
+
+            word ??= new();
+            if (letter == '\\' && at + 1 < directive.Length)
+                word.Append(directive[++at]);
+            else if (letter == quote || (quote is null && letter is '"' or '\''))
+                quote = quote is null ? letter : null;
+            else
+                word.Append(letter);
         }
 
-        Directive("job-name", string.Concat(name.Take(64).Select(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' ? c : '_')));
-        Directive("partition", allocation.Partition);
-        Directive("account", allocation.Account);
-        Directive("nodes", allocation.Nodes);
-        Directive("ntasks-per-node", allocation.TasksPerNode);
-        Directive("cpus-per-task", allocation.CpusPerTask);
-        Directive("mem", allocation.Memory);
-        Directive("time", allocation.Time);
-        Directive("output", DirectiveText(Path.Combine(folder, LogName).Replace("%", "%%", StringComparison.Ordinal)));
-        Directive("open-mode", "append");
-        Directive("signal", requeue ? $"USR1@{allocation.WarningSeconds}" : null);
-        script.Append(requeue ? "#SBATCH --requeue\n" : "#SBATCH --no-requeue\n");
-        foreach (string directive in allocation.Directives)
-            script.Append($"#SBATCH {directive}\n");
+        return word is null ? words : [.. words, word.ToString()];
+    }
+
+    /// <summary>What is asked of sbatch, each as it stands in an #SBATCH line.</summary>
+    public static List<string> Directives(Allocation allocation, string name, string folder, bool requeue)
+    {
+        (string Option, object? Value)[] options =
+        [
+            ("job-name", string.Concat(name.Take(64).Select(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' ? c : '_'))),
+            ("partition", allocation.Partition),
+            ("account", allocation.Account),
+            ("nodes", allocation.Nodes),
+            ("ntasks-per-node", allocation.TasksPerNode),
+            ("cpus-per-task", allocation.CpusPerTask),
+            ("mem", allocation.Memory),
+            ("mem-per-cpu", allocation.MemoryPerCpu),
+            ("time", allocation.Time),
+            ("output", DirectiveText(Path.Combine(folder, LogName).Replace("%", "%%", StringComparison.Ordinal))),
+            ("open-mode", "append"),
+            ("signal", requeue ? $"USR1@{allocation.WarningSeconds}" : null),
+        ];
+        return [.. options.Where(one => one.Value is not null).Select(one => $"--{one.Option}={one.Value}"), requeue
+            ? "--requeue"
+            : "--no-requeue", .. allocation.Directives];
     }
 
     /// <summary>A run that stopped with a checkpoint exits with 75, and is then queued again.</summary>
@@ -80,6 +108,8 @@ internal static class BatchScript
             remark=
             [ -f "$outcome" ] && read -r code remark <"$outcome"
 
+            # These would hide this job, or look for it on another cluster.
+            unset "${!SQUEUE_@}" SLURM_CLUSTERS
             if [ "$code" = 75 ] && [ "$remark" = {{BatchOutcome.Stalled}} ]; then
               echo "Stopped without progress, so not requeued. Ask for more time." >&2
             elif [ "$code" = 75 ] && [ "$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T)" = RUNNING ]; then

@@ -16,7 +16,12 @@ internal static class Tool
                 .Select(folder => Path.Combine(folder, name))
                 .FirstOrDefault(File.Exists);
 
-    public static (int Exit, string Output, string Error) Run(string program, params IEnumerable<string> arguments)
+    public static (int Exit, string Output, string Error) Run(string program, params IEnumerable<string> arguments) =>
+        RunWithout(_ => false, program, arguments);
+
+    /// <param name="isWithheld">Whether the program is not to see the environment variable of this name.</param>
+    public static (int Exit, string Output, string Error) RunWithout(Func<string, bool> isWithheld, string program,
+        IEnumerable<string> arguments)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -24,6 +29,8 @@ internal static class Tool
             RedirectStandardError = true,
             RedirectStandardInput = true,
         };
+        foreach (string name in start.Environment.Keys.Where(isWithheld).ToList())
+            start.Environment.Remove(name);
         using var process = Process.Start(start) ?? throw new RunFailedException($"{program} could not be started.");
         process.StandardInput.Close();
         var error = process.StandardError.ReadToEndAsync();

@@ -15,12 +15,17 @@ namespace TimeSegSim.Studies.Submitting;
 internal static partial class ClusterFile
 {
     /// <summary>The script sets these itself, and resuming depends on them.</summary>
-    private static readonly string[] Reserved = ["--output", "-o", "--open-mode", "--signal", "--array", "-a", "--wrap"];
+    private static readonly string[] Reserved = ["--output", "-o", "--open-mode", "--signal", "--array", "-a", "--wrap", "--wait", "-W"];
 
     public static Allocation Read(byte[] bytes, string name, IEnumerable<Setting> flags)
     {
         var problems = new Problems();
-        var table = flags.Aggregate(TomlFile.Parse(TextFile.Decode(bytes, name), name), (file, flag) => file.With(flag.Key, flag.Value));
+        var table = TomlFile.Parse(TextFile.Decode(bytes, name), name);
+
+        // A flag for memory replaces the file's, whichever way that asks.
+        if (flags.Any(flag => flag.Key is "memory" or "memory_per_cpu"))
+            table = table.Without("memory", "memory_per_cpu");
+        table = flags.Aggregate(table, (file, flag) => file.With(flag.Key, flag.Value));
         var file = new Fields(table, "", problems, null);
         string? Matching(string key, Regex pattern, string shape)
         {
@@ -63,9 +68,30 @@ internal static partial class ClusterFile
             Matching("pmi", Name(), "one of the names that 'srun --mpi=list' shows"),
             warning,
             directives
-        );
+        )
+        {
+            MemoryPerCpu = Matching("memory_per_cpu", Memory(), "an amount for each CPU, such as \"2G\" or \"500M\""),
+        };
+        CheckMemory(allocation, file);
         problems.ThrowIfAny();
         return allocation;
+    }
+
+    private static void CheckMemory(Allocation allocation, Fields file)
+    {
+        (string Key, string Words, string? Option)[] requests =
+        [
+            ("memory", "memory", allocation.Memory is null ? null : "--mem"),
+            ("memory_per_cpu", "memory_per_cpu", allocation.MemoryPerCpu is null ? null : "--mem-per-cpu"),
+            .. allocation.Directives.SelectMany(BatchScript.Words).Select(Scheduler.MemoryOption)
+            .Select(option => ("sbatch", $"sbatch's {option}", option)),
+        ];
+        if (requests.Where(one => one.Option is not null).DistinctBy(one => one.Option).ToList() is [var first, var second, ..])
+        {
+            file.Problems.Add(file.PlaceOf(second.Key),
+                $"{first.Words} and {second.Words} are both given, and SLURM takes only one way of asking for memory. "
+                + "Keep one: memory is for each node, and memory_per_cpu for each CPU.");
+        }
     }
 
     private static string[] Lines(Fields file, string key)

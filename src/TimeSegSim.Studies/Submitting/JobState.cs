@@ -9,12 +9,13 @@ namespace TimeSegSim.Studies.Submitting;
 internal sealed record JobState(State State, double Progress, string Words, bool IsActive)
 {
     /// <summary>Null if the folder is not a job's.</summary>
-    public static JobState? Of(string folder)
+    /// <param name="holdsLock">Whether the caller has the folder's lock, which is then no sign of a run.</param>
+    public static JobState? Of(string folder, bool holdsLock = false)
     {
         if (Status.Read(folder) is not { } first)
             return null;
         var queued = first.SlurmJob is { } id && first.State != State.Done ? Scheduler.Look(id) : null;
-        bool isLocked = FolderLock.IsHeld(folder);
+        bool isLocked = !holdsLock && FolderLock.IsHeld(folder);
 
         // Read again, in case the job ended while we were asking.
         var status = Status.Read(folder) ?? first;

@@ -46,17 +46,11 @@ internal sealed class Submission(
 
     private string JobName => Path.Combine(Frozen, Path.GetFileName(job.Job.Files.Path));
 
-    /// <summary>The SLURM job's id, or null if the results are already there.</summary>
-    public string? Submit(bool fresh)
+    /// <summary>Null if the results are already there.</summary>
+    public SlurmJob? Submit(bool fresh)
     {
         string script = Script;
-        if (JobState.Of(Folder) is { IsActive: true } state)
-        {
-            throw new BadInputException(
-                new Place(Folder),
-                $"this folder's job is already {state.Words} Wait for it, cancel it, or choose another folder with --out."
-            );
-        }
+        RefuseIfActive(JobState.Of(Folder));
 
         (string Name, byte[] Bytes)[] files =
         [
@@ -68,7 +62,10 @@ internal sealed class Submission(
             Folder,
             job.Identity + (measuresSpeedup ? SpeedupStudy.Suffix : ""),
             fresh,
-            [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName]
+            [.. files.Select(file => file.Name), BatchScript.LogName, BatchOutcome.FileName],
+
+            // Another submit may have come between the first look and the lock.
+            onceLocked: () => RefuseIfActive(JobState.Of(Folder, holdsLock: true))
         );
         if (folder.IsFinished && !measuresSpeedup)
             return null;
@@ -76,8 +73,18 @@ internal sealed class Submission(
         foreach (var (name, bytes) in files)
             AtomicFile.Write(folder[name], file => file.Write(bytes));
         File.Delete(folder[BatchOutcome.FileName]);
-        string id = Scheduler.Submit(folder[ScriptName]);
+        var id = Scheduler.Submit(folder[ScriptName],
+            BatchScript.Directives(allocation, job.Job.Files.Name, Folder, requeue: !measuresSpeedup));
         folder.Update(status => status with { State = State.Queued, SlurmJob = id, Message = null });
         return id;
+    }
+
+    private void RefuseIfActive(JobState? state)
+    {
+        if (state is { IsActive: true })
+        {
+            throw new BadInputException(new Place(Folder),
+                $"this folder's job is already {state.Words} Wait for it, cancel it, or choose another folder with --out.");
+        }
     }
 }

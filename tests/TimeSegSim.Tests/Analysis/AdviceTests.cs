@@ -209,8 +209,11 @@ internal sealed class AdviceTests
         TestContext.Out.WriteLine($"Share {share}, of {Seeds}: right {right}, too close {close}, wrong without a warning {misled}.");
         Assert.That(misled, Is.AtMost(0.05 * Seeds));
         Assert.That(share == 0.5 ? right : close, Is.AtLeast(0.85 * Seeds));
-        Assert.That(points.SelectMany(point => point["curve"].Items()).All(one => one["value"].AsEstimate() is var value
-            && (one["total"].AsNumber() > 20 || value.Mean < Best((int)one["total"].AsNumber()) + 2 * value.HalfWidth)));
+        // No sharing is better than the best, so a point may lie above that only by chance.
+        var curve = points.SelectMany(point => point["curve"].Items()).Where(one => one["total"].AsNumber() <= 20)
+            .GroupBy(one => (int)one["total"].AsNumber(), one => one["value"].AsEstimate());
+        Assert.That(curve.SelectMany(same => Best(same.Key) is var best ? same.Select(value => value.Low > best ? 1.0 : 0) : []).Average(),
+            Is.AtMost(0.05));
     }
 
     [Test]

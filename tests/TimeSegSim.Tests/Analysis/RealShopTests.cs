@@ -144,6 +144,9 @@ internal sealed class RealShopTests
 
     [TestCase(Breaks, "70", "", "every job of part 1 at press")]
     [TestCase(Breaks, "56", "", "can never end")]
+    [TestCase("{ name = \"press\", disturbances = [{ every = 8, duration = 0.1 }], stops = [{ start = 0, length = 1, every = 2 }] }", "5",
+        "", "can never end")]
+    [TestCase("{ name = \"press\", disturbances = [{ every = 4, duration = 0.1, version = \"A\" }] }", "5", "", "discards every job")]
     [TestCase(Breaks, "{ dist = \"uniform\", min = 20, max = 60 }", "", "one job in 8")]
     [TestCase("{ name = \"press\" }", "1", ", back = { to = 2, chance = 0.1 }", "this step's own number")]
     [TestCase("{ name = \"press\" }", "1", ", back = { to = 1, chance = 1 }", "0 to 0.999")]
@@ -151,7 +154,7 @@ internal sealed class RealShopTests
     [TestCase("{ name = \"press\" }", "300", ", back = { to = 1, chance = 0.5 }", "predicted load of 1.2")]
     [TestCase("{ name = \"press\", failure = { mtbf = 9, mttr = 1, crew = \"x\" } }", "1", "", "Only a line has crews")]
     public void WhatCannotWorkIsRefused(string station, string service, string more, string words) =>
-        Assert.That(InProcess.Refusal(Job(station, Part(500, Step("press", service, more)), "horizon = 1e5", "")), Does.Contain(words));
+        Assert.That(InProcess.Refusal(Job(station, Part(500, Step("press", service, more)), "jobs = 200", "")), Does.Contain(words));
 
     [Test]
     public void AJobThatJustFitsBetweenTwoBreaksEnds() =>

@@ -122,8 +122,8 @@ internal sealed partial class ScheduleTests
 
     [TestCase("a,b\n1,2\n3,-4", "times.csv:3: row 3, column 'b'")]
     [TestCase("a,b\n1,2\n,4", "times.csv:3: row 3, column 'a' is empty")]
-    [TestCase("a,b,c\n1,2,3", "3 columns of times")]
-    [TestCase("a,b\n1,2\nSum,2", "looks like a summary")]
+    [TestCase("x,y,z\n1,2,3", "no column 'a'")]
+    [TestCase("a,b\n1,2\nSum,2", "is named like a total")]
     [TestCase("a,bb\n1,2", "no column 'b'")]
     public void BadTimesAreRefusedWithTheirPlace(string csv, string words)
     {

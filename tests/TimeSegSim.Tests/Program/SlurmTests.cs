@@ -39,7 +39,10 @@ internal sealed class SlurmTests : IDisposable
             );
         scratch.Write("my times.csv", "t\n1\n2\n4");
         OnCluster(Shell.Program, "run", job, "--out", $"plain-{mpi}", "--segments", "1", "--set", "seed=7").Expect(0);
-        string id = Submit(job, folder, "--mpi", mpi, "--set", "seed=7");
+        string id = OnCluster("env", "SBATCH_EXPORT=NONE", "SBATCH_NO_REQUEUE=1", "SBATCH_OUTPUT=/dev/null", "SBATCH_ARRAY_INX=1-2",
+            "SBATCH_WAIT=1",
+            Shell.Program, "submit", job, "--cluster", "cluster.toml", "--out", folder, "--mpi", mpi, "--set", "seed=7").Expect(0)
+                .Output.Split(' ', '.')[3];
         File.Delete(job);
         File.Delete(scratch["my times.csv"]);
         AwaitEnd(id);

@@ -35,6 +35,7 @@ internal sealed class PnmlTests
     [TestCase(Marking, " type='tapnInhibitor'>", "", "inhibitor")]
     [TestCase(Marking, "><type value='inhibitor'/>", "", "inhibitor")]
     [TestCase(Marking, "><arctype><text>reset</text></arctype>", "", "reset")]
+    [TestCase(Marking, "><toolspecific tool='x'><arctype>inhibitor</arctype></toolspecific>", "", "inhibitor")]
     [TestCase(Marking, " type='transport'>", "", "'transport'")]
     [TestCase(Marking, Weight, "<inhibitorArc source='work' target='start'/>", "inhibitor")]
     [TestCase("><hlinitialMarking><text>1`a</text></hlinitialMarking>", Weight, "", "coloured")]

@@ -148,7 +148,8 @@ internal sealed class TablesOfTheModelTests
             model == "line"
                 ? InProcess.Line(2, 1, $"arrivals = 1\n{Realities}\n[run]\njobs = 200\nreplications = 3")
                     .Replace("stations = 2", "stations = [{ buffer = 1 }, {}]", StringComparison.Ordinal)
-                : Embedded.Text("network.toml").Replace("1e5", "5e3", StringComparison.Ordinal);
+                : Embedded.Text("network.toml").Replace("1e5", "5e3", StringComparison.Ordinal)
+                    .Replace("# As on", "scrap = 0.1\nsetup = 1\nstops = [{ start = 4, length = 1, every = 5 }]\n#", StringComparison.Ordinal);
         InProcess.RunInto(scratch.Folder, InProcess.Check(job));
         string[] rows = File.ReadAllLines(scratch["summary.csv"]);
         var scopes = model == "line" ? Scope.Line | Scope.Station : Scope.Shop | Scope.Resource | Scope.Part;

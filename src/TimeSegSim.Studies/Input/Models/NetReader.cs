@@ -30,6 +30,8 @@ internal static class NetReader
         Fields delays = table.Sub("delays"),
             tokens = table.Sub("tokens"),
             flows = table.Sub("flows");
+        if (source == table && table.Has("file"))
+            Array.ForEach([delays, tokens, flows], byName => byName.SkipRest());
         var counts = Allowed.Count(0, 1_000_000_000);
         static double? Either(double? given, double? own) => given ?? own;
         NetPlace Place(Fields place, string name) =>

@@ -37,7 +37,8 @@ internal static partial class Pnml
 
         private static string? KindOf(XElement arc) =>
             arc.Name.LocalName is not ("arc" or "inputArc" or "outputArc") ? arc.Name.LocalName
-            : new[] { Label(arc, "type"), Label(arc, "arctype"), Label(arc, "kind") }.OfType<string>()
+            : arc.Elements().Where(child => child.Name.LocalName == "toolspecific").Prepend(arc)
+                .SelectMany(owner => new[] { Label(owner, "type"), Label(owner, "arctype"), Label(owner, "kind") }).OfType<string>()
                 .FirstOrDefault(kind =>
                     kind.ToUpperInvariant() is not ("NORMAL" or "REGULAR" or "ORDINARY" or "TIMED" or "INPUT" or "OUTPUT"));
 

@@ -64,6 +64,16 @@ internal static class ScenarioReader
         Resolution.Check(shop, job.Top);
         var forecasts = Decomposition.Predict(shop);
         ShopCheck.Run(shop, forecasts, plan.Jobs(shop.ArrivalRate) * (plan.Replications ?? 1) / shop.ArrivalRate, job.Top);
+        if (job.Problems.Count == 0 && shop.Parts.Where(part => !ShopCheck.CanFinish(shop, part)).ToList() is [var doomed, ..] all)
+        {
+            string problem = $"discards every job of {doomed.Name}, "
+                + $"since one of its steps is longer than any time between two disturbances. Shorten that step.";
+            if (plan.InJobs && all.Count == shop.Parts.Count)
+                job.Top.Error("network", problem);
+            else
+                job.Problems.Warnings.Add($"{job.Top.PlaceOf("network")}: the shop {problem}");
+        }
+
         var scenario = new ShopScenario(shop, forecasts, plan, job.Basics.Seed);
         RunPlanReader.Check(scenario, run);
         return scenario;

@@ -21,7 +21,10 @@ internal static class ShopCheck
     /// <param name="time">About how much is to be simulated in all.</param>
     public static void Run(Shop shop, IReadOnlyList<Forecast> forecasts, double time, Fields top)
     {
-        double[] gaps = [.. shop.Resources.Select(LongestGap)];
+        // A disturbance that discards a job sets its server free.
+        double[] gaps = [.. shop.Resources.Select(one => one.Disturbances.Any(kind => kind.Aftermath == Aftermath.Discard)
+            ? double.PositiveInfinity
+            : LongestGap(one))];
         HashSet<int> stuck = [];
         foreach (var part in shop.Parts)
         {
@@ -52,15 +55,29 @@ internal static class ShopCheck
             Overloaded(shop.Resources[i], forecast, top);
     }
 
-    /// <summary>The most time between two disturbances that make a job start again. One that discards it sets it free.</summary>
-    private static double LongestGap(Resource resource) =>
-        resource.Disturbances.Any(kind => kind.Aftermath == Aftermath.Discard)
-            ? double.PositiveInfinity
-            : resource.Disturbances.Where(kind => kind.Uptime.Phases != 1)
-                .Select(kind => Math.Max(0,
-                (double.IsFinite(kind.Uptime.Longest) ? kind.Uptime.Longest : Expectation.Nodes(kind.Uptime).Max(node => node.Time))
-                    - kind.Repair.Shortest))
-                .Append(double.PositiveInfinity).Min();
+    /// <summary>Whether a job of a part can get past every disturbance that would discard it.</summary>
+    public static bool CanFinish(Shop shop, Part part)
+    {
+        double Survival(int step) =>
+            shop.Resources[part.Route[step].Resource] is var resource && resource.Discards
+            && part.Route[step].Time.Shortest > LongestGap(resource) * (1 + Rounding) ? 0 : 1;
+        static bool Leaves(IEnumerable<Turn> turns) => turns.Any(turn => turn.To == Turn.Out);
+        return Leaves(part.Entry)
+            || part.Visits(Survival).Where((visits, step) => visits * Survival(step) > 0 && Leaves(part.After(step))).Any();
+    }
+
+    /// <summary>The most working time between two disturbances.</summary>
+    private static double LongestGap(Resource resource)
+    {
+        double gap = resource.Disturbances.Where(kind => kind.Uptime.Phases != 1)
+            .Select(kind => Math.Max(0,
+            (double.IsFinite(kind.Uptime.Longest) ? kind.Uptime.Longest : Expectation.Nodes(kind.Uptime).Max(node => node.Time))
+                - kind.Repair.Shortest))
+            .Append(double.PositiveInfinity).Min();
+        double Open(PlannedStop stop) =>
+            Math.Floor(gap / stop.Every) * (stop.Every - stop.Length) + Math.Min(gap % stop.Every, stop.Every - stop.Length);
+        return double.IsFinite(gap) ? resource.Stops.Select(Open).Append(gap).Min() : gap;
+    }
 
     private static void Overloaded(Resource resource, Forecast forecast, Fields top)
     {

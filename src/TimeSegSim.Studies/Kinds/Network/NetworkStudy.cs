@@ -122,7 +122,8 @@ internal sealed class NetworkStudy(ShopScenario scenario, Basics basics) : IStud
             double waiting = values[Measures.Jobs, i].Mean - scenario.Shop.Resources[i].Servers;
             bool isNeverIdle = values[Measures.Utilization, i].Mean > 1 - NeverIdle;
             return waiting > FewWaiting && (
-                (isNeverIdle && (run.Growing.Contains(i) || (run.Account is not BatchAccount && scenario.Forecasts[i].IsApproximate)))
+                (isNeverIdle && (run.Growing.Contains(i)
+                    || ((run.Account is not BatchAccount || run.Unfinished > 0) && scenario.Forecasts[i].IsApproximate)))
                 || (fills && (run.Growing.Contains(i) || waiting > ShareOfBlame * values[Measures.Wip].Mean)));
         }
 

@@ -27,7 +27,8 @@ internal sealed class ResultFolder : IDisposable
     private readonly string[] extraFiles;
 
     /// <param name="extraFiles">What will be written besides the usual files.</param>
-    public ResultFolder(string path, string identity, bool fresh, IEnumerable<string> extraFiles)
+    /// <param name="onceLocked">May refuse the folder before anything in it is changed.</param>
+    public ResultFolder(string path, string identity, bool fresh, IEnumerable<string> extraFiles, Action? onceLocked = null)
     {
         (Path, this.extraFiles) = (path, [.. extraFiles]);
         var place = new Place(path);
@@ -44,6 +45,7 @@ internal sealed class ResultFolder : IDisposable
         }
         try
         {
+            onceLocked?.Invoke();
             Status = Claim(Status.Read(path), identity, fresh, [.. Usual, .. this.extraFiles]);
             Status.Write(path);
         }

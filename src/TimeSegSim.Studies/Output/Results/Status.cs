@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using TimeSegSim.Cluster.Checkpoints;
+using TimeSegSim.Cluster.Slurm;
 using TimeSegSim.Studies.Text;
 
 namespace TimeSegSim.Studies.Output.Results;
@@ -22,7 +23,7 @@ internal sealed record Status(
     State State,
     double Progress,
     IReadOnlyList<string> Files,
-    string? SlurmJob = null,
+    SlurmJob? SlurmJob = null,
     string? Message = null,
     string? Seal = null,
     string? Build = null
@@ -42,7 +43,7 @@ internal sealed record Status(
                     state,
                     status["progress"].AsDouble(),
                     [.. status["files"].Items().Select(Json.AsText)],
-                    status["slurm_job"]?.AsText(),
+                    status["slurm_job"] is { } id ? new SlurmJob(id.AsText(), status["slurm_cluster"]?.AsText()) : null,
                     status["message"]?.AsText(),
                     status["seal"]?.AsText(),
                     status["build"]?.AsText()
@@ -67,7 +68,8 @@ internal sealed record Status(
                             ["job_hash"] = Identity,
                             ["state"] = State.ToString().ToLowerInvariant(),
                             ["progress"] = Json.Number(Math.Round(Progress, 4)),
-                            ["slurm_job"] = SlurmJob,
+                            ["slurm_job"] = SlurmJob?.Id,
+                            ["slurm_cluster"] = SlurmJob?.Cluster,
                             ["message"] = Message,
                             ["seal"] = Seal,
                             ["build"] = Build,
