@@ -11,7 +11,7 @@ usage() {
 ./build.sh run JOB [flags]    build if needed, then run a job
 ./build.sh test [--slow]      install what the tests need, lint, and test; --slow adds the long tests
 ./build.sh bench              measure the kernels and the program beside their baselines
-./build.sh pack               write the .NET tool and a self-contained archive to dist/packages
+./build.sh pack               write the .NET tool and archives for this machine and linux-arm64 to dist/packages
 ./build.sh install [PREFIX]   install PREFIX/bin/timesegsim (default: ~/.local)
 TEXT
 }
@@ -29,6 +29,15 @@ version() { sed -n 's|.*<Version>\(.*\)</Version>.*|\1|p' "$root/Directory.Build
 
 # Self-contained, so that compute nodes need no .NET. It is precompiled as one image with the parts of .NET that it uses,
 # since generic code that spans assemblies would otherwise be compiled at every start.
+publish() {
+  # An incremental publish would keep the last build's list of the assemblies that survived trimming.
+  rm -rf "$1" "$root/artifacts/publish"
+  quietly dotnet publish "$root/src/TimeSegSim.Cli" --configuration Release "${@:2}" --self-contained \
+    --output "$1" --artifacts-path "$root/artifacts/publish" \
+    -p:PublishReadyToRun=true -p:PublishReadyToRunComposite=true -p:PublishTrimmed=true -p:TrimMode=partial \
+    -p:SuppressTrimAnalysisWarnings=true -p:RunAnalyzers=false
+}
+
 build() {
   local stamp=$root/dist/.built
   if [ -x "$root/dist/timesegsim" ] && [ -f "$stamp" ] &&
@@ -40,27 +49,36 @@ build() {
     exit 1
   }
   echo "Building dist/timesegsim, which takes about a minute..." >&2
-  # An incremental publish would keep the last build's list of the assemblies that survived trimming.
-  rm -rf "$root/dist/lib" "$root/artifacts/publish"
   mkdir -p "$root/dist"
   touch "$stamp.new"
-  quietly dotnet publish "$root/src/TimeSegSim.Cli" --configuration Release --use-current-runtime --self-contained \
-    --output "$root/dist/lib" --artifacts-path "$root/artifacts/publish" \
-    -p:PublishReadyToRun=true -p:PublishReadyToRunComposite=true -p:PublishTrimmed=true -p:TrimMode=partial \
-    -p:SuppressTrimAnalysisWarnings=true -p:RunAnalyzers=false
+  publish "$root/dist/lib" --use-current-runtime
   ln -sfn lib/timesegsim "$root/dist/timesegsim"
   mv "$stamp.new" "$stamp"
 }
 
-pack() {
-  local name
-  name=timesegsim-$(version)-$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m)
-  local stage=$root/artifacts/archive
-  rm -rf "$stage" "$root/dist/packages"
-  mkdir -p "$stage/$name" "$root/dist/packages"
-  quietly dotnet pack "$root/src/TimeSegSim.Cli" --configuration Release --output "$root/dist/packages"
-  cp -RP "$root/dist/lib" "$root/dist/timesegsim" "$root/jobs" "$root/cluster-configs" "$root/docs" "$root/README.md" "$stage/$name"
+# The archive for a platform, from the folder that the program was published to.
+archive() {
+  local name stage=$root/artifacts/archive
+  name=timesegsim-$(version)-$1
+  rm -rf "$stage"
+  mkdir -p "$stage/$name"
+  cp -R "$2" "$stage/$name/lib"
+  cp -RP "$root/dist/timesegsim" "$root/jobs" "$root/cluster-configs" "$root/docs" "$root/README.md" "$stage/$name"
   tar -C "$stage" -cf - "$name" | gzip -1 >"$root/dist/packages/$name.tar.gz"
+}
+
+pack() {
+  local platform
+  platform=$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m)
+  rm -rf "$root/dist/packages"
+  mkdir -p "$root/dist/packages"
+  quietly dotnet pack "$root/src/TimeSegSim.Cli" --configuration Release --output "$root/dist/packages"
+  archive "$platform" "$root/dist/lib"
+  if [ "$platform" != linux-aarch64 ]; then
+    echo "Building for linux-arm64, which takes about a minute..." >&2
+    publish "$root/artifacts/linux-arm64" --runtime linux-arm64
+    archive linux-arm64 "$root/artifacts/linux-arm64"
+  fi
   ls "$root"/dist/packages/*
 }
 

@@ -5,8 +5,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 selection=(--filter "TestCategory!=Slow")
+slow=false
 if [ "${1:-}" = --slow ]; then
   shift
+  slow=true
   selection=()
   export FUZZ_CASES=${FUZZ_CASES:-2000} KILL_ROUNDS=${KILL_ROUNDS:-3} COVERAGE_SEEDS=${COVERAGE_SEEDS:-1000}
 fi
@@ -18,6 +20,9 @@ needs=(
   "mpirun.mpich:mpich" "mpirun.openmpi:openmpi-bin libopenmpi-dev"
   "slurmctld:slurmctld" "slurmd:slurmd" "sbatch:slurm-client" "munged:munge"
 )
+if [ "$slow" = true ] && [ "$(uname -m)" = x86_64 ]; then
+  needs+=("qemu-aarch64:qemu-user libc6-arm64-cross libstdc++6-arm64-cross")
+fi
 export PATH=$PATH:/usr/sbin:/sbin
 missing=()
 for need in "${needs[@]}"; do

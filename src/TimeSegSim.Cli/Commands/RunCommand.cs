@@ -13,7 +13,7 @@ namespace TimeSegSim.Cli.Commands;
 
 internal static class RunCommand
 {
-    private static readonly Option<int?> Ranks = Flags.Count("--ranks", Cores.MostOnNode, "Start so many MPI ranks on this machine.");
+    private static readonly Option<int?> LocalRanks = Flags.Count("--ranks", Cores.MostOnNode, "Start so many MPI ranks on this machine.");
 
     public static Option<int?> Threads { get; } =
         Flags.Count("--threads", Cores.MostOnNode, "Threads for each rank. Default: the cores that it has.");
@@ -37,6 +37,9 @@ internal static class RunCommand
     public static Option<double?> CheckpointEvery { get; } =
         Flags.Duration("--checkpoint-every", "The time between checkpoints. Default: 60s.");
 
+    public static Option<double?> RankTimeout { get; } =
+        Flags.Duration("--rank-timeout", "End the run if a rank has not answered for this long. Default: 30s.", least: 1);
+
     public static Command Create()
     {
         var command = new Command("run", "Run a job on this machine's cores, or on all ranks under mpirun or srun. A stopped job resumes.")
@@ -48,12 +51,13 @@ internal static class RunCommand
             Flags.KeepRows,
             Flags.Xlsx,
             Flags.AsJson,
-            Ranks,
+            LocalRanks,
             Threads,
             Segments,
             Starts,
             MaxTime,
             CheckpointEvery,
+            RankTimeout,
             Flags.FrozenData,
         };
         command.SetAction(Run);
@@ -65,33 +69,24 @@ internal static class RunCommand
         using var stop = new StopSignal { Deadline = given.GetValue(MaxTime) ?? double.PositiveInfinity };
         var launch = Launch.OfThisProcess();
         stop.ListenForSignals(launch is null ? () => new Terminal().Say("Stopping at a checkpoint, which takes a few seconds.") : null);
-        if (launch is null && given.GetValue(Ranks) is > 1 and int ranks)
+        if (launch is null && given.GetValue(LocalRanks) is > 1 and int ranks)
         {
             // Bad input is refused once, here, before any rank starts.
             Flags.ReadJob(given);
             stop.Deadline = double.PositiveInfinity;
             return Launch.Supervise(Launch.LocalRanks(ranks, [.. Build.Command, .. Environment.GetCommandLineArgs().Skip(1)]), stop);
         }
-        var world = launch is null ? null : World.Join(launch);
-        if (world is { Rank: > 0 })
-        {
-            if (Exit.Guard(() => Team.Serve(world, Build.Identity, Points.Unpack, stop, Terminal.Error)) != Exit.Done)
-                world.Abort(Exit.Failed);
-            return Exit.Done;
-        }
 
-        return Coordinate(given, world, stop);
+        return Ranks.Run(launch, given.GetValue(RankTimeout) ?? World.UsualTimeout, stop, gather => Coordinate(given, gather, stop));
     }
 
-    /// <summary>What rank 0 does, or the only process.</summary>
-    private static int Coordinate(ParseResult given, World? world, StopSignal stop)
+    private static int Coordinate(ParseResult given, Func<Team> gather, StopSignal stop)
     {
-        Team? team = null;
         bool isStalled = false;
         int code = Exit.Guard(() =>
         {
-            team = new Team(world, Build.Identity);
-            if (given.GetValue(Ranks) is { } asked && asked != team.Ranks.Count)
+            var team = gather();
+            if (given.GetValue(LocalRanks) is { } asked && asked != team.Ranks.Count)
             {
                 throw new BadInputException(
                     new Place("--ranks"),
@@ -116,19 +111,6 @@ internal static class RunCommand
         });
         if (given.GetValue(Flags.FrozenData) is not null && given.GetValue(Flags.Out) is { } folder)
             Exit.Guard(() => BatchOutcome.Write(folder, code, isStalled));
-        if (world is null)
-            return code;
-        if (code == Exit.Failed || team is null)
-        {
-            // A launcher that is ending the job drops what it has not yet passed on.
-            Thread.Sleep(200);
-            world.Abort(code);
-        }
-        team?.Dismiss();
-
-        // The other ranks exit with 0 first, so that the launcher passes on this code and kills nobody.
-        if (code != Exit.Done)
-            Thread.Sleep(300);
         return code;
     }
 }

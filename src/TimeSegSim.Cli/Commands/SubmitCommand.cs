@@ -45,6 +45,7 @@ internal static class SubmitCommand
         RunCommand.Starts,
         RunCommand.MaxTime,
         RunCommand.CheckpointEvery,
+        RunCommand.RankTimeout,
         Flags.Xlsx,
     ];
 

@@ -82,7 +82,7 @@ internal static class Flags
         };
 
     /// <summary>In seconds.</summary>
-    public static Option<double?> Duration(string name, string description) =>
+    public static Option<double?> Duration(string name, string description, double least = 0) =>
         new(name)
         {
             Description = description,
@@ -95,9 +95,11 @@ internal static class Flags
                     : text.EndsWith('m') ? 60
                     : text.EndsWith('s') ? 1
                     : 0;
-                if (unit > 0 && double.TryParse(text[..^1], NumberStyles.Float, null, out double value) && value is >= 0 and < 1e9)
+                bool isNumber = double.TryParse(text[..Math.Max(0, text.Length - 1)], NumberStyles.Float, null, out double value);
+                if (unit > 0 && isNumber && value * unit >= least && value < 1e9)
                     return value * unit;
-                result.AddError($"{name} must be a time with its unit, such as 90s, 15m or 2h, not '{text}'.");
+                string floor = least > 0 ? $" of {least}s or more" : "";
+                result.AddError($"{name} must be a time{floor} with its unit, such as 90s, 15m or 2h, not '{text}'.");
                 return null;
             },
         };

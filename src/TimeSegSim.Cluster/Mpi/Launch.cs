@@ -43,9 +43,9 @@ internal sealed record Launch(int Size, int Rank, MpiFamily Family)
         );
 
     /// <summary>The command that starts so many ranks on this machine.</summary>
-    public static ProcessStartInfo LocalRanks(int ranks, IEnumerable<string> command)
+    public static ProcessStartInfo LocalRanks(int ranks, IEnumerable<string> command, MpiFamily? only = null)
     {
-        foreach (var family in MpiLibrary.ChosenFamily is { } chosen ? new[] { chosen } : [MpiFamily.Mpich, MpiFamily.OpenMpi])
+        foreach (var family in (only ?? MpiLibrary.ChosenFamily) is { } chosen ? new[] { chosen } : [MpiFamily.Mpich, MpiFamily.OpenMpi])
         {
             if (FindLauncher(family) is not { } launcher)
                 continue;
@@ -74,6 +74,13 @@ internal sealed record Launch(int Size, int Rank, MpiFamily Family)
         {
             if (stop.IsSet && !told)
                 told = kill(launcher.Id, 10) == 0;
+        }
+
+        // A launcher that fails by itself starts no rank that could say why.
+        if (launcher.ExitCode is not (0 or 2 or 75) && !stop.IsSet && LocalRanks(1, ["true"]) is var idle
+            && Tool.Run(idle.FileName, idle.ArgumentList).Exit != 0)
+        {
+            throw new RunFailedException(NetworkTrouble.Words);
         }
 
         return launcher.ExitCode;

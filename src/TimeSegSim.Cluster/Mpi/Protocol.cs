@@ -9,7 +9,9 @@ internal static class Protocol
         Job = 2,
         Order = 3,
         Reply = 4,
-        Goodbye = 5;
+        Goodbye = 5,
+        Heartbeat = 6,
+        Piece = 7;
 
     public static void Write(this BinaryWriter writer, Cores cores)
     {
@@ -17,10 +19,14 @@ internal static class Protocol
         writer.Write(cores.Set);
         writer.Write(cores.Count);
         writer.Write(cores.Allotted ?? 0);
+        writer.Write(cores.VectorBits);
     }
 
     public static Cores ReadCores(this BinaryReader reader) =>
-        new(reader.ReadString(), reader.ReadString(), reader.ReadInt32(), reader.ReadInt32() is > 0 and var cpus ? cpus : null);
+        new(reader.ReadString(), reader.ReadString(), reader.ReadInt32(), reader.ReadInt32() is > 0 and var cpus ? cpus : null)
+        {
+            VectorBits = reader.ReadInt32(),
+        };
 
     public static void Write(this BinaryWriter writer, Order order)
     {

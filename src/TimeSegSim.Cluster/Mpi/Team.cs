@@ -24,6 +24,7 @@ internal sealed class Team
             }
 
             ranks[rank] = reader.ReadCores();
+            world.Locate(rank, ranks[rank].Host);
         }
         (Ranks, Shares) = (ranks, Cores.Shares(ranks));
     }
@@ -50,11 +51,14 @@ internal sealed class Team
     }
 
     /// <summary>Call this only after all output is written: a launcher may end the job as soon as one rank exits.</summary>
-    public void Dismiss()
+    public void Dismiss() => world?.Leave();
+
+    /// <summary>The coordinator's messages since this was last asked.</summary>
+    public Traffic TakeTraffic()
     {
-        for (int rank = 1; rank < Ranks.Count; rank++)
-            world?.Send(rank, Protocol.Goodbye, writer => writer.Write(true));
-        world?.Leave();
+        var traffic = world?.Traffic ?? default;
+        world?.Traffic = default;
+        return traffic;
     }
 
     /// <summary>What every rank but the first does, until it is dismissed.</summary>

@@ -48,6 +48,15 @@ EXPORT(Isend, void *data, int count, int type, int to, int tag, int handle, int 
     return error;
 }
 
+EXPORT(Irecv, void *data, int count, int type, int from, int tag, int handle, int *request) {
+    MPI_Request awaited;
+    int error = PMPI_Irecv(data, count * size_of(type), MPI_BYTE, source_of(from), tag_of(tag), comm(handle), &awaited);
+    if (!error) *request = PMPI_Request_c2f(awaited);
+    return error;
+}
+
+EXPORT(Test_cancelled, Status *status, int *flag) { return *flag = 0, MPI_SUCCESS; }
+
 EXPORT(Test, int *request, int *done, Status *status) {
     MPI_Request sent = PMPI_Request_f2c(*request);
     int error = PMPI_Test(&sent, done, MPI_STATUS_IGNORE);
@@ -60,10 +69,4 @@ EXPORT(Iprobe, int from, int tag, int handle, int *found, Status *status) {
     MPI_Status seen;
     int error = PMPI_Iprobe(source_of(from), tag_of(tag), comm(handle), found, &seen);
     return error || !*found ? error : translate(&seen, status);
-}
-
-EXPORT(Recv, void *data, int count, int type, int from, int tag, int handle, Status *status) {
-    MPI_Status seen;
-    int error = PMPI_Recv(data, count * size_of(type), MPI_BYTE, source_of(from), tag_of(tag), comm(handle), &seen);
-    return error ? error : translate(&seen, status);
 }

@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Vectors;
+
 namespace TimeSegSim.Cluster.Workers;
 
 /// <summary>The cores that a process may use, and a name for that set, so that ranks which share it can divide it.</summary>
@@ -6,6 +8,8 @@ internal sealed record Cores(string Host, string Set, int Count, int? Allotted)
 {
     /// <summary>The most threads of a rank, or ranks of a node, that can be asked for.</summary>
     public const int MostOnNode = 4096;
+
+    public int VectorBits { get; init; } = (int)VectorWidths.Widest;
 
     public static Cores OfThisProcess()
     {

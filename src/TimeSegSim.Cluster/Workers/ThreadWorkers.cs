@@ -7,10 +7,13 @@ using TimeSegSim.Simulation;
 namespace TimeSegSim.Cluster.Workers;
 
 /// <summary>One rank's threads.</summary>
-internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int rank = 0, double sliceSeconds = 0.4)
+internal sealed class ThreadWorkers(Work work, int threads, StopSignal stop, int rank = 0, double sliceSeconds = ThreadWorkers.UsualSlice)
     : IWorkers,
         IDisposable
 {
+    /// <summary>Seconds after which an item comes back paused.</summary>
+    public const double UsualSlice = 0.4;
+
     private readonly BlockingCollection<Order> orders = [];
     private readonly Queue<Reply> replies = [];
     private int started;

@@ -91,7 +91,7 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
         int[] threads = [.. team.Shares.Select(share => options.Threads ?? Math.Max(1, share))];
         log.Note($"TimeSegSim {Build.Version} runs {job.Job.Files.Name} ({job.Identity[..8]}). {job.First.Plan}");
         for (int rank = 0; rank < threads.Length; rank++)
-            log.Note($"Rank {rank} on {team.Ranks[rank].Host}: {threads[rank]} threads");
+            log.Note($"Rank {rank} on {team.Ranks[rank].Host}: {threads[rank]} threads, {team.Ranks[rank].VectorBits}-bit vectors");
         if (threads.Sum() > 1 && job.First.AllCoresCure is not null && job.OneCoreNote is { } note)
             log.Say(note);
         using var store = new CheckpointStore(folder.Path, job.Identity);

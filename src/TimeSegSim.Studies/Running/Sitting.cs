@@ -29,6 +29,7 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
         if (threads.Count > 1)
             TimeMessages(session);
         Array.Clear(coordinator.Done);
+        team.TakeTraffic();
         startUp = coordinator.Stop.Elapsed;
         clock.Start();
         var context = points.Run(session, append);
@@ -63,6 +64,7 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
             FalseCouplings = effort.FalseCouplings,
             WastedWork = walked == 0 ? 0 : 1 - effort.Useful.Blocks / walked,
             Advice = cutting.Unsegmented == 0 ? null : UnsegmentedAdvice,
+            Coordinator = threads.Count > 1 ? Load(team.TakeTraffic()) : null,
             Timings = TimingsOf(cutting),
             Timeline = context.Timeline.ConvertAll(s => new Shift(
                 s.Rank,
@@ -72,6 +74,12 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
                 Short(s.Rerun)
             )),
         };
+    }
+
+    private static CoordinatorLoad Load(Traffic traffic)
+    {
+        using var process = Process.GetCurrentProcess();
+        return new CoordinatorLoad(traffic.Messages, traffic.Bytes, process.PeakWorkingSet64);
     }
 
     private Timings TimingsOf(Cutting cutting)
@@ -105,8 +113,10 @@ internal sealed class Sitting(Team team, IReadOnlyList<int> threads, Coordinator
             return Stopwatch.GetElapsedTime(began).TotalSeconds;
         }
 
+        // Rank 0's own part of the burst needs no message.
         const int Burst = 128;
+        int sent = Enumerable.Range(0, Burst).Count(order => order % session.Threads.Count > 0);
         Time(session.Threads.Count);
-        (roundTrip, eachMessage) = (Math.Min(Time(2), Time(2)), Time(Burst) / Burst);
+        (roundTrip, eachMessage) = (Math.Min(Time(2), Time(2)), Time(Burst) / sent);
     }
 }

@@ -1,3 +1,4 @@
+using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Paths;
 
 namespace TimeSegSim.Studies.Scaling;
@@ -8,6 +9,7 @@ namespace TimeSegSim.Studies.Scaling;
 /// <param name="Parallel">The work that divides among ranks.</param>
 /// <param name="LeadIn">What each rank pays in each round, however short its span; null if the work goes out as separate items.</param>
 /// <param name="Pieces">The most ranks that the work can be divided among.</param>
+/// <param name="EachMessage">The coordinator's time for an order to another rank, and for its reply.</param>
 internal sealed record Prediction(
     double Fixed,
     double Launch,
@@ -61,23 +63,30 @@ internal sealed record Prediction(
         );
     }
 
+    /// <summary>
+    /// The orders and replies that the coordinator passes through MPI: in each round, or in all if the work goes out as items.
+    /// </summary>
+    public double Messages(int ranks)
+    {
+        double used = Math.Min(ranks, Pieces),
+            slices = Math.Max(1, Parallel / Pieces / ThreadWorkers.UsualSlice + 0.5);
+        return 2 * (used - 1) * (LeadIn is null ? Pieces / used * slices : 1);
+    }
+
     public double Seconds(int ranks)
     {
         double used = Math.Min(ranks, Pieces),
             share = Parallel / used,
-            start = Fixed + (ranks > 1 ? Launch : 0);
+            start = Fixed + (ranks > 1 ? Launch : 0),
+            talking = Messages(ranks) / 2 * EachMessage;
         if (LeadIn is not { } leadIn)
         {
-            return start
-                + Math.Max(
-                    Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)),
-                    ranks > 1 ? Pieces * EachMessage : 0
-                );
+            return start + Math.Max(Math.Ceiling(Pieces / used) * (Parallel / Pieces + (ranks > 1 ? RoundTrip : 0)), talking);
         }
 
         double rounds = Math.Ceiling(
             share / Math.Clamp(RoundPlanner.LeadInsInRound * leadIn, RoundPlanner.UsualRound, RoundPlanner.LongestRound)
         );
-        return start + share + rounds * (leadIn + (ranks > 1 ? RoundTrip + used * EachMessage : 0));
+        return start + share + rounds * (leadIn + (ranks > 1 ? RoundTrip + talking : 0));
     }
 }

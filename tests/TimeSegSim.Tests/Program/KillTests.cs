@@ -16,16 +16,16 @@ internal sealed class KillTests
     /// <summary>What makes each kind's template last a second or two.</summary>
     private static readonly Dictionary<string, string[]> Lengthened = new()
     {
-        ["simulate"] = ["run.horizon=5e8"],
-        ["coupling"] = ["line.stations=10", "run.replications=8e5"],
+        ["simulate"] = ["run.horizon=3e8"],
+        ["coupling"] = ["line.stations=10", "run.replications=4e5"],
         ["solve"] = ["line.buffer=75"],
         ["schedule"] = ["run.jobs=2000", "run.replications=3000"],
-        ["compare"] = ["run.replications=8000"],
-        ["sensitivity"] = ["run.replications=3000"],
-        ["experiment"] = ["run.replications=2000"],
-        ["optimize"] = ["optimize.observations=30000"],
-        ["network"] = ["run.replications=400"],
-        ["petri"] = ["sweep.petri.delays.cutting={ from = 1, to = 2000 }"],
+        ["compare"] = ["run.replications=4000"],
+        ["sensitivity"] = ["run.replications=150"],
+        ["experiment"] = ["run.replications=1000"],
+        ["optimize"] = ["optimize.observations=15000"],
+        ["network"] = ["run.replications=200"],
+        ["petri"] = ["sweep.petri.delays.cutting={ from = 1, to = 1000 }"],
     };
 
     private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);

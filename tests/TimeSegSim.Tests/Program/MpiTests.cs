@@ -65,7 +65,7 @@ internal sealed class MpiTests
     {
         Shell.Need(Mpich);
         using var scratch = new Scratch();
-        scratch.Write("job.toml", InProcess.Line(4, 2, "[run]\njobs = 1e5\nreplications = 700\nengine = \"event-list\""));
+        scratch.Write("job.toml", InProcess.Line(4, 2, "[run]\njobs = 1e5\nreplications = 300\nengine = \"event-list\""));
         using var run = new Shell(
             scratch.Folder,
             [.. Mpich, "-n", "3", Shell.Program, "run", "job.toml", "--out", "out", "--checkpoint-every", "0s"]
@@ -165,7 +165,7 @@ internal sealed class MpiTests
         Assert.That(File.ReadAllText(scratch["out/speedup.csv"]), Does.Contain("karp_flatt").And.Contain("predicted,4096"));
     }
 
-    private static void AssertSequentialBytes(Scratch scratch, int ranks)
+    internal static void AssertSequentialBytes(Scratch scratch, int ranks)
     {
         Shell.Run(scratch.Folder, Shell.Program, "run", "job.toml", "--out", "plain", "--segments", "1").Expect(0);
         Assert.That(ResultJson.Parse(File.ReadAllBytes(scratch["out/run.json"]))["ranks"].AsNumber(), Is.EqualTo(ranks));

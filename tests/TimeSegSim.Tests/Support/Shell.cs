@@ -62,6 +62,9 @@ internal sealed class Shell : IDisposable
             SkipUnless(Tool.Find(tool) is not null, $"{tool} is not installed.");
     }
 
+    public static void NeedRoot(string what) =>
+        SkipUnless(Environment.IsPrivilegedProcess && Run(".", "unshare", "--net", "true").Exit == 0, $"{what} needs root.");
+
     public static void SkipUnless(bool possible, string reason)
     {
         if (!possible && Environment.GetEnvironmentVariable("CI") == "true")

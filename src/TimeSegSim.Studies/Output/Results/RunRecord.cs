@@ -30,6 +30,9 @@ internal sealed record Timings
     public double EachMessage { get; init; }
 }
 
+/// <summary>What rank 0 sent and received for the work of this sitting, and the most memory that it held.</summary>
+internal sealed record CoordinatorLoad(long Messages, long MessageBytes, long PeakMemoryBytes);
+
 /// <summary>What a result was made from, so that its report can stand alone.</summary>
 /// <param name="JobText">Null if there is no job file, or it is very long.</param>
 internal sealed record Origin(string Command, string? JobText, IReadOnlyList<TableAccount> Tables, IReadOnlyList<string> Warnings);
@@ -83,6 +86,8 @@ internal sealed record RunRecord(int Format, string Name, string Version, string
 
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? Advice { get; init; }
+
+    public CoordinatorLoad? Coordinator { get; init; }
 
     public required Timings Timings { get; init; }
 
