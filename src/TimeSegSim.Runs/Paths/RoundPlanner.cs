@@ -14,7 +14,7 @@ internal sealed record Standing(long Block, long[] State, long Most, long Left);
 internal sealed record RoundPlan(SpanOrder Order, int[] Threads);
 
 /// <summary>Decides how long a round is and how it is cut, from the measured coupling time. Nothing here can change the result.</summary>
-internal sealed class RoundPlanner(IPathModel model, Context context)
+internal sealed class RoundPlanner(IPathModel model, bool isRandom, Context context)
 {
     /// <summary>A round takes the usual number of seconds or, up to the longest, so many times its lead-in.</summary>
     public const double UsualRound = 3,
@@ -59,6 +59,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
 
     private const int MostStationsForExtremes = 16;
     private readonly int lanes = model.Lanes(context.Width);
+    private readonly Shadow shadow = new(model);
     private Knowledge known = new(0, 0, 0, model.BlockSeconds, FirstRound);
 
     /// <summary>Whether the last pilot found no coupling in time.</summary>
@@ -84,16 +85,18 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
     {
         int workers = session.Threads.Sum();
         if (NeedsPilot(path.Left, workers))
-            RunPilot(path.Left, runner);
+            RunPilot(path.Left, workers, runner);
         long capacity = (long)workers * lanes,
-            blocks = ChooseBlocks(path.Most, capacity, session.Host);
+            blocks = ChooseBlocks(Math.Min(path.Most, shadow.Stride), capacity, session.Host);
         var starts = ChooseStarts(blocks, capacity);
         long segments = ChooseSegments(blocks, capacity, starts);
         int[] threads = [.. session.Threads];
         if (Forced == 0)
         {
-            // Lanes are filled before threads.
-            long wanted = Math.Min((segments + lanes - 1) / lanes, 1 + (long)(blocks * known.BlockSeconds / lanes / ThreadSeconds));
+            // Lanes are filled before threads, unless the segments are so few that each thread is quicker with single paths.
+            long each = (segments + workers - 1) / workers,
+                wanted = model.PrefersLanes((int)each) ? (segments + lanes - 1) / lanes : (segments + each - 1) / each;
+            wanted = Math.Min(wanted, 1 + (long)(blocks * known.BlockSeconds / lanes / ThreadSeconds));
             (segments, threads) = (Math.Min(segments, wanted * lanes), FirstThreads(threads, wanted));
         }
 
@@ -123,6 +126,14 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
             known.LeadIn *= 2;
     }
 
+    /// <summary>After a round that is kept.</summary>
+    public void Follow(SpanOrder order, long[] finish, PathRunner runner)
+    {
+        double before = runner.Spent.Seconds;
+        known.LeadIn = shadow.Follow(order, finish, runner) ?? known.LeadIn;
+        known.PilotSeconds += runner.Spent.Seconds - before;
+    }
+
     public void Write(RecordWriter writer)
     {
         writer.Begin("planner");
@@ -131,6 +142,7 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
         writer.Put("pilot_seconds", known.PilotSeconds);
         writer.Put("block_seconds", known.BlockSeconds);
         writer.Put("round_seconds", known.RoundSeconds);
+        shadow.Write(writer);
     }
 
     public void Restore(RecordReader reader)
@@ -143,6 +155,8 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
             reader.Double("block_seconds"),
             reader.Double("round_seconds")
         );
+        if (reader.Format > 1)
+            shadow.Restore(reader);
     }
 
     /// <summary>So many threads, from the first ranks.</summary>
@@ -160,11 +174,14 @@ internal sealed class RoundPlanner(IPathModel model, Context context)
         && blocksLeft > Math.Max(Forced > 0 ? 1 : FewestPilotedBlocks, PilotAgainAfter * known.PilotedBlocks)
         && (Forced > 0 || model.PrefersLanes(lanes) || workers > 1);
 
-    private void RunPilot(long blocksLeft, PathRunner runner)
+    private void RunPilot(long blocksLeft, int workers, PathRunner runner)
     {
         double before = runner.Spent.Seconds;
         known = known with { PilotedBlocks = blocksLeft, LeadIn = Pilot.LeadIn(runner, Bounds, blocksLeft) ?? 0 };
         known.PilotSeconds += runner.Spent.Seconds - before;
+
+        // Lanes alone repay only a shorter lead-in than threads do.
+        shadow.Begin(WillNotCouple && isRandom && Forced == 0 ? blocksLeft / (workers > 1 ? 1 : 2) : 0);
     }
 
     /// <summary>

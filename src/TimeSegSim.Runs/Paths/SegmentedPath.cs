@@ -27,7 +27,7 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
         MarginInOneBlock = 0.15,
         MostMargin = 0.7;
 
-    private readonly RoundPlanner planner = new(track.Model, context);
+    private readonly RoundPlanner planner = new(track.Model, !track.IsDeterministic, context);
     private long[]? state;
     private long block;
     private Int128 reached;
@@ -117,6 +117,7 @@ internal sealed class SegmentedPath(Track track, Context context) : ILongPath
             }
             (state, block, reached) = (finish, round.Order.End, reached + sums.Total(track.Column));
             Ledger.Absorb(sums);
+            planner.Follow(round.Order, finish, runner);
             context.Cutting += new Cutting { Steps = blocks * track.Model.BlockWork, CountsEvents = !track.FollowsJobs };
             session.Breadth = planner.Breadth((long)left - blocks);
             progress((double)reached / (double)goal);

@@ -63,6 +63,7 @@ internal static unsafe class Philox
     public static uint Stream(Purpose purpose, int owner = 0) =>
         (uint)purpose < FirstWidePurpose ? (uint)owner << 4 | (uint)purpose : (uint)owner << 12 | (uint)purpose << 4 | 15;
 
+    [MethodImpl(Jit.Inline)]
     public static FourWords Counter(BlockKey key, uint stream) => new((uint)key.Block, (uint)(key.Block >> 32), key.Replication, stream);
 
     public static FourWords Draw(ulong seed, BlockKey key, uint stream) => Encrypt(Counter(key, stream), seed);
@@ -88,16 +89,16 @@ internal static unsafe class Philox
         return new FourWords(a, b, c, d);
     }
 
-    /// <summary>Encrypts one counter in each word lane, in place. <paramref name="words"/> points at four vectors.</summary>
+    /// <summary>Encrypts one counter in each word lane, in place. <paramref name="words"/> points at four vectors, so far apart.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Encrypt<L, V>(V* words, ulong key)
+    public static void Encrypt<L, V>(V* words, ulong key, nint apart = 1)
         where L : struct, ILanes<V>
         where V : unmanaged
     {
         V a = words[0],
-            b = words[1],
-            c = words[2],
-            d = words[3];
+            b = words[apart],
+            c = words[2 * apart],
+            d = words[3 * apart];
         V multiplierA = L.Word(MultiplierA),
             multiplierC = L.Word(MultiplierC),
             even = L.OddWordsDown(L.Word(uint.MaxValue));
@@ -115,19 +116,19 @@ internal static unsafe class Philox
             d = L.Select(even, firstEven, L.EvenWordsUp(firstOdd));
         }
         words[0] = a;
-        words[1] = b;
-        words[2] = c;
-        words[3] = d;
+        words[apart] = b;
+        words[2 * apart] = c;
+        words[3 * apart] = d;
     }
 
     /// <summary>Writes four words into one lane of four vectors.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Place<V>(V* vectors, int lane, FourWords words)
+    public static void Place<V>(V* vectors, int lane, FourWords words, nint apart = 1)
         where V : unmanaged
     {
         ((uint*)vectors)[lane] = words.A;
-        ((uint*)(vectors + 1))[lane] = words.B;
-        ((uint*)(vectors + 2))[lane] = words.C;
-        ((uint*)(vectors + 3))[lane] = words.D;
+        ((uint*)(vectors + apart))[lane] = words.B;
+        ((uint*)(vectors + 2 * apart))[lane] = words.C;
+        ((uint*)(vectors + 3 * apart))[lane] = words.D;
     }
 }

@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using System.Runtime.Intrinsics;
+using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Randomness;
 
@@ -16,7 +18,13 @@ internal sealed unsafe class QuantileTable
     /// <summary>The biased exponent of a float that holds the first halving's probability times 2^32.</summary>
     public const int TopExponent = 127 + 30;
 
-    private const int MostCached = 4096;
+    /// <summary>A row's offset is its float's bits, shifted so far and masked: the exponent's last five, and the sign.</summary>
+    public const int RowShift = 20,
+        RowMask = UpperRows | (Pieces / 2 - 1) * Terms;
+
+    private const int UpperRows = 1 << (31 - RowShift),
+        MostCached = 1024;
+
     private static readonly ConcurrentDictionary<Shape, QuantileTable> Cache = new();
 
     /// <summary>Chebyshev's nodes on -1/2 to 1/2, which keep the largest error near its least.</summary>
@@ -33,7 +41,9 @@ internal sealed unsafe class QuantileTable
     ];
 
     /// <summary>Pinned, with room to start on a cache line.</summary>
-    private readonly float[] memory = GC.AllocateArray<float>((Pieces + CommonPieces) * Terms + 16, pinned: true);
+    private readonly float[] memory = GC.AllocateArray<float>(UpperRows + Pieces / 2 * Terms + 16, pinned: true);
+
+    private readonly double[] upperTail = new double[Pieces / 2];
 
     private QuantileTable(Shape shape)
     {
@@ -48,25 +58,34 @@ internal sealed unsafe class QuantileTable
                 double[] terms = Interpolate([.. Nodes.Select(node => quantile((1.5 + node) * width, side == 1))]);
                 for (int power = 0; power < Terms; power++)
                 {
-                    int piece = 2 * (TopExponent - halving) + side;
-                    ByPiece[piece % Pieces * Terms + Place[power]] = (float)terms[power];
+                    Row(halving, side)[Place[power]] = (float)terms[power];
                     if (2 * halving < CommonPieces)
-                        ByPower[power * CommonPieces + piece % CommonPieces] = (float)terms[power];
+                        ByPower[power * CommonPieces + (2 * (TopExponent - halving) + side) % CommonPieces] = (float)terms[power];
                     if (power % 2 == 0)
                         Mean += width * Math.ScaleB(terms[power], -power) / (power + 1);
                 }
+
+                double reach = terms.Skip(1).Select((term, i) => Math.ScaleB(Math.Abs(term), -i - 1)).Sum() + 1e-5 * Math.Abs(terms[0]);
+                (Least, Most) = (Math.Min(Least, terms[0] - reach), Math.Max(Most, terms[0] + reach));
+                upperTail[halving] = (float)terms[0];
             }
+
+            // No word is so rare as to need the last halving. Its row serves the tails that round up to 1/2 as floats.
+            new Span<float>(Row(-1, side), Terms).Clear();
+            *Row(-1, side) = EndOf(Row(0, side));
         }
     }
 
-    /// <summary>
-    /// Every piece, as a row for <c>ILanes.Polynomials</c>. A piece is at twice its exponent, plus 1 for the upper tail, modulo their
-    /// number.
-    /// </summary>
+    /// <summary>Every piece, as a row for <c>ILanes.Polynomials</c>.</summary>
     public float* ByPiece { get; }
 
-    /// <summary>The commonest pieces again, by power and then by piece.</summary>
-    public float* ByPower => ByPiece + Pieces * Terms;
+    /// <summary>The commonest pieces again, by power and then by piece. They lie in the gap between the two tails' rows.</summary>
+    public float* ByPower => ByPiece + Pieces / 2 * Terms;
+
+    /// <summary>No piece gives less, or more than <see cref="Most"/>.</summary>
+    public double Least { get; } = double.PositiveInfinity;
+
+    public double Most { get; } = double.NegativeInfinity;
 
     public double Mean { get; }
 
@@ -83,7 +102,16 @@ internal sealed unsafe class QuantileTable
     }
 
     /// <summary>The quantile in the middle of one of the upper tail's pieces.</summary>
-    public double UpperTail(int halving) => ByPiece[(2 * (TopExponent - halving) + 1) % Pieces * Terms];
+    public double UpperTail(int halving) => upperTail[halving];
+
+    /// <summary>A piece's value at the last float of its halving, by the steps that the lanes take.</summary>
+    private static float EndOf(float* row)
+    {
+        float* x = stackalloc float[4];
+        uint* offsets = stackalloc uint[4];
+        *x = float.BitDecrement(2) - 1.5f;
+        return Lanes128.Polynomials(row, offsets, x).AsSingle()[0];
+    }
 
     /// <summary>Newton's divided differences, multiplied out into powers.</summary>
     private static double[] Interpolate(double[] values)
@@ -102,4 +130,6 @@ internal sealed unsafe class QuantileTable
 
         return values;
     }
+
+    private float* Row(int halving, int side) => ByPiece + side * UpperRows + (TopExponent - halving) % (Pieces / 2) * Terms;
 }

@@ -10,8 +10,8 @@ namespace TimeSegSim.Simulation.Randomness;
 /// <summary>Ticks from a <see cref="QuantileTable"/>, scaled and then held between two bounds.</summary>
 internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, float min, float max)
 {
-    /// <summary>The bits of the largest float in the first halving. A tail just under 1/2 would round to beyond it.</summary>
-    private const uint LargestTail = ((QuantileTable.TopExponent + 1) << 23) - 1;
+    /// <summary>Most laws never reach their bounds, and are spared two instructions.</summary>
+    private readonly bool isClamped = !(quantiles.Least * scale > min && quantiles.Most * scale < max);
 
     /// <summary>Locates all the draws, in scratch space at <paramref name="offsets"/>, and then has each lane read its own piece.</summary>
     [MethodImpl(Jit.Hot)]
@@ -23,10 +23,9 @@ internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, 
         var words = TWords.Open(origin);
         for (nint i = 0; i < count; i++)
         {
-            V word = words.Next(),
-                upper = L.SignMask(word),
-                bits = L.MinWords(L.WordsToFloats(Tail<L, V>(word)), L.Word(LargestTail));
-            offsets[i] = L.Or(L.And(L.ShiftRight(bits, 19), L.Word(62 * QuantileTable.Terms)), L.And(upper, L.Word(QuantileTable.Terms)));
+            // Read as signed and made odd, a word is its smaller tail's probability times 2^32, and negative for the upper tail.
+            V bits = L.WordsToFloats(L.Or(words.Next(), L.Word(1)));
+            offsets[i] = L.And(L.ShiftRight(bits, QuantileTable.RowShift), L.Word(QuantileTable.RowMask));
             floats[i] = Argument<L, V>(bits);
         }
         words.Close(origin);
@@ -35,7 +34,11 @@ internal sealed unsafe class TableInverse(QuantileTable quantiles, float scale, 
         V factor = L.Float(scale),
             least = L.Float(min),
             most = L.Float(max);
-        for (V* x = floats, end = floats + count; x < end; x++, offsets++)
+        V* x = floats,
+            end = floats + count;
+        for (V* unclamped = isClamped ? x : end; x < unclamped; x++, offsets++)
+            *x = L.Round(L.MultiplyFloats(L.Polynomials(rows, (uint*)offsets, (float*)x), factor));
+        for (; x < end; x++, offsets++)
             *x = TimeSampler.WholeTicks<L, V>(L.MultiplyFloats(L.Polynomials(rows, (uint*)offsets, (float*)x), factor), least, most);
         GC.KeepAlive(this);
     }

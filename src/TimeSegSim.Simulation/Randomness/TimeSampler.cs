@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using TimeSegSim.Simulation.Vectors;
 
@@ -48,6 +49,9 @@ internal sealed unsafe class TimeSampler
     /// <summary>Whether every time is a float. Typed values are not: they keep all their digits, so that they tie exactly.</summary>
     public bool FitsFloats => ticks.Length == 0;
 
+    /// <summary>What <see cref="ILanes{V}.Gather"/> adds to each lane's offset.</summary>
+    private static ReadOnlySpan<int> Columns => [0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120];
+
     /// <summary>Floats that are not negative order as their bits do, and negative ones below them.</summary>
     [MethodImpl(Jit.Inline)]
     public static V WholeTicks<L, V>(V time, V least, V most)
@@ -62,7 +66,7 @@ internal sealed unsafe class TimeSampler
     {
         if (family == Family.Empirical)
         {
-            FromValues((uint*)words, (double*)times, count * sizeof(V) / sizeof(uint));
+            FromValues<L, V, GivenWords<V>>(words, times, count);
         }
         else if (family == Family.Fixed)
         {
@@ -74,12 +78,12 @@ internal sealed unsafe class TimeSampler
                 exponential.Invert<L, V, GivenWords<V>>(words, times, times + count, count);
             else
                 ToFloats<L, V>(words, times, times + count, count);
-            Widen<L, V>(times, count);
+            Widen<L, V>(times + count, times, count);
         }
     }
 
     /// <summary>
-    /// The times that <see cref="Xoshiro.Fill"/> and <see cref="Transform"/> would give. <paramref name="words"/> is scratch space.
+    /// The random times that <see cref="Xoshiro.Fill"/> and <see cref="Transform"/> would give. <paramref name="words"/> is scratch.
     /// </summary>
     [MethodImpl(Jit.Inline)]
     public void Draw<L, V>(V* generator, V* words, V* times, int count)
@@ -89,11 +93,11 @@ internal sealed unsafe class TimeSampler
         if (FitsFloats)
         {
             DrawFloats<L, V>(generator, words, times + count, count);
-            Widen<L, V>(times, count);
+            Widen<L, V>(times + count, times, count);
             return;
         }
-        Xoshiro.Fill<L, V>(generator, words, count);
-        Transform<L, V>(words, times, count);
+
+        FromValues<L, V, FreshWords<L, V>>(generator, times, count);
     }
 
     /// <summary><see cref="Draw"/> in half the memory, for times that fit floats.</summary>
@@ -116,13 +120,13 @@ internal sealed unsafe class TimeSampler
         ToFloats<L, V>(words, words, floats, count);
     }
 
-    /// <summary>The floats are in the second half of the space for the doubles, where each is read before it is overwritten.</summary>
+    /// <summary>The floats may be the second half of the space for the doubles, since each is read before it is overwritten.</summary>
     [MethodImpl(Jit.Inline)]
-    private static void Widen<L, V>(V* times, int count)
+    public static void Widen<L, V>(V* floats, V* times, int count)
         where L : struct, ILanes<V>
         where V : unmanaged
     {
-        for (V* floats = times + count; times < floats; times += 2, floats++)
+        for (V* end = floats + count; floats < end; times += 2, floats++)
         {
             V lower = L.Doubles(floats, 0),
                 upper = L.Doubles(floats, 1);
@@ -145,18 +149,35 @@ internal sealed unsafe class TimeSampler
             table.Invert<L, V, GivenWords<V>>(words, scratch, floats, count);
     }
 
+    /// <summary>A word picks the value whose number is the high half of its product with their count.</summary>
     [MethodImpl(Jit.Hot)]
-    private void FromValues(uint* words, double* times, nint count)
+    private void FromValues<L, V, TWords>(V* origin, V* times, nint count)
+        where L : struct, ILanes<V>
+        where V : unmanaged
+        where TWords : struct, IWordSource<TWords, V>
     {
+        var words = TWords.Open(origin);
+        V length = L.Word((uint)ticks.Length),
+            even = L.OddWordsDown(L.Word(uint.MaxValue)),
+            columns = Unsafe.ReadUnaligned<V>(ref MemoryMarshal.GetReference(MemoryMarshal.AsBytes(Columns)));
+        V* rows = times + count,
+            end = rows + count;
+        for (V* row = rows; row < end; row++)
+        {
+            V word = words.Next(),
+                odd = L.MultiplyEvenWords(L.OddWordsDown(word), length);
+            *row = L.SubtractWords(L.ShiftLeft(L.Select(even, L.OddWordsDown(L.MultiplyEvenWords(word, length)), odd), 3), columns);
+        }
+
+        words.Close(origin);
         fixed (double* values = ticks)
         {
-            ulong length = (ulong)ticks.Length;
-            for (nint i = 0; i < count; i += 4)
+            for (; rows < end; rows++, times += 2)
             {
-                times[i] = values[words[i] * length >> 32];
-                times[i + 1] = values[words[i + 1] * length >> 32];
-                times[i + 2] = values[words[i + 2] * length >> 32];
-                times[i + 3] = values[words[i + 3] * length >> 32];
+                V lower = L.Gather((byte*)values, (int*)rows, 0),
+                    upper = L.Gather((byte*)values, (int*)rows, 1);
+                times[0] = lower;
+                times[1] = upper;
             }
         }
     }

@@ -40,6 +40,8 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V ShiftRight(V a, [ConstantExpected] byte bits);
     static abstract V RotateLeft(V a, [ConstantExpected] byte bits);
     static abstract V SignMask(V a);
+    /// <summary>One bit for each word that is negative.</summary>
+    static abstract ulong NegativeWords(V a);
     /// <summary>The 64-bit products of words 0, 2, 4 and so on.</summary>
     static abstract V MultiplyEvenWords(V a, V b);
     static abstract V OddWordsDown(V a);
@@ -61,6 +63,7 @@ internal unsafe interface ILanes<V> where V : unmanaged
     static abstract V Round(V a);
     /// <summary>Widens half 0 or 1 of a vector of floats.</summary>
     static abstract V Doubles(V* floats, int half);
+    static abstract void Narrow(V* floats, int half, V doubles);
 
     // Doubles
     static abstract V Double(double value);
@@ -74,9 +77,12 @@ internal unsafe interface ILanes<V> where V : unmanaged
     /// <summary>One bit for each double of a that is less than b's.</summary>
     static abstract ulong LessBits(V a, V b);
 
-    /// <summary>Each double from its own place in a table's row. That row's offset in bytes is the low word of its lane.</summary>
-    static abstract V Gather(byte* table, V* rows);
-    static abstract void Scatter(byte* table, V* rows, V a);
+    /// <summary>
+    /// A table's row has a double for each word lane. These read and write each lane's at its own row, given as an offset in bytes. All
+    /// offsets are read before a write, since a processor that does not speculate past stores would otherwise wait for each.
+    /// </summary>
+    static abstract V Gather(byte* table, int* rows, int half);
+    static abstract void Scatter(byte* table, int* rows, V lower, V upper);
 
     // Across the doubles of one vector
     static abstract V RunningSums(V a);

@@ -42,6 +42,7 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
 
     [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Jit.Inline)] public static ulong NegativeWords(V a) => a.AsInt32().ExtractMostSignificantBits();
     [MethodImpl(Jit.Inline)]
     public static V MultiplyEvenWords(V a, V b) => Sse2.IsSupported
         ? Sse2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte()
@@ -64,6 +65,10 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     public static V Doubles(V* floats, int half) =>
         (half == 0 ? Vector128.WidenLower(floats->AsSingle()) : Vector128.WidenUpper(floats->AsSingle())).AsByte();
 
+    [MethodImpl(Jit.Inline)]
+    public static void Narrow(V* floats, int half, V doubles) =>
+        ((ulong*)floats)[half] = Vector128.Narrow(doubles.AsDouble(), doubles.AsDouble()).AsUInt64().ToScalar();
+
     [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector128.Create(value).AsByte();
     [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
     [MethodImpl(Jit.Inline)] public static V Subtract(V a, V b) => (a.AsDouble() - b.AsDouble()).AsByte();
@@ -78,21 +83,32 @@ internal readonly unsafe struct Lanes128 : ILanes<V>
     [MethodImpl(Jit.Inline)] public static V RunningSums(V a) => Add(a, Pick(a, Vector128.Create(-1L, 0)));
     [MethodImpl(Jit.Inline)] public static V RunningMaxima(V a) => Max(a, Pick(a, Vector128.Create(0L, 0)));
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
+    public static V Gather(byte* table, int* rows, int half) => Pair(table, rows, 2 * half);
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a) => Put(table, ((uint*)rows)[0], ((uint*)rows)[2], 0, a);
+    public static void Scatter(byte* table, int* rows, V lower, V upper)
+    {
+        nint first = rows[0], second = rows[1], third = rows[2], fourth = rows[3];
+        Put(table, first, second, 0, lower);
+        Put(table, third, fourth, 2, upper);
+    }
 
     /// <summary>The two lanes from a constant one on, which then costs no instruction.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, uint* rows, nint lane) =>
-        Vector128.Create(*(double*)(table + rows[2 * lane] + 8 * lane), *(double*)(table + rows[2 * lane + 2] + (8 * lane + 8))).AsByte();
+    public static V Pair(byte* table, int* rows, nint lane) => Sse2.IsSupported
+        ? Sse2.LoadHigh(
+            Sse2.LoadScalarVector128((double*)(table + (nint)rows[lane] + 8 * lane)),
+            (double*)(table + (nint)rows[lane + 1] + (8 * lane + 8))).AsByte()
+        : Vector128.Create(*(double*)(table + rows[lane] + 8 * lane), *(double*)(table + rows[lane + 1] + (8 * lane + 8))).AsByte();
 
     [MethodImpl(Jit.Inline)]
-    public static void Put(byte* table, nuint first, nuint second, nint lane, V a)
+    public static void Put(byte* table, nint first, nint second, nint lane, V a)
     {
         *(double*)(table + first + 8 * lane) = a.AsDouble().ToScalar();
-        *(double*)(table + second + (8 * lane + 8)) = a.AsDouble()[1];
+        if (Sse2.IsSupported)
+            Sse2.StoreHigh((double*)(table + second + (8 * lane + 8)), a.AsDouble());
+        else
+            *(double*)(table + second + (8 * lane + 8)) = a.AsDouble()[1];
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Pick(a, Vector128.Create(1L, 1));

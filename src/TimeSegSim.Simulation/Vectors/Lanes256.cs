@@ -41,6 +41,7 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     public static V RotateLeft(V a, [ConstantExpected] byte bits) => ((a.AsUInt32() << bits) | (a.AsUInt32() >>> (32 - bits))).AsByte();
 
     [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Jit.Inline)] public static ulong NegativeWords(V a) => a.AsInt32().ExtractMostSignificantBits();
     [MethodImpl(Jit.Inline)] public static V MultiplyEvenWords(V a, V b) => Avx2.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Jit.Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
@@ -58,6 +59,10 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
 
     [MethodImpl(Jit.Inline)]
     public static V Doubles(V* floats, int half) => Avx.ConvertToVector256Double(Vector128.Load((float*)floats + 4 * half)).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static void Narrow(V* floats, int half, V doubles) =>
+        Avx.ConvertToVector128Single(doubles.AsDouble()).Store((float*)floats + 4 * half);
 
     [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector256.Create(value).AsByte();
     [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
@@ -88,21 +93,18 @@ internal readonly unsafe struct Lanes256 : ILanes<V>
     }
 
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, V* rows) => Gather(table, (uint*)rows, 0);
+    public static V Gather(byte* table, int* rows, int half) =>
+        Vector256.Create(Lanes128.Pair(table, rows, 4 * half), Lanes128.Pair(table, rows, 4 * half + 2));
 
-    /// <summary>All rows are read first, since a processor that does not speculate past stores would otherwise wait for each.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a)
+    public static void Scatter(byte* table, int* rows, V lower, V upper)
     {
-        uint* at = (uint*)rows;
-        var (first, second, third, fourth) = (at[0], at[2], at[4], at[6]);
-        Lanes128.Put(table, first, second, 0, a.GetLower());
-        Lanes128.Put(table, third, fourth, 2, a.GetUpper());
+        nint a = rows[0], b = rows[1], c = rows[2], d = rows[3], e = rows[4], f = rows[5], g = rows[6], h = rows[7];
+        Lanes128.Put(table, a, b, 0, lower.GetLower());
+        Lanes128.Put(table, c, d, 2, lower.GetUpper());
+        Lanes128.Put(table, e, f, 4, upper.GetLower());
+        Lanes128.Put(table, g, h, 6, upper.GetUpper());
     }
-
-    [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, uint* rows, nint lane) =>
-        Vector256.Create(Lanes128.Gather(table, rows, lane), Lanes128.Gather(table, rows, lane + 2));
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx2.Permute4x64(a.AsDouble(), 0b11_11_11_11).AsByte();
 

@@ -41,6 +41,7 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     public static V RotateLeft(V a, [ConstantExpected] byte bits) => Avx512F.RotateLeft(a.AsUInt32(), bits).AsByte();
 
     [MethodImpl(Jit.Inline)] public static V SignMask(V a) => (a.AsInt32() >> 31).AsByte();
+    [MethodImpl(Jit.Inline)] public static ulong NegativeWords(V a) => a.AsInt32().ExtractMostSignificantBits();
     [MethodImpl(Jit.Inline)] public static V MultiplyEvenWords(V a, V b) => Avx512F.Multiply(a.AsUInt32(), b.AsUInt32()).AsByte();
     [MethodImpl(Jit.Inline)] public static V OddWordsDown(V a) => (a.AsUInt64() >>> 32).AsByte();
     [MethodImpl(Jit.Inline)] public static V EvenWordsUp(V a) => (a.AsUInt64() << 32).AsByte();
@@ -61,6 +62,10 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
 
     [MethodImpl(Jit.Inline)]
     public static V Doubles(V* floats, int half) => Avx512F.ConvertToVector512Double(Vector256.Load((float*)floats + 8 * half)).AsByte();
+
+    [MethodImpl(Jit.Inline)]
+    public static void Narrow(V* floats, int half, V doubles) =>
+        Avx512F.ConvertToVector256Single(doubles.AsDouble()).Store((float*)floats + 8 * half);
 
     [MethodImpl(Jit.Inline)] public static V Double(double value) => Vector512.Create(value).AsByte();
     [MethodImpl(Jit.Inline)] public static V Add(V a, V b) => (a.AsDouble() + b.AsDouble()).AsByte();
@@ -93,14 +98,14 @@ internal readonly unsafe struct Lanes512 : ILanes<V>
     }
 
     [MethodImpl(Jit.Inline)]
-    public static V Gather(byte* table, V* rows) =>
-        Vector512.Create(Lanes256.Gather(table, (uint*)rows, 0), Lanes256.Gather(table, (uint*)rows, 4));
+    public static V Gather(byte* table, int* rows, int half) =>
+        Vector512.Create(Lanes256.Gather(table, rows, 2 * half), Lanes256.Gather(table, rows, 2 * half + 1));
 
     [MethodImpl(Jit.Inline)]
-    public static void Scatter(byte* table, V* rows, V a)
+    public static void Scatter(byte* table, int* rows, V lower, V upper)
     {
-        Lanes256.Scatter(table, (Vector256<byte>*)rows, a.GetLower());
-        Lanes256.Scatter(table + 32, (Vector256<byte>*)rows + 1, a.GetUpper());
+        Lanes256.Scatter(table, rows, lower.GetLower(), lower.GetUpper());
+        Lanes256.Scatter(table + 64, rows + 8, upper.GetLower(), upper.GetUpper());
     }
 
     [MethodImpl(Jit.Inline)] public static V Last(V a) => Avx512F.PermuteVar8x64(a.AsDouble(), Vector512.Create(7L)).AsByte();

@@ -45,6 +45,24 @@ internal sealed class SegmentationTests
         Assert.That(uncoupled, Is.GreaterThan(100), "The cases never called for a re-run.");
     }
 
+    [TestCase("recursion")]
+    [TestCase("potential-events")]
+    public void ALineThatCouplesTooSlowlyForThePilotIsStillCutExactly(string engine)
+    {
+        int cut = 0;
+        for (int seed = 0; seed < 5; seed++)
+        {
+            var job = InProcess.Check($"seed = {seed}\n" + InProcess.Line(6, 100, $"[run]\nengine = \"{engine}\"\nhorizon = 1e6"));
+            var (results, context, _) = InProcess.Run(job, threads: [2, 1, 3], pauseEvery: 3);
+            Assert.That(results, Is.EqualTo(InProcess.Run(job, new Tuning(1)).Results));
+
+            // The pilot gives no lead-in above a forty-eighth of the run.
+            cut += context.Cutting.MostSegments > 1 && context.Cutting.LeadInLength > 1e6 / 48 ? 1 : 0;
+        }
+
+        Assert.That(cut, Is.Positive);
+    }
+
     [Test]
     public void ALineThatWillNotCoupleRunsOnceThroughAndSaysSo()
     {

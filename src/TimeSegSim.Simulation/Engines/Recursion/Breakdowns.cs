@@ -7,127 +7,194 @@ using TimeSegSim.Simulation.Vectors;
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
 /// <summary>
-/// One station's failures and repairs in a chunk of tasks. Few tasks fail, so a cheap bound picks out those that may, and
-/// only they are packed into lanes. Their draws are keyed by the block, the job and the failure's number, so the packing
-/// changes nothing.
+/// One station's failures. Each task has a word for the working time until its first, so alternatives fail at the same jobs. Few tasks
+/// fail: a cheap bound lists the suspects, and only they are followed through their repairs. This part keeps the list.
 /// </summary>
-internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong seed, int station, TaskLayout layout, Arena arena)
+internal sealed unsafe partial class Breakdowns<L, V>
     where L : struct, ILanes<V>
     where V : unmanaged
 {
+    /// <summary>Tasks are screened in whole groups, with a bit for each.</summary>
+    private const int Group = 64;
+
     /// <summary>Allows for the error of drawing a time in floats. Too much room only makes a few more suspects.</summary>
     private const double DrawingMargin = 0.9999;
 
     /// <summary>An exponential time is at least its mean times its word's share of 2^32.</summary>
-    private readonly float leastGap = (float)(DrawingMargin * samplers.MeanGapTicks / (1L << 32));
+    private readonly float leastGap;
 
-    private readonly Suspect* suspects = arena.Take<Suspect>(layout.MostTasks + 1);
-    private readonly ulong* suspected = arena.Take<ulong>(layout.MostTasks / 64 + 1);
-    private readonly Pack* pack = arena.Take<Pack>(1);
-    private int suspectCount,
-        firstJob;
+    private readonly TaskLayout layout;
+    private readonly Suspect* suspects;
+    private readonly ulong* suspected;
+    private readonly V* narrowed;
+
+    /// <summary>In the order of their tasks: those of the chunk in hand, those ahead of it, and those yet to be followed.</summary>
+    private Suspect* inHand,
+        ahead,
+        unfollowed,
+        end;
+
+    /// <summary>The first of the chunk in hand. Tasks are counted in their block.</summary>
+    private int firstTask;
+
+    /// <param name="screened">The most jobs that are screened at once, if they are more than a chunk.</param>
+    public Breakdowns(FailureSamplers samplers, ulong seed, int station, TaskLayout layout, int screened, Arena arena)
+    {
+        (this.samplers, this.seed, stream, this.layout) = (samplers, seed, Philox.Stream(Purpose.Repair, station), layout);
+        leastGap = (float)(DrawingMargin * samplers.MeanGapTicks / (1L << 31));
+        int most = layout.MostTasks + screened * layout.Paths;
+        suspects = arena.Take<Suspect>(most + Batch + 1);
+        suspected = arena.Take<ulong>(most / Group + 1);
+        narrowed = screened > 0 ? null : (V*)arena.Take<float>(most + Group);
+        Down = arena.Take<double>(layout.Paths);
+        Clear();
+    }
 
     /// <summary>Each path's running total of repair time.</summary>
-    public double* Down { get; } = arena.Take<double>(layout.Paths);
+    public double* Down { get; }
+
+    /// <summary>Whether the suspects that are yet to be followed would nearly fill the lanes that follow them.</summary>
+    public bool HasBatch
+    {
+        [MethodImpl(Jit.Inline)]
+        get => end - unfollowed >= Batch - Lanes / 2;
+    }
 
     private static int Lanes => sizeof(V) / sizeof(uint);
 
-    /// <summary>Adds the repairs to the tasks' service times.</summary>
-    /// <param name="words">For each task, the word of the working time until its first failure.</param>
-    /// <param name="job">The first task's job, counted in its block.</param>
-    /// <param name="countsDown">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountWithin"/> follows.</param>
+    public void Clear() => inHand = ahead = unfollowed = end = suspects;
+
+    /// <summary>Screens, follows and strikes a chunk at once.</summary>
+    /// <param name="words">The tasks' own, with room for a whole group.</param>
     [MethodImpl(Jit.Hot)]
     public void Strike(V* words, double* work, int tasks, int job, bool countsDown)
     {
-        Debug.Assert(tasks > 0 && tasks <= layout.MostTasks && tasks % layout.Paths == 0);
-        Debug.Assert(job + layout.JobOf(tasks) <= JobModel.MostBlockJobs, "No two jobs share a counter.");
-        firstJob = job;
-        Screen(words, work, tasks);
-        for (Suspect* first = suspects, end = suspects + suspectCount; first < end; first += Lanes)
+        for (int vector = 0; vector * Lanes < tasks; vector++)
         {
-            int count = (int)Math.Min(Lanes, end - first);
-            Follow<No>(first, count);
-            for (int lane = 0; lane < count; lane++)
+            L.Narrow(narrowed + vector, 0, ((V*)work)[2 * vector]);
+            L.Narrow(narrowed + vector, 1, ((V*)work)[2 * vector + 1]);
+        }
+
+        Clear();
+        Screen<GivenWords<V>>(words, words, new Services(narrowed, work, isFixed: false), tasks, job);
+        Follow();
+        Strike(work, tasks, job, countsDown);
+    }
+
+    /// <summary>Lists the tasks that may fail. All bits are set before any is read, since a branch would wait for its draw.</summary>
+    /// <param name="job">The first task's job, counted in its block.</param>
+    [MethodImpl(Jit.Hot)]
+    public void Screen<TWords>(V* origin, V* words, Services services, int tasks, int job)
+        where TWords : struct, IWordSource<TWords, V>
+    {
+        var source = TWords.Open(origin);
+        V factor = L.Float(leastGap);
+        V* word = words,
+            service = services.Floats;
+        nint step = services.IsFixed ? 0 : sizeof(V);
+        ulong* last = suspected + (tasks - 1) / Group;
+        for (ulong* bits = suspected; bits <= last; bits++)
+        {
+            ulong found = 0;
+            for (int bit = 0; bit < Group; bit += Lanes, service = (V*)((byte*)service + step))
             {
-                double repaired = first[lane].Repaired = ((double*)&pack->Repaired)[lane];
-                work[first[lane].Task] += repaired;
-                if (countsDown)
-                    Down[layout.PathOf(first[lane].Task)] += repaired;
+                // Floats that are not negative order as their bits do.
+                V next = source.Next();
+                *word++ = next;
+                V leastUptime = L.MultiplyFloats(L.WordsToFloats(L.ShiftRight(next, 1)), factor);
+                found |= L.NegativeWords(L.SubtractWords(leastUptime, *service)) << bit;
             }
+
+            *bits = found;
+        }
+
+        source.Close(origin);
+        *last &= ulong.MaxValue >> -tasks;
+        Suspect* listed = end,
+            first = end;
+        for (ulong* bits = suspected; bits <= last; bits++)
+        {
+            // Two are taken whether or not there are any, so that the loop is seldom mispredicted.
+            int from = Group * (int)(bits - suspected);
+            ulong found = *bits;
+            do
+            {
+                Take(ref listed, ref found, from);
+                Take(ref listed, ref found, from);
+            } while (found != 0);
+        }
+
+        for (end = listed; first < listed; first++)
+        {
+            int task = first->Task;
+            first->Word = ((uint*)words)[task];
+            first->Service = services[task];
+            first->Task = task + job * layout.Paths;
         }
     }
 
+    /// <summary>Finds the repairs of all that have been screened.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Follow()
+    {
+        for (; unfollowed < end; unfollowed += Math.Min(Batch, end - unfollowed))
+            Follow<No>(unfollowed, (int)Math.Min(Batch, end - unfollowed), default);
+    }
+
+    /// <summary>Takes the next chunk in hand, and adds its repairs to its tasks' service times.</summary>
+    /// <param name="countsDown">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountWithin"/> follows.</param>
+    [MethodImpl(Jit.Inline)]
+    public void Strike(double* work, int tasks, int job, bool countsDown)
+    {
+        Debug.Assert(tasks > 0 && tasks <= layout.MostTasks && tasks % layout.Paths == 0 && unfollowed == end);
+        Debug.Assert(job + layout.JobOf(tasks) <= JobModel.MostBlockJobs, "No two jobs share a counter.");
+        int first = firstTask = job * layout.Paths;
+        Suspect* suspect = inHand = ahead;
+        for (end->Task = int.MaxValue; suspect->Task - first < tasks; suspect++)
+        {
+            work[suspect->Task - first] += suspect->Repaired;
+            if (countsDown)
+                Down[layout.PathOf(suspect->Task)] += suspect->Repaired;
+        }
+
+        ahead = suspect;
+    }
+
+    /// <summary>Takes the repairs out of the chunk in hand again.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Mend(double* work)
+    {
+        for (Suspect* suspect = inHand; suspect < ahead; suspect++)
+            work[suspect->Task - firstTask] = suspect->Service;
+    }
+
+    /// <summary>Forgets all but the suspects that are ahead.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void DropStruck()
+    {
+        Suspect* kept = suspects;
+        for (Suspect* suspect = ahead; suspect < end; suspect++)
+            *kept++ = *suspect;
+        inHand = ahead = suspects;
+        unfollowed = end = kept;
+    }
+
     /// <summary>
-    /// Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in each path's window, given the tasks' start times.
+    /// Adds to <see cref="Down"/> the parts of the chunk's repairs that lie in each path's window, given the tasks' start times.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public void CountWithin(double* starts, double* from, double* to)
     {
-        for (Suspect* first = suspects, end = suspects + suspectCount; first < end; first += Lanes)
-        {
-            int count = (int)Math.Min(Lanes, end - first);
-            for (int lane = 0; lane < count; lane++)
-            {
-                int task = first[lane].Task,
-                    path = layout.PathOf(task);
-                ((double*)&pack->From)[lane] = from[path] - starts[task];
-                ((double*)&pack->To)[lane] = to[path] - starts[task];
-            }
-
-            Follow<Yes>(first, count);
-            for (int lane = 0; lane < count; lane++)
-                Down[layout.PathOf(first[lane].Task)] += ((double*)&pack->Counted)[lane];
-        }
+        for (Suspect* first = inHand; first < ahead; first += Batch)
+            Follow<Yes>(first, (int)Math.Min(Batch, ahead - first), new Clipping(starts - firstTask, from, to));
     }
 
-    /// <summary>Adds to <see cref="Down"/> the last chunk's repairs of those tasks that a mask picks.</summary>
+    /// <summary>Adds to <see cref="Down"/> the chunk's repairs, each times its task's weight of 0 or 1.</summary>
     [MethodImpl(Jit.Hot)]
-    public void CountAmong(long* masks)
+    public void CountAmong(float* weights)
     {
-        for (Suspect* suspect = suspects, end = suspects + suspectCount; suspect < end; suspect++)
-            Down[layout.PathOf(suspect->Task)] += masks[suspect->Task] != 0 ? suspect->Repaired : 0;
-    }
-
-    /// <summary>The bits are all set before any is read, because a branch on one would wait for the whole of its drawing.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void Screen(V* words, double* work, int tasks)
-    {
-        V factor = L.Float(leastGap);
-        V* bound = &pack->FirstWords,
-            word = words,
-            service = (V*)work;
-        ulong* bits = suspected,
-            end = bits + (tasks + 63 >> 6);
-        for (int first = 0; first < tasks; first += 64)
-        {
-            int count = Math.Min(64, tasks - first);
-            ulong found = 0;
-            for (int bit = 0; bit < count; bit += Lanes, service += 2)
-            {
-                *bound = L.MultiplyFloats(L.UnsignedToFloats(*word++), factor);
-                found |= (L.LessBits(L.Doubles(bound, 0), service[0]) | L.LessBits(L.Doubles(bound, 1), service[1]) << (Lanes / 2)) << bit;
-            }
-
-            *bits++ = found & ulong.MaxValue >> (64 - count);
-        }
-
-        Suspect* next = suspects;
-        for (bits = suspected; bits < end; bits++)
-        {
-            // Two are taken whether or not there are any, so that the loop is seldom mispredicted.
-            int first = 64 * (int)(bits - suspected);
-            ulong found = *bits;
-            do
-            {
-                Take(ref next, ref found, first);
-                Take(ref next, ref found, first);
-            } while (found != 0);
-        }
-
-        suspectCount = (int)(next - suspects);
-        Debug.Assert(suspectCount <= tasks);
-        while (next-- > suspects)
-            *next = new Suspect(next->Task, ((uint*)words)[next->Task], work[next->Task]);
+        for (Suspect* suspect = inHand; suspect < ahead; suspect++)
+            Down[layout.PathOf(suspect->Task)] += weights[suspect->Task - firstTask] * suspect->Repaired;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -138,96 +205,25 @@ internal sealed unsafe class Breakdowns<L, V>(FailureSamplers samplers, ulong se
         found &= found - 1;
     }
 
-    /// <summary>Follows one task in each lane through all its failures. A second pass meets the same repairs.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void Follow<TWindow>(Suspect* first, int count)
-        where TWindow : struct, IFlag
+    /// <summary>The tasks' service times, as floats and, unless those are exact, as doubles. A fixed time is given once.</summary>
+    public readonly struct Services(V* floats, double* doubles, bool isFixed)
     {
-        V* counter = (V*)&pack->Counter,
-            random = (V*)&pack->Random,
-            service = (V*)&pack->Service,
-            worked = (V*)&pack->Worked;
-        V* repair = (V*)&pack->Repair,
-            gap = (V*)&pack->Gap,
-            repaired = (V*)&pack->Repaired,
-            counted = (V*)&pack->Counted;
-        service[0] = service[1] = repaired[0] = repaired[1] = counted[0] = counted[1] = default;
-        uint stream = Philox.Stream(Purpose.Repair, station);
-        for (int lane = 0; lane < count; lane++)
-        {
-            var (task, word, time) = first[lane];
-            Philox.Place(counter, lane, layout.Counter(task, firstJob, stream));
-            ((uint*)&pack->FirstWords)[lane] = word;
-            ((double*)service)[lane] = time;
-        }
+        public readonly V* Floats = floats;
+        public readonly bool IsFixed = isFixed;
 
-        samplers.Gap.Transform<L, V>(&pack->FirstWords, worked, 1);
-        ulong key = seed;
-        do
+        public double this[int task]
         {
-            pack->Random = pack->Counter;
-            Philox.Encrypt<L, V>(random, key += TaskLayout.KeyStep);
-            samplers.Repairs[0].Transform<L, V>(random, repair, 1);
-            if (samplers.Modes.Length > 1)
-                DrawOtherModes(count);
-            samplers.Gap.Transform<L, V>(random + 1, gap, 1);
-            for (int half = 0; half < 2; half++)
-            {
-                V length = L.And(L.Less(worked[half], service[half]), repair[half]);
-                if (TWindow.IsSet)
-                {
-                    V begins = L.Add(worked[half], repaired[half]),
-                        from = ((V*)&pack->From)[half],
-                        to = ((V*)&pack->To)[half];
-                    counted[half] = L.Add(
-                        counted[half],
-                        L.Subtract(L.Min(L.Max(L.Add(begins, length), from), to), L.Min(L.Max(begins, from), to))
-                    );
-                }
-
-                repaired[half] = L.Add(repaired[half], length);
-                worked[half] = L.Add(worked[half], gap[half]);
-            }
-        } while ((L.LessBits(worked[0], service[0]) | L.LessBits(worked[1], service[1])) != 0);
-    }
-
-    /// <summary>A failure's third word picks its mode, whose law then turns the first into a repair.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void DrawOtherModes(int count)
-    {
-        uint* picks = (uint*)((V*)&pack->Random + 2);
-        for (int mode = 1; mode < samplers.Modes.Length; mode++)
-        {
-            samplers.Repairs[mode].Transform<L, V>((V*)&pack->Random, (V*)&pack->Gap, 1);
-            for (int lane = 0; lane < count; lane++)
-            {
-                if (picks[lane] >= samplers.Modes[mode - 1].Words)
-                    ((double*)&pack->Repair)[lane] = ((double*)&pack->Gap)[lane];
-            }
+            [MethodImpl(Jit.Inline)]
+            get => doubles == null ? ((float*)Floats)[task] : doubles[IsFixed ? 0 : task];
         }
     }
 
-    private record struct Suspect(int Task, uint Word, double Service)
+    private struct Suspect
     {
-        public double Repaired { get; set; }
-    }
+        public int Task;
+        public uint Word;
 
-    /// <summary>A double for each word lane.</summary>
-    private readonly record struct Times(V Lower, V Upper);
-
-    /// <summary>The suspects that are being followed. Times are counted from each task's start.</summary>
-    private struct Pack
-    {
-        public (Times, Times) Counter,
-            Random;
-        public V FirstWords;
-        public Times Service,
-            Worked,
-            Repair,
-            Gap,
-            Repaired,
-            From,
-            To,
-            Counted;
+        public double Service,
+            Repaired;
     }
 }

@@ -29,7 +29,7 @@ internal sealed unsafe class GraphDraws<L, V>
     {
         (chunk, blockJobs) = (WorkSource.Chunk / row * row, model.BlockJobs);
         counters = arena.Take<V>(4);
-        words = arena.Take<V>(WorkSource.Chunk);
+        words = arena.Take<V>(WorkSource.Scratch);
         feeds = new Feed[model.Plant.Length + (model.Plant.Arrivals is null ? 0 : 1)];
         for (int i = 0; i < feeds.Length; i++)
         {

@@ -42,25 +42,28 @@ internal sealed unsafe class GraphTally<L, V>(GraphModel model, GraphRecursion<L
     }
 
     /// <summary>Counts all of the last chunk's departures, after steps that were not clipped.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Hot), SkipLocalsInit]
     public void CountWhole(int jobs)
     {
         wholeSteps += jobs;
-        var (leave, entered) = (recursion.Last->Leave, recursion.Entered);
-        for (int half = 0; half < 2; half++)
+        nint first = History<V>.Offset(recursion.Step - jobs);
+        Reel<V> leave = recursion.Last->Leave.From(first),
+            entered = recursion.Entered.From(first);
+        V* flows = stackalloc V[2 * WorkSource.Chunk];
+        V lower = default,
+            upper = default;
+        for (V* flow = flows, end = flows + 2 * jobs; flow < end; flow += 2, leave.Advance(), entered.Advance())
         {
-            V flows = default;
-            for (nint end = recursion.Step, step = end - jobs; step < end; step++)
-            {
-                V flow = L.Subtract(leave[step][half], entered[step][half]);
-                flows = L.Add(flows, flow);
-                if (Sums.HasHistogram)
-                    Sums.Count(flow, L.Word(uint.MaxValue), half);
-            }
-
-            Sums[layout.Wip][half] = L.Add(Sums[layout.Wip][half], flows);
-            (Sums[SumLayout.Flow][half], Sums[SumLayout.Departures][half]) = (Sums[layout.Wip][half], L.Double(wholeSteps));
+            lower = L.Add(lower, flow[0] = L.Subtract(leave.Lower, entered.Lower));
+            upper = L.Add(upper, flow[1] = L.Subtract(leave.Upper, entered.Upper));
         }
+
+        V* present = Sums[layout.Wip];
+        Sums[SumLayout.Flow][0] = present[0] = L.Add(present[0], lower);
+        Sums[SumLayout.Flow][1] = present[1] = L.Add(present[1], upper);
+        Sums[SumLayout.Departures][0] = Sums[SumLayout.Departures][1] = L.Double(wholeSteps);
+        for (int at = Sums.HasHistogram ? 0 : 2 * jobs; at < 2 * jobs; at++)
+            Sums.CountInHistograms(flows[at], L.Word(uint.MaxValue), at & 1);
     }
 
     /// <summary>Counts those of the last chunk's departures that lie in the window.</summary>

@@ -86,7 +86,7 @@ internal sealed unsafe class LaneSums<L, V>(SumLayout layout, Arena arena)
     }
 
     [MethodImpl(Jit.Inline)]
-    private void CountInHistograms(V flow, V mask, int half)
+    public void CountInHistograms(V flow, V mask, int half)
     {
         for (int lane = 0; lane < Lanes / 2; lane++)
         {

@@ -56,7 +56,7 @@ internal sealed unsafe class PathDraws<L, V>
 
             if (laws.Failures[i] is not { } failure)
                 continue;
-            breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, new TaskLayout(Chunk, 1, block), arena);
+            breakdowns[i] = new Breakdowns<L, V>(failure, model.Seed, i, new TaskLayout(Chunk, 1, block), 0, arena);
             streams.Add(Philox.Stream(Purpose.FirstFailure, i));
         }
 

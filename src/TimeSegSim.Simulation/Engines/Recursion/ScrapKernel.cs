@@ -61,8 +61,8 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
         for (int count; jobs > 0; jobs -= count)
         {
             recursion.Run(count = draws.Draw(jobs, countRepairs: false), isClipped: false);
-            for (int at = 0; at < 2 * count; at++)
-                Count(at, recursion.Tokens[at].Live);
+            CountWhole(count, 0);
+            CountWhole(count, 1);
         }
 
         Close();
@@ -112,12 +112,12 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
             recursion.Run(count = draws.Draw(left, countRepairs: false), isClipped: true);
             for (int at = 0, half = 0; at < 2 * count; half = ++at & 1)
             {
-                var token = recursion.Tokens + at;
-                departed[half] = L.Add(departed[half], L.And(token->Live, L.Double(1)));
+                var token = recursion.Tokens + at / 2;
+                departed[half] = L.Add(departed[half], L.Doubles(&token->Live, half));
                 V isWithin = window.InJobs
                     ? LaneSums<L, V>.IsWithin(departed[half], L.Double(window.Warmup), L.Double(window.End))
-                    : LaneSums<L, V>.IsWithin(token->Time, recursion.Window[half], recursion.Window[2 + half]);
-                Count(at, L.And(token->Live, isWithin));
+                    : LaneSums<L, V>.IsWithin(token->Time[half], recursion.Window[half], recursion.Window[2 + half]);
+                sums.Count(Flow(token, half), L.And(Live(token, half), isWithin), half);
             }
 
             done = IsPastWindow(keys.Length);
@@ -140,11 +140,11 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
             done = true;
             for (int lane = 0; lane < scouts.Length; lane++)
             {
-                var (scout, (half, place)) = (scouts[lane], Math.DivRem(lane, Lanes / 2));
-                for (Token<V>* token = recursion.Tokens + half, end = token + 2 * count; token < end; token += 2)
+                var scout = scouts[lane];
+                for (Token<V>* token = recursion.Tokens, end = token + count; token < end; token++)
                 {
-                    if (((long*)&token->Live)[place] != 0)
-                        scout.Pass(++scout.Departed, ((double*)&token->Time)[place], window);
+                    if (((float*)&token->Live)[lane] != 0)
+                        scout.Pass(++scout.Departed, ((double*)&token->Time)[lane], window);
                 }
 
                 done &= double.IsFinite(scout.To);
@@ -155,8 +155,28 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Count(int token, V mask) =>
-        sums.Count(L.Subtract(recursion.Tokens[token].Time, recursion.Tokens[token].Entered), mask, token & 1);
+    private static V Live(Token<V>* token, int half) => L.Less(default, L.Doubles(&token->Live, half));
+
+    [MethodImpl(Jit.Inline)]
+    private static V Flow(Token<V>* token, int half) => L.Subtract(token->Time[half], token->Entered[half]);
+
+    /// <summary>Counts all of a chunk's departures.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void CountWhole(int steps, int half)
+    {
+        V departures = sums[SumLayout.Departures][half],
+            flows = sums[SumLayout.Flow][half];
+        Token<V>* end = recursion.Tokens + steps;
+        for (var token = recursion.Tokens; token < end; token++)
+        {
+            departures = L.Add(departures, L.Doubles(&token->Live, half));
+            flows = L.Add(flows, L.And(Live(token, half), Flow(token, half)));
+        }
+
+        (sums[SumLayout.Departures][half], sums[SumLayout.Flow][half]) = (departures, flows);
+        for (var token = sums.HasHistogram ? recursion.Tokens : end; token < end; token++)
+            sums.CountInHistograms(Flow(token, half), Live(token, half), half);
+    }
 
     /// <summary>Whether every server is free only after the window, and no job is left that finishes within it.</summary>
     [MethodImpl(Jit.Hot)]
@@ -193,7 +213,7 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
 
             for (uint lag = 1; lag <= model.Depths[i]; lag++)
             {
-                uint row = ((uint*)stage[-1].Sent)[2 * lane] - lag * ScrapRecursion<L, V>.RowBytes & stage[-1].RoomMask;
+                uint row = ((uint*)stage[-1].Sent)[lane] - lag * ScrapRecursion<L, V>.RowBytes & stage[-1].RoomMask;
                 *next++ = (double*)((byte*)stage->Freed + row) + lane;
             }
         }
@@ -209,7 +229,7 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
         for (int i = 0; i < model.Plant.Length; i++)
         {
             new Span<V>(recursion[i]->Sums, ScrapStage<V>.SumCount).Clear();
-            draws[i].Down[0] = draws[i].Down[1] = default;
+            draws[i].Down[0] = draws[i].Down[1] = recursion[i]->Counts[0] = recursion[i]->Counts[1] = default;
         }
     }
 
@@ -224,6 +244,7 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
             (sums[SumLayout.Time][half], sums[layout.Wip][half]) = (L.Subtract(Clip(((V*)Origin)[half]), Clip(default)), default);
             for (int i = 0; i < layout.Stations; i++)
             {
+                ScrapRecursion<L, V>.SettleCounts(recursion[i], half);
                 V* running = recursion[i]->Sums + half;
                 sums[layout.Wip][half] = L.Add(sums[layout.Wip][half], sums.SetStation(i, half, running, draws[i].Down[half]));
                 sums[layout.Losses(i) + SumLayout.Scrapped][half] = running[ScrapStage<V>.Scrapped];

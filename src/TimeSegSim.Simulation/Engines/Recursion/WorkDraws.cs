@@ -23,7 +23,7 @@ internal sealed unsafe class WorkDraws<L, V>
         this.model = model;
         blocks = arena.Take<BlockKey>(WorkSource<L, V>.Lanes);
         counters = arena.Take<V>(4);
-        words = arena.Take<V>(WorkSource.Chunk);
+        words = arena.Take<V>(WorkSource.Scratch);
         sources = new WorkSource<L, V>[model.Plant.Length + (model.Plant.Arrivals is null ? 0 : 1)];
         for (int i = 0; i < sources.Length; i++)
             sources[i] = new WorkSource<L, V>(model, i < model.Plant.Length ? i : null, blocks, arena);

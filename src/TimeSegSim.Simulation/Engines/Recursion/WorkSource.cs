@@ -8,6 +8,9 @@ internal static class WorkSource
 {
     /// <summary>Jobs drawn at a time. Anything from 16 to 32 is about as fast.</summary>
     public const int Chunk = 22;
+
+    /// <summary>The vectors of words that a source may use while it draws.</summary>
+    public const int Scratch = 32;
 }
 
 /// <summary>
@@ -28,12 +31,13 @@ internal sealed unsafe class WorkSource<L, V>
         Work,
         Down;
 
-    /// <summary>For each job a float from 0 to 2^31, which is low if it is scrapped. Null in a plant without scrap.</summary>
+    /// <summary>The generator of a word for each job, which the recursion steps itself. All zeros where nothing is scrapped.</summary>
     public readonly V* Luck;
 
     private const int Chunk = WorkSource.Chunk;
     private readonly TimeSampler sampler;
     private readonly Reworks<L, V>? reworks;
+    private readonly ForeseenWork<L, V>? foreseen;
 
     /// <summary>Null where the station has no use for them.</summary>
     private readonly V* failureGenerator,
@@ -51,9 +55,11 @@ internal sealed unsafe class WorkSource<L, V>
         sampler =
             (station is { } own ? model.Samplers.Services[own] : model.Samplers.Arrivals)
             ?? throw new ArgumentNullException(nameof(station));
+        bool isForeseen = station is { } at && model.Plant.Stations[at].Rework == 0 && (sampler.FitsFloats || !sampler.IsRandom);
         if (station is { } i && model.Samplers.Failures[i] is { } failure)
         {
-            Breakdowns = new Breakdowns<L, V>(failure, seed, i, new TaskLayout(Chunk, Lanes, blocks), arena);
+            int screened = isForeseen ? WorkSource.Scratch : 0;
+            Breakdowns = new Breakdowns<L, V>(failure, seed, i, new TaskLayout(Chunk, Lanes, blocks), screened, arena);
             failureGenerator = arena.Take<V>(4);
         }
 
@@ -63,8 +69,8 @@ internal sealed unsafe class WorkSource<L, V>
             reworkGenerator = arena.Take<V>(4);
         }
 
-        Luck = model is ScrapModel ? arena.Take<V>(Chunk) : null;
-        scrapGenerator = station is { } scrapping && model.Plant.Stations[scrapping].Scrap > 0 ? arena.Take<V>(4) : null;
+        Luck = model is ScrapModel ? arena.Take<V>(4) : null;
+        scrapGenerator = station is { } scrapping && model.Plant.Stations[scrapping].Scrap > 0 ? Luck : null;
         IsNarrow = station is not null && !IsLengthened && sampler.FitsFloats;
         IsExponential = IsNarrow && sampler.Exponential is not null;
         Generator = arena.Take<V>(4);
@@ -72,6 +78,8 @@ internal sealed unsafe class WorkSource<L, V>
         Down = Breakdowns is null ? arena.Take<V>(2) : (V*)Breakdowns.Down;
         if (!sampler.IsRandom)
             sampler.Transform<L, V>(null, Work, Chunk);
+        if (isForeseen && Breakdowns is not null)
+            foreseen = new ForeseenWork<L, V>(sampler, Breakdowns, model.BlockJobs, Generator, failureGenerator, Work, arena);
     }
 
     public static int Lanes => sizeof(V) / sizeof(uint);
@@ -93,23 +101,28 @@ internal sealed unsafe class WorkSource<L, V>
             Seed(reworkGenerator, counters, Philox.Stream(Purpose.Rework, station ?? 0));
         if (scrapGenerator != null)
             Seed(scrapGenerator, counters, Philox.Stream(Purpose.Scrap, station ?? 0));
+        foreseen?.Begin(0);
     }
 
-    /// <param name="words">Room for a chunk's.</param>
+    /// <param name="words">Scratch space.</param>
     /// <param name="job">The first, counted in its block.</param>
     /// <param name="countRepairs">Whether all repair time goes into <see cref="Down"/>. If not, <see cref="CountRepairsWithin"/>
     /// follows.</param>
     [MethodImpl(Jit.Inline)]
     public void Draw(V* words, int job, int count, bool countRepairs)
     {
+        if (foreseen is not null)
+        {
+            foreseen.Draw(words, job, count, countRepairs);
+            return;
+        }
+
         if (IsNarrow)
             sampler.DrawFloats<L, V>(Generator, words, Work, count);
         else if (sampler.IsRandom)
             sampler.Draw<L, V>(Generator, words, Work, count);
         else if (IsLengthened)
             sampler.Transform<L, V>(words, Work, count);
-        if (scrapGenerator != null)
-            DrawLuck(count);
         if (reworks is not null)
         {
             Xoshiro.Fill<L, V>(reworkGenerator, words, count);
@@ -122,7 +135,7 @@ internal sealed unsafe class WorkSource<L, V>
         breakdowns.Strike(words, (double*)Work, count * Lanes, job, countRepairs);
     }
 
-    /// <summary>Passes over the words of so many jobs.</summary>
+    /// <summary>Passes over the words of a block's first jobs.</summary>
     public void Skip(V* words, int jobs)
     {
         foreach (V* generator in new[] { Generator, failureGenerator, reworkGenerator, scrapGenerator })
@@ -130,20 +143,13 @@ internal sealed unsafe class WorkSource<L, V>
             for (int left = generator == null ? 0 : jobs; left > 0; left -= Chunk)
                 Xoshiro.Fill<L, V>(generator, words, Math.Min(left, Chunk));
         }
+
+        foreseen?.Begin(jobs);
     }
 
     /// <summary>Adds to <see cref="Down"/> the parts of the last chunk's repairs that lie in a window, given the jobs' starts.</summary>
     public void CountRepairsWithin(V* starts, V* window) =>
         Breakdowns?.CountWithin((double*)starts, (double*)window, (double*)(window + 2));
-
-    [MethodImpl(Jit.Hot)]
-    private void DrawLuck(int count)
-    {
-        var words = FreshWords<L, V>.Open(scrapGenerator);
-        for (V* luck = Luck, end = luck + count; luck < end; luck++)
-            *luck = L.WordsToFloats(L.ShiftRight(words.Next(), 1));
-        words.Close(scrapGenerator);
-    }
 
     private void Seed(V* generator, V* counters, uint stream)
     {
