@@ -50,9 +50,9 @@ internal sealed class SegmentationTests
     public void ALineThatCouplesTooSlowlyForThePilotIsStillCutExactly(string engine)
     {
         int cut = 0;
-        for (int seed = 0; seed < 5; seed++)
+        for (int buffer = 80; buffer <= 200; buffer += 15)
         {
-            var job = InProcess.Check($"seed = {seed}\n" + InProcess.Line(6, 100, $"[run]\nengine = \"{engine}\"\nhorizon = 1e6"));
+            var job = InProcess.Check(InProcess.Line(6, buffer, $"[run]\nengine = \"{engine}\"\nhorizon = 1e6"));
             var (results, context, _) = InProcess.Run(job, threads: [2, 1, 3], pauseEvery: 3);
             Assert.That(results, Is.EqualTo(InProcess.Run(job, new Tuning(1)).Results));
 
