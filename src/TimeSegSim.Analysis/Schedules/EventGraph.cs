@@ -76,11 +76,20 @@ internal abstract class EventGraph(int[] holds, long[] times, long[] arrivals)
     /// <summary>Into one node.</summary>
     public abstract int MostArcs { get; }
 
+    /// <summary>The most jobs that an arc spans.</summary>
+    public abstract int LongestLag { get; }
+
+    /// <summary>The most jobs by which one station runs ahead of another, in the order of <see cref="NodeAt"/>.</summary>
+    public virtual int Stagger => 0;
+
     /// <summary>The last job's finish at the last station.</summary>
     public abstract int LastNode { get; }
 
     /// <summary>The numbers of the nodes lie below this.</summary>
     public int Size => 2 * times.Length;
+
+    /// <summary>Of <see cref="NodeAt"/>.</summary>
+    public int Positions => Size + 2 * Stagger * Stations;
 
     public IEnumerable<int> Nodes => Enumerable.Range(0, Size).Where(Exists);
 
@@ -88,11 +97,11 @@ internal abstract class EventGraph(int[] holds, long[] times, long[] arrivals)
 
     protected long[] Arrivals => arrivals;
 
-    public bool Exists(int node) => node % 2 == 0 || holds[node / 2 % holds.Length] == 1;
+    public bool Exists(int node) => (uint)node < (uint)Size && (node % 2 == 0 || holds[node / 2 % holds.Length] == 1);
 
     public int Departure(int task) => 2 * task + holds[task % holds.Length];
 
-    /// <summary>The numbers in an order in which every arc points forwards.</summary>
+    /// <summary>The numbers in an order in which every arc points forwards, among others that do not exist.</summary>
     public virtual int NodeAt(int position) => position;
 
     /// <summary>

@@ -13,6 +13,8 @@ internal sealed class LayoutEvents : EventGraph
 {
     private readonly Layout layout;
     private readonly long[] transports;
+
+    /// <summary>The tasks of the first step. Those of stations that run behind are below 0.</summary>
     private readonly int[] order;
 
     public LayoutEvents(Plant plant, long[] times, long[] arrivals, double ticksPerUnit)
@@ -23,22 +25,21 @@ internal sealed class LayoutEvents : EventGraph
         MostArcs = 2 + layout.Inputs.Concat(layout.Outputs).Max(links => links.Count);
         LastNode = 2 * (times.Length - Stations + layout.Last);
         var causal = CausalOrder.Of(layout.Waits) ?? throw new ArgumentException("It locks.", nameof(plant));
-        order = new int[times.Length];
-        for (int step = -causal.Leads.Max(), next = 0; step < Jobs; step++)
-        {
-            foreach (int station in causal.Order)
-            {
-                if (step + causal.Leads[station] is >= 0 and var job && job < Jobs)
-                    order[next++] = job * Stations + station;
-            }
-        }
+        Stagger = causal.Leads.Max() - causal.Leads.Min();
+        order = Array.ConvertAll(causal.Order, station => station + (causal.Leads[station] - causal.Leads.Max()) * Stations);
     }
 
     public override int MostArcs { get; }
 
+    public override int LongestLag =>
+        layout.Links.SelectMany(link => new[] { link.Carriers, link.IsLimited ? Math.Abs(link.Places - link.Carriers) : 0 })
+            .Where(lag => lag < Jobs).Append(1).Max();
+
+    public override int Stagger { get; }
+
     public override int LastNode { get; }
 
-    public override int NodeAt(int position) => 2 * order[position / 2] + position % 2;
+    public override int NodeAt(int position) => 2 * order[position / 2 % Stations] + position - position / 2 % Stations * 2;
 
     [MethodImpl(Jit.Hot)]
     public override int ArcsInto(int node, Span<Arc> arcs)

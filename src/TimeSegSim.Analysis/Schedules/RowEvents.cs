@@ -14,6 +14,9 @@ internal sealed class RowEvents(Limits[] limits, long[] times, long[] arrivals)
 {
     public override int MostArcs => 4;
 
+    public override int LongestLag =>
+        limits.SelectMany(own => new[] { own.Total, own.Raw, own.Finished }).Where(lag => lag < Jobs).Append(1).Max();
+
     public override int LastNode => 2 * (Times.Length - 1);
 
     [MethodImpl(Jit.Hot)]
@@ -58,10 +61,11 @@ internal sealed class RowEvents(Limits[] limits, long[] times, long[] arrivals)
     public RowEvents With(Limits[] other) => new(other, Times, Arrivals);
 
     /// <summary>The jobs and stations in reverse, with every job waiting at time 0.</summary>
-    public RowEvents Reversed(Blocking blocking) =>
-        new(
-            [.. limits.Select((_, i) => blocking is Blocking.Kanban or Blocking.General ? limits[^(i + 1)] : limits[i == 0 ? 0 : ^i])],
-            [.. Enumerable.Reverse(Times)],
-            []
-        );
+    public RowEvents Reversed(Blocking blocking)
+    {
+        long[] reversed = [.. Times];
+        Array.Reverse(reversed);
+        bool staysWithStation = blocking is Blocking.Kanban or Blocking.General;
+        return new([.. limits.Select((_, i) => staysWithStation ? limits[^(i + 1)] : limits[i == 0 ? 0 : ^i])], reversed, []);
+    }
 }

@@ -3,44 +3,27 @@ using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Analysis.Schedules;
 
-/// <summary>The earliest time of every event: the longest paths from the source, and so the optimum of the linear program.</summary>
+/// <summary>What each event waits for, at its earliest: the critical path, the dual solution and the slack.</summary>
 internal sealed class Schedule
 {
-    private readonly long[] earliest;
-
     /// <summary>For each node, which of its arcs binds.</summary>
     private readonly byte[] binding;
 
     [MethodImpl(Jit.Hot)]
     public Schedule(EventGraph graph)
     {
-        (Graph, earliest, binding) = (graph, new long[graph.Size], new byte[graph.Size]);
-        Span<Arc> arcs = stackalloc Arc[Graph.MostArcs];
-        for (int position = 0; position < earliest.Length; position++)
-        {
-            int node = graph.NodeAt(position);
-            long latest = -1;
-            for (int count = graph.Exists(node) ? graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
-            {
-                if (TimeOf(arcs[i].From) + arcs[i].Length is var time && time > latest)
-                    (latest, binding[node]) = (time, (byte)i);
-            }
-
-            earliest[node] = latest;
-        }
+        (Graph, binding) = (graph, new byte[graph.Size]);
+        var earliest = new EarliestTimes(graph, binding: binding);
+        for (int task = 0; task < graph.Times.Length; task++)
+            SumOfFinishes += earliest.Finish(task);
+        Makespan = earliest.Makespan;
     }
 
     public EventGraph Graph { get; }
 
-    public long Makespan => earliest[Graph.LastNode];
+    public long Makespan { get; }
 
-    public long TimeOf(int node) => node == EventGraph.Source ? 0 : earliest[node];
-
-    public long Start(int task) => earliest[2 * task] - Graph.Times[task];
-
-    public long Finish(int task) => earliest[2 * task];
-
-    public long Departure(int task) => earliest[Graph.Departure(task)];
+    public Int128 SumOfFinishes { get; }
 
     [MethodImpl(Jit.Hot)]
     public Arc BindingArc(int node)
@@ -86,10 +69,12 @@ internal sealed class Schedule
     [MethodImpl(Jit.Hot)]
     public int[] Flows(bool makespanOnly)
     {
-        int[] flows = new int[earliest.Length];
-        for (int position = flows.Length - 1; position >= 0; position--)
+        int[] flows = new int[Graph.Size];
+        for (int position = Graph.Positions - 1; position >= 0; position--)
         {
             int node = Graph.NodeAt(position);
+            if (!Graph.Exists(node))
+                continue;
             flows[node] += Demand(node, makespanOnly);
             if (flows[node] > 0 && BindingArc(node).From is >= 0 and var from)
                 flows[from] += flows[node];
@@ -100,24 +85,28 @@ internal sealed class Schedule
     /// <summary>A node's weight in the objective.</summary>
     public int Demand(int node, bool makespanOnly) => (makespanOnly ? node == Graph.LastNode : node % 2 == 0) ? 1 : 0;
 
-    /// <summary>For each node, how much later it could be without lengthening the makespan.</summary>
+    /// <summary>For each task, how late it could finish without lengthening the makespan.</summary>
     [MethodImpl(Jit.Hot)]
-    public long[] Slack()
+    public long[] LatestFinishes()
     {
-        long[] slack = new long[earliest.Length];
-        Array.Fill(slack, Makespan);
+        var (finishes, latest) = (new long[Graph.Times.Length], new NodeWindow(Graph, 0, Makespan));
         Span<Arc> arcs = stackalloc Arc[Graph.MostArcs];
-        for (int position = slack.Length - 1; position >= 0; position--)
+        for (int position = Graph.Positions - 1; position >= 0; position--)
         {
             int node = Graph.NodeAt(position);
-            for (int count = Graph.Exists(node) ? Graph.ArcsInto(node, arcs) : 0, i = 0; i < count; i++)
+            if (!Graph.Exists(node))
+                continue;
+            for (int count = Graph.ArcsInto(node, arcs), i = 0; i < count; i++)
             {
                 if (arcs[i].From is >= 0 and var from)
-                    slack[from] = Math.Min(slack[from], slack[node] - arcs[i].Length);
+                    latest[from] = Math.Min(latest[from], latest[node] - arcs[i].Length);
             }
 
-            slack[node] -= earliest[node];
+            if (node % 2 == 0)
+                finishes[node / 2] = latest[node];
+            latest[node] = Makespan;
         }
-        return slack;
+
+        return finishes;
     }
 }

@@ -24,7 +24,7 @@ internal sealed partial class ScheduleTests
 
             var (files, schedule) = (new ScheduleFiles(line, times, makespanOnly), new Schedule(times.Graph(line)));
             double optimum =
-                (makespanOnly ? schedule.Makespan : Enumerable.Range(0, times.Times.Length).Sum(schedule.Finish)) / times.TicksPerUnit;
+                (makespanOnly ? schedule.Makespan : (long)schedule.SumOfFinishes) / times.TicksPerUnit;
             string Written(Action<TextWriter> write)
             {
                 using (var file = new StreamWriter(scratch["file"]))
@@ -61,14 +61,31 @@ internal sealed partial class ScheduleTests
 
             Assert.That(
                 nodes.Sum(node => flows[node] * schedule.BindingArc(node).Length),
-                Is.EqualTo(Enumerable.Range(0, times.Times.Length).Sum(schedule.Finish))
+                Is.EqualTo((long)schedule.SumOfFinishes)
             );
 
             int task = random.Next(times.Times.Length);
-            long slack = schedule.Slack()[2 * task];
-            Assert.That(schedule.CriticalPath().Select(critical => schedule.Slack()[2 * critical]), Has.All.Zero);
-            times.Times[task] += slack + 1;
+            long[] slack = SlackOf(schedule);
+            Assert.That(schedule.CriticalPath().Select(critical => slack[critical]), Has.All.Zero);
+            times.Times[task] += slack[task] + 1;
             Assert.That(new Schedule(times.Graph(line)).Makespan, Is.EqualTo(schedule.Makespan + 1));
+        });
+
+    [Test]
+    public void TheJobsKeptInHandGiveTheTimesOfTheWholeGraph([Values] Blocking blocking) => Truth.ForSeeds(60, random =>
+        {
+            const int Jobs = 300;
+            var line = blocking == Blocking.Manufacturing
+                ? RandomLayouts.Read(random.Layout(6, () => $"service = {InProcess.Lognormal}", [1], ["0", "1", "7", "inf"], [0, 1.5], ""))
+                : RandomCase(random, blocking, withArrivals: false).Plant;
+            long[] times = [.. Enumerable.Range(0, Jobs * line.Length).Select(_ => random.NextInt64(10))];
+            var graph = new TaskTimes(times, [], 2, [], []).Graph(line);
+            var (schedule, rolling, whole) = (new Schedule(graph), new EarliestTimes(graph), new EarliestTimes(graph, lookBack: Jobs));
+            Assert.That(whole.Makespan, Is.EqualTo(schedule.Makespan));
+            Assert.That(graph.Nodes.All(node => rolling.TimeOf(node) == whole.TimeOf(node)));
+            int task = random.Next(graph.Times.Length);
+            graph.Times[task] += SlackOf(schedule)[task] + 1;
+            Assert.That(new EarliestTimes(graph, lookBack: Jobs).Makespan, Is.EqualTo(schedule.Makespan + 1));
         });
 
     [Test]
@@ -164,6 +181,12 @@ internal sealed partial class ScheduleTests
                 }
             )
         );
+    }
+
+    private static long[] SlackOf(Schedule schedule)
+    {
+        var earliest = new EarliestTimes(schedule.Graph);
+        return [.. schedule.LatestFinishes().Select((latest, task) => latest - earliest.Finish(task))];
     }
 
     private static (Plant Plant, TaskTimes Times) RandomCase(Random random, Blocking blocking, bool withArrivals)

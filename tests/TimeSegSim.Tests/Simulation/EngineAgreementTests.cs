@@ -26,7 +26,7 @@ internal sealed class EngineAgreementTests
             LineFlow EventList() => new(line, false, Draws.Of(model));
 
             long clock = 0;
-            var schedule = new Schedule(
+            var schedule = new EarliestTimes(
                 new RowEvents(
                     [.. line.Stations.Select(station => station.Limits)],
                     [.. Enumerable.Range(0, Drawn * line.Length).Select(task => (long)services[task % line.Length][task / line.Length])],

@@ -190,7 +190,7 @@ internal sealed class LayoutEngineTests
                         random.Pick("", "arrivals = 2")
                     )
                 );
-                var schedule = new Schedule(TaskTimes.Draw(plant, 3, 0, 200, VectorWidths.Widest).Graph(plant));
+                var schedule = new EarliestTimes(TaskTimes.Draw(plant, 3, 0, 200, VectorWidths.Widest).Graph(plant));
                 var events = new PlantFlow(plant, false, TimeStream.Seeded(3, plant.Ticks, VectorWidths.Widest));
                 events.Reset(0);
                 for (int job = 1; job <= 100; job++)

@@ -18,20 +18,21 @@ internal static class ScheduleCharts
     {
         var (graph, stations) = (schedule.Graph, schedule.Graph.Stations);
         var tasks = Enumerable.Range(0, Math.Min(graph.Jobs, MostJobs) * stations).Where(task => task % stations < MostStations).ToList();
+        var earliest = new EarliestTimes(graph, lookBack: MostJobs);
         var critical = path.Where(task => task <= tasks[^1]).ToHashSet();
         double[] Times(Func<int, long> ticks) => [.. tasks.Select(task => ticks(task) / times.TicksPerUnit)];
         long Ready(int task) =>
             graph is LayoutEvents || (task % stations == 0 && graph.HasArrivals)
-                ? schedule.Start(task)
+                ? earliest.Start(task)
                 : Math.Max(
-                    task % stations == 0 ? 0 : schedule.Departure(task - 1),
-                    task < stations ? 0 : schedule.Departure(task - stations)
+                    task % stations == 0 ? 0 : earliest.Departure(task - 1),
+                    task < stations ? 0 : earliest.Departure(task - stations)
                 );
         return new Gantt(
             [.. tasks.Select(task => task % stations)],
-            Times(schedule.Start),
-            Times(schedule.Finish),
-            Times(schedule.Departure),
+            Times(earliest.Start),
+            Times(earliest.Finish),
+            Times(earliest.Departure),
             Times(Ready),
             [.. tasks.Select(task => critical.Contains(task) ? 1 : 0)],
             graph.Times.Length > MostNetworkTasks ? null : Arcs(schedule, makespanOnly)

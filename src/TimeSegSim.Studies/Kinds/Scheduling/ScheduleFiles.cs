@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Runtime.CompilerServices;
 using TimeSegSim.Analysis.Schedules;
 using TimeSegSim.Simulation.Models;
@@ -38,7 +39,9 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
     [MethodImpl(Jit.Hot)]
     public void WriteTable(TextWriter csv)
     {
-        var (slack, hanging, critical) = (schedule.Slack(), schedule.Flows(makespanOnly: false), schedule.Flows(makespanOnly: true));
+        var (earliest, latest, hanging) = (new EarliestTimes(Graph), schedule.LatestFinishes(), schedule.Flows(makespanOnly: false));
+        var critical = new BitArray(latest.Length);
+        schedule.CriticalPath().ForEach(task => critical[task] = true);
         string[] stations = [.. times.StationNames.Select(name => $",{Csv.Text(name)},")];
         csv.WriteLine("job,station,start,finish,departure,slack,dependent_tasks,critical");
         Span<char> row = stackalloc char[400];
@@ -48,16 +51,15 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
             foreach (string station in stations)
             {
                 int length = 0;
-                foreach (
-                    long ticks in (ReadOnlySpan<long>)
-                        [schedule.Start(task), schedule.Finish(task), schedule.Departure(task), slack[2 * task]]
-                )
+                long finish = earliest.Finish(task),
+                    slack = latest[task] - finish;
+                foreach (long ticks in (ReadOnlySpan<long>)[earliest.Start(task), finish, earliest.Departure(task), slack])
                 {
                     length += Format(ticks, row[length..]);
                     row[length++] = ',';
                 }
                 hanging[2 * task].TryFormat(row[length..], out int written);
-                (critical[2 * task++] > 0 ? ",1\n" : ",0\n").CopyTo(row[(length += written)..]);
+                (critical[task++] ? ",1\n" : ",0\n").CopyTo(row[(length += written)..]);
                 csv.Write(name);
                 csv.Write(station);
                 csv.Write(row[..(length + 3)]);
@@ -122,13 +124,14 @@ internal sealed class ScheduleFiles(Plant plant, TaskTimes times, bool makespanO
     {
         int[] flows = schedule.Flows(makespanOnly),
             critical = schedule.Flows(makespanOnly: true);
+        var earliest = new EarliestTimes(Graph);
         dot.WriteLine("digraph dual {\n  rankdir=LR;\n  A0 [shape=doublecircle];");
         foreach (int node in Graph.Nodes)
         {
             string what =
                 $"job {times.JobName(node / 2 / Graph.Stations)} {(node % 2 == 0 ? "finishes at" : "leaves")} "
                 + $"{times.StationNames[node / 2 % Graph.Stations]}";
-            dot.WriteLine($"  {NodeName(Graph, node)} [label={Dot.Text($"{what}\n{Text(schedule.TimeOf(node))}")}];");
+            dot.WriteLine($"  {NodeName(Graph, node)} [label={Dot.Text($"{what}\n{Text(earliest.TimeOf(node))}")}];");
             foreach (var arc in ArcsInto(Graph, node))
             {
                 string style =

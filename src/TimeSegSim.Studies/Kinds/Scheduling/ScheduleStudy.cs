@@ -97,12 +97,10 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
                 Time(-critical[i]),
                 drawn?.Derivatives[i]
             );
-        CriticalTask Task(int task) =>
-            new(task / plant.Length + 1, times.StationNames[task % plant.Length], Time(schedule.Start(task)), Time(schedule.Finish(task)));
         return new ScheduleResult(
             Makespan: Time(schedule.Makespan),
-            ReversedMakespan: row is null ? null : Time(new Schedule(row.Reversed(plant.Blocking)).Makespan),
-            SumOfFinishTimes: Time((double)Enumerable.Range(0, Tasks).Aggregate(Int128.Zero, (sum, task) => sum + schedule.Finish(task))),
+            ReversedMakespan: row is null ? null : Time(new EarliestTimes(row.Reversed(plant.Blocking)).Makespan),
+            SumOfFinishTimes: Time((double)schedule.SumOfFinishes),
             Objective: makespanOnly ? "makespan" : "sum",
             sequence.Jobs,
             Bottleneck: times.StationNames[bottleneck],
@@ -111,7 +109,7 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
             schedule.Graph.HasArrivals,
             Orderings: row is null ? null : Orderings(row, Time),
             CriticalTasks: path.Count,
-            CriticalPath: [.. path.Take(basics.WithDetails ? MostListedTasks : MostListedInSweep).Select(Task)],
+            CriticalPath: Listed([.. path.Take(basics.WithDetails ? MostListedTasks : MostListedInSweep)], schedule.Graph, times),
             Replications: drawn is null ? null : sequence.Replications,
             MeanMakespan: drawn?.Makespan,
             Throughput: drawn?.Throughput,
@@ -177,6 +175,18 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
         return new JobSequence(given, (given?.Times.Length ?? 0) / Math.Max(1, plant.Length), 1);
     }
 
+    private static CriticalTask[] Listed(int[] tasks, EventGraph graph, TaskTimes times)
+    {
+        // A path can step back to an earlier job, where carriers wait for room, but times are read in order.
+        var earliest = new EarliestTimes(graph);
+        var finishes = tasks.Order().ToDictionary(task => task, earliest.Finish);
+        return Array.ConvertAll(tasks, task => new CriticalTask(
+            task / graph.Stations + 1,
+            times.StationNames[task % graph.Stations],
+            (finishes[task] - graph.Times[task]) / times.TicksPerUnit,
+            finishes[task] / times.TicksPerUnit));
+    }
+
     private DrawnEstimates Replicate(Session session)
     {
         var drawn = new DrawnSchedules(plant, sequence.Jobs);
@@ -191,18 +201,17 @@ internal sealed class ScheduleStudy(Plant plant, JobSequence sequence, bool make
     /// <summary>Section 2.3: each of these lets every job leave no later than the one before it does.</summary>
     private Orderings Orderings(RowEvents graph, Func<double, double> time)
     {
-        long[] before = [];
-        bool holds = true;
-        double Under(Blocking blocking, int extra)
+        EarliestTimes Under(Blocking blocking, int extra)
         {
             Limits Of(Station station) =>
                 Limits.OfBuffer(blocking, station.Limits.Raw == Limits.None ? Limits.None : station.Limits.Raw - 1 + extra);
-            var schedule = new Schedule(graph.With([.. plant.Stations.Select(Of)]));
-            long[] departures = [.. Enumerable.Range(1, sequence.Jobs).Select(count => schedule.Departure(count * plant.Length - 1))];
-            (holds, before) = (holds && before.Zip(departures).All(pair => pair.First >= pair.Second), departures);
-            return time(schedule.Makespan);
+            return new EarliestTimes(graph.With([.. plant.Stations.Select(Of)]));
         }
 
-        return new Orderings(Under(Blocking.Communication, 0), Under(Blocking.Manufacturing, 0), Under(Blocking.Communication, 1), holds);
+        var (slow, usual, fast) = (Under(Blocking.Communication, 0), Under(Blocking.Manufacturing, 0), Under(Blocking.Communication, 1));
+        bool holds = true;
+        for (int last = plant.Length - 1; last < Tasks; last += plant.Length)
+            holds &= slow.Departure(last) >= usual.Departure(last) && usual.Departure(last) >= fast.Departure(last);
+        return new Orderings(time(slow.Makespan), time(usual.Makespan), time(fast.Makespan), holds);
     }
 }
