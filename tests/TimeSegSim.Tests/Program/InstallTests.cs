@@ -23,7 +23,7 @@ internal sealed class InstallTests : IDisposable
                 tar -C "$0" --exclude=./.git --exclude=./dist --exclude=./artifacts --exclude=./results -cf - . | tar -C origin -xf -
                 git -C origin init -q && git -C origin add -A && git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm test
                 git clone -q "file://$PWD/origin" checkout
-                # The program has just been built from the same files, which takes a minute.
+                # Not built again: the program has just been built from the same files.
                 mkdir checkout/dist && cp -RP "$0"/dist/{lib,timesegsim} checkout/dist && touch checkout/dist/.built
                 checkout/build.sh install "$PWD/my prefix"
                 checkout/build.sh pack
@@ -42,7 +42,7 @@ internal sealed class InstallTests : IDisposable
     [Test]
     public void TheToolTheArchiveAndAnInstallEachRunWithTheCheckoutGone()
     {
-        string[] run = ["run", "archive/jobs/transfer-line.toml", "--set", "run.horizon=1e7", "--fresh"],
+        string[] run = ["run", "archive/jobs/gearbox-assembly.toml", "--fresh"],
             withoutDotnet = ["env", "-i", "DOTNET_ROOT=/nowhere"];
         foreach (
             string[] program in new string[][]
@@ -53,7 +53,7 @@ internal sealed class InstallTests : IDisposable
             }
         )
         {
-            Assert.That(Shell.Run(scratch.Folder, [.. program, .. run]).Expect(0).Output, Does.Contain("puts out 0.8"));
+            Assert.That(Shell.Run(scratch.Folder, [.. program, .. run]).Expect(0).Output, Does.Contain("puts out 50.5"));
         }
     }
 

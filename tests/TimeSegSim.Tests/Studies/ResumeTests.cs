@@ -146,5 +146,5 @@ internal sealed class ResumeTests
     }
 
     private static string Gearbox(string run) =>
-        File.ReadAllText(Path.Combine(Scratch.Root, "jobs", "gearbox-assembly.toml")).Replace("jobs = 2e7", run, StringComparison.Ordinal);
+        File.ReadAllText(Path.Combine(Scratch.Root, "jobs", "gearbox-assembly.toml")).Replace("jobs = 1e8", run, StringComparison.Ordinal);
 }

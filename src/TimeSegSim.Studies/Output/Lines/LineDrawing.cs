@@ -15,8 +15,7 @@ internal sealed class LineDrawing(ILineResult line)
         + "waiting places, a thick line a conveyor with its time, and a dashed line a loop of carriers.";
 
     /// <summary>A cell has a gap for turning, then the buffer, then the station's box.</summary>
-    private const int InBand = 6,
-        Cell = 138,
+    private const int Cell = 138,
         LaneHeight = 84,
         Turn = 5,
         BufferAt = 43,
@@ -40,6 +39,9 @@ internal sealed class LineDrawing(ILineResult line)
     /// <summary>Of the band in hand: its first column, and the middle of each lane that it uses.</summary>
     private int first;
     private Dictionary<int, int> middles = [];
+
+    /// <summary>Columns. A short plant is drawn a little smaller, sooner than leave one column over.</summary>
+    private int InBand => plan.Columns.Max() + 1 is 7 or 13 ? 7 : 6;
 
     public string Svg()
     {
