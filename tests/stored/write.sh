@@ -12,7 +12,10 @@ for job in "$1"/*/job.toml; do
   starts=$(sed -n 's/^# starts: //p' "$job")
   threads=$(sed -n 's/^# threads: //p' "$job")
   for _ in $(seq "${starts:-2}"); do
-    "$program" run "$job" --out "$folder/stopped" --max-time 0s --threads "${threads:-3}" || [ $? = 75 ]
+    if "$program" run "$job" --out "$folder/stopped" --max-time 0s --threads "${threads:-3}" >/dev/null || [ $? != 75 ]; then
+      echo "$job did not stop with a checkpoint. If it finished, lengthen it." >&2
+      exit 1
+    fi
   done
   find "$folder"/*/ -type f ! -name '*.json' ! -name 'checkpoint.*' -delete
 done

@@ -33,6 +33,9 @@ internal sealed class FewestSearch(Func<int, DesignSpace> spaceOf, int mostUnits
     /// <summary>Null if no total up to the most reaches the goal.</summary>
     public int? Fewest { get; private set; }
 
+    /// <summary>The smallest total from the fewest on whose whole interval reaches the goal; null if none.</summary>
+    public int? Safe => Curve.Where(point => point.Key >= Fewest && point.Value.Loss.High <= goal).Min(point => (int?)point.Key);
+
     /// <param name="unspent">What is left of the budget.</param>
     public void Run(Func<long> unspent)
     {
@@ -56,11 +59,17 @@ internal sealed class FewestSearch(Func<int, DesignSpace> spaceOf, int mostUnits
             if (look == Looks - 1 || more < 2 * replications
                 || !(Curve[guess].Loss.Holds(goal) || (Curve.TryGetValue(guess - 1, out var below) && below.Loss.Holds(goal))))
             {
-                return;
+                break;
             }
 
             replications = more;
         }
+
+        // What is left goes to showing that some total near the fewest is surely enough.
+        forPolish = 0;
+        int from = TooClose()?.To ?? mostUnits;
+        for (int step = 0; from + step < (Safe ?? mostUnits) && left() >= replications; step = 2 * step + 1)
+            Reaches(from + step, replications);
     }
 
     /// <summary>The first and last total that cannot be told from the goal, by the slope of the curve there; null if none.</summary>
@@ -77,7 +86,8 @@ internal sealed class FewestSearch(Func<int, DesignSpace> spaceOf, int mostUnits
             return (Curve.Keys.First(units => !(Curve[units].Loss.Low > goal)), fewest);
         int Crossing(double loss) => (int)Math.Clamp(Math.Ceiling(fewest + (loss - goal) / slope), 0, mostUnits);
         int from = Math.Min(Crossing(at.Low), Curve.TryGetValue(fewest - 1, out below) && below.Loss.Holds(goal) ? fewest - 1 : fewest);
-        return (from, Math.Max(fewest, Crossing(at.High)));
+        int fails = Curve.Where(point => point.Key < fewest && point.Value.Loss.Low > goal).Max(point => (int?)point.Key) ?? -1;
+        return (Math.Max(from, fails + 1), Math.Clamp(Crossing(at.High), fewest, Safe ?? mostUnits));
     }
 
     /// <summary>What a unit gains just below a total, from two points on the same replications.</summary>

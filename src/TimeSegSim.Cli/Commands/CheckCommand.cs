@@ -38,8 +38,12 @@ internal static class CheckCommand
                 brief: true
             );
             InputPage.ShowTables(job.Tables, page, brief: true);
-            if (job.Tables.Count > 0 && job.Resolved["line"]?["stations"] is JsonArray stations)
-                InputPage.ShowList("The stations", stations, page, brief: true);
+            foreach (var (key, list) in job.Tables.Count > 0 ? job.Resolved["line"] as JsonObject ?? [] : [])
+            {
+                if (list is JsonArray and [JsonObject, ..])
+                    InputPage.ShowList($"The {key}", list.AsArray(), page, brief: true);
+            }
+
             Terminal.Show(page);
         });
         return command;

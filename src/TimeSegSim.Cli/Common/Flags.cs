@@ -52,7 +52,7 @@ internal static class Flags
     public static void Deliver(ParseResult given, Page page, string folder)
     {
         if (given.GetValue(Xlsx))
-            Report.WriteWorkbook(page, folder);
+            Finishing.WriteWorkbook(page, folder);
         if (!given.GetValue(AsJson))
         {
             Terminal.Show(page, folder);

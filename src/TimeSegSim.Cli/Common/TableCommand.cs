@@ -57,9 +57,9 @@ internal static class TableCommand
                 new Terminal().Say(kept);
             var origin = new Origin(BatchScript.CommandLine(["timesegsim", .. given.Tokens.Select(token => token.Value)]), null, [table],
                 []);
-            var page = Report.Finish(folder, given.CommandResult.Command.Name, $"{title} {name}", job, result, origin);
+            var page = Finishing.Finish(folder, given.CommandResult.Command.Name, $"{title} {name}", job, result, origin);
             if (given.GetValue(Flags.Xlsx))
-                Report.WriteWorkbook(page, folder.Path);
+                Finishing.WriteWorkbook(page, folder.Path);
             if (!asJson)
                 Terminal.Show(page, folder.Path);
         }

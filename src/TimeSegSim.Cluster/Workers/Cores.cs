@@ -1,4 +1,4 @@
-using TimeSegSim.Simulation.Vectors;
+using TimeSegSim.Simulation;
 
 namespace TimeSegSim.Cluster.Workers;
 
@@ -9,7 +9,7 @@ internal sealed record Cores(string Host, string Set, int Count, int? Allotted)
     /// <summary>The most threads of a rank, or ranks of a node, that can be asked for.</summary>
     public const int MostOnNode = 4096;
 
-    public int VectorBits { get; init; } = (int)VectorWidths.Widest;
+    public int VectorBits { get; init; } = Processor.VectorBits;
 
     public static Cores OfThisProcess()
     {

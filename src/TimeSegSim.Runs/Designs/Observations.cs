@@ -59,9 +59,11 @@ internal sealed class Observations
         Collect(
             session,
             all,
-            (number, writer) => writer.Put("alternative", number),
+            ByNumber,
             new Batches(0, all[0].Replications, all.Min(one => Batch.SizeFor(one.Scenario, all[0].Replications)))
         );
+
+    public static void ByNumber(int number, RecordWriter writer) => writer.Put("alternative", number);
 
     /// <summary>A work item of alternatives that go by number.</summary>
     public static byte[] Work(IReadOnlyList<Alternative> all, RecordReader request, Session session, VectorWidth width) =>

@@ -35,8 +35,9 @@ internal sealed class LongRun
     private const int MostRuns = 256,
         MostDoublingsAlone = 3;
 
-    /// <summary>What is left of a start does not average out over runs, so several always drop so many lags.</summary>
-    private const int LagsDropped = 3;
+    /// <summary>What is left of a start does not average out over runs, so several always drop so many lags, up to a tenth.</summary>
+    private const int LagsDropped = 3,
+        MostDroppedPart = 10;
 
     /// <summary>Of what comes round by a clock. A run must have 100 lags, so a lag is taken to be at least a share of one.</summary>
     private const double FewestCycles = 20,
@@ -110,7 +111,8 @@ internal sealed class LongRun
         int cut = plan.Warmup is null ? watched.Max(series => Warmup.Choose(series, scenario.StartsEmpty)) : 0;
         var growing = queues.Where((_, i) => Growth.IsRelentless(lengths[i])).ToList();
         var batching = Batching.Of([.. watched.Select(series => series.From(cut))]);
-        if (Runs > 1 && plan.Warmup is null && Math.Min(bins.Count / 10, LagsDropped * batching.Lag) is var least && cut < least)
+        int least = Math.Min(bins.Count / MostDroppedPart, LagsDropped * batching.Lag);
+        if (Runs > 1 && plan.Warmup is null && cut < least)
             (cut, batching) = (least, Batching.Of([.. watched.Select(series => series.From(least))]));
         double jobsInBin = bins.Skip(cut).Average(bin => Totals.Real(bin[SumLayout.Departures])) / Runs,
             remembered = Math.Max(scenario.RoundTripJobs, LagInCycle * scenario.CycleJobs);

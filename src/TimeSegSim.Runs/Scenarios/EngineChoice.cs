@@ -65,6 +65,6 @@ internal static class EngineChoice
         {
             [] => "No engine takes all that this job needs.",
             [var only] => $"The {only} engine can take it.",
-            var names => $"The {string.Join(" and ", names)} engines can take it.",
+            var names => $"The {string.Join(", ", names[..^1])} and {names[^1]} engines can take it.",
         };
 }

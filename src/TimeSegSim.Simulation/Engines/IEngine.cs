@@ -15,6 +15,13 @@ internal sealed record RunSpec(Plant Plant, ulong Seed, Window Window, double Jo
 
     public bool HasHistogram { get; init; }
 
+    /// <summary>The beginnings and ends of stops and of failures by the calendar, which come whether or not jobs do.</summary>
+    public double ClockEvents =>
+        Plant.IsPlain ? 0
+        : 2 * Jobs / Plant.Capacity * Plant.Stations.Sum(station => station.Stops.Sum(stop => 1 / stop.Every)
+            + station.Servers * station.Failures.Where(mode => mode.Clock == FailureClock.Calendar)
+                .Sum(mode => 1 / (mode.Mtbf + mode.Repair.Mean)));
+
     /// <summary>Completions at all stations. A queue that grows costs its feeders' work too.</summary>
     public double Completions =>
         Math.Max(
@@ -42,7 +49,7 @@ internal interface IEngine : ISupports
     double Cost(Plant plant);
 
     /// <summary>Events or completions in one replication.</summary>
-    double Steps(RunSpec run) => run.Completions;
+    double Steps(RunSpec run) => run.Completions + run.ClockEvents;
 
     /// <summary>The length of one unit of the sums' time.</summary>
     double Tick(RunSpec run) => 1 / run.Plant.Ticks.PerUnit;

@@ -1,6 +1,6 @@
 namespace TimeSegSim.Simulation.Models;
 
-/// <summary>A way to work a plant out: an engine, the chain solver or the schedule. It is given only what it claims.</summary>
+/// <summary>An engine, the chain solver, the schedule or the Petri net. It is given only what it claims.</summary>
 internal interface ISupports
 {
     IReadOnlyList<Feature> Supports { get; }

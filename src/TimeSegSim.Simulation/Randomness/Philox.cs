@@ -31,6 +31,8 @@ internal enum Purpose : uint
     ProductService,
     ProductRework,
     Route,
+
+    /// <summary>A machine finds the next two from this, so they keep the order of a line's three.</summary>
     ShopFirstFailure,
     ShopLaterFailure,
     ShopRepair,

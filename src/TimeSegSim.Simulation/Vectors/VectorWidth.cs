@@ -1,5 +1,4 @@
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace TimeSegSim.Simulation.Vectors;
 
@@ -21,10 +20,7 @@ internal interface IPerWidth<out T>
 
 internal static class VectorWidths
 {
-    public static VectorWidth Widest =>
-        Avx512BW.IsSupported ? VectorWidth.Bits512
-        : Avx2.IsSupported ? VectorWidth.Bits256
-        : VectorWidth.Bits128;
+    public static VectorWidth Widest => (VectorWidth)Processor.VectorBits;
 
     public static IEnumerable<VectorWidth> Supported => Enum.GetValues<VectorWidth>().Where(width => width <= Widest);
 

@@ -25,7 +25,7 @@ internal sealed record Kind(string Name, string Purpose, Func<Reading, IStudy> R
     public (Func<IEnumerable<PointResult>, Conclusion> Of, Type Type)? Conclusion { get; init; }
 }
 
-/// <summary>Every kind. This alone knows them all.</summary>
+/// <summary>Every kind.</summary>
 internal static class Catalogue
 {
     /// <summary>These have results, but take no job of their own.</summary>

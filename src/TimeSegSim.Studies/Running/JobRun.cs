@@ -83,7 +83,7 @@ internal sealed class JobRun(CheckedJob job, RunOptions options, Team team, Stop
     {
         folder.SealResult();
         CheckpointStore.Delete(folder.Path);
-        return Report.Finish(folder);
+        return Finishing.Finish(folder);
     }
 
     private RunOutcome Compute(ResultFolder folder, RunLog log)

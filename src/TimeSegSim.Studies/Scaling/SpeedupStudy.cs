@@ -74,7 +74,7 @@ internal sealed class SpeedupStudy(CheckedJob job, IReadOnlyList<string> argumen
         AtomicFile.WriteText(folder[TableName], csv => SpeedupPage.WriteCsv(point, csv));
         return new RunOutcome(
             folder.Path,
-            Report.Finish(folder, Catalogue.Speedup, $"speedup of {job.Job.Files.Name}", job.Resolved, point)
+            Finishing.Finish(folder, Catalogue.Speedup, $"speedup of {job.Job.Files.Name}", job.Resolved, point)
         );
     }
 

@@ -31,6 +31,9 @@ internal sealed record JobState(State State, double Progress, string Words, bool
             (_, ("PENDING" or "REQUEUED" or "CONFIGURING" or "UNKNOWN" or "SUSPENDED", var reason)) => (
                 State.Queued,
                 $"queued{slurm} ({reason}), {share} done."
+                    + (reason is "PartitionConfig" or "PartitionNodeLimit" or "PartitionTimeLimit" or "BadConstraints"
+                        ? " It asks for more than its partition allows, and will not start: cancel it, and ask for less."
+                        : "")
             ),
             _ when isLocked || queued is not null => (State.Running, $"running{slurm}, {share} done."),
             (State.Stopped, _) => (State.Stopped, $"stopped at {share}. {resume}"),

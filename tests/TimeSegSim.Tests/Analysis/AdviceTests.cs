@@ -74,6 +74,43 @@ internal sealed class AdviceTests
     }
 
     [Test]
+    public void AComparisonReachesItsPrecisionAndItsIntervalsStillHold()
+    {
+        string[] sets = ["{ \"line.stations.mill.buffer\": 5 }", "{ \"line.stations.saw.failure.mttr\": 3 }"];
+        string job = $"kind = \"compare\"\n{Line}[run]\njobs = 1500\nwarmup = 300\nreplications = 8\nprecision = 0.04\n"
+            + string.Concat(sets.Select(set => $"[[compare.alternatives]]\nset = {set.Replace(':', '=')}\n"));
+        var points = InProcess.Points(InProcess.Check($"{job}[sweep]\nseed = {{ from = 1, to = {4 * Seeds} }}"));
+        var differences = points.ConvertAll(point => point["differences"].Items().ConvertAll(one => one.AsEstimate()));
+        Assert.That(differences.SelectMany(all => all).Select(one => one.HalfWidth / one.Mean), Has.All.InRange(0.01, 0.04));
+        double held = differences.Average(all => all.Zip(sets).All(one =>
+            one.First.Holds(Exact(Line, "throughput", JsonNode.Parse(one.Second)) - Exact(Line, "throughput"))) ? 1.0 : 0);
+        TestContext.Out.WriteLine($"Of {points.Count} seeds, both differences held in {held:P1}.");
+        Assert.That(held, Is.AtLeast(0.9));
+
+        var capped = InProcess.Point(job, "run.max_replications=12");
+        Assert.That(capped["warnings"].AsText(), Does.Contain("cap of 12 replications"));
+    }
+
+    [Test]
+    public void AStationNamedByAnothersNumberIsNotTakenForIt()
+    {
+        var stations = InProcess.Point(
+            $"{Ranked}[line]\nstations = [{{ name = \"2\", service = 1 }}, {{ service = 2, buffer = 1 }}]\n{Run}")["stations"].Items();
+        Assert.That(stations.Select(one => one["gains"]?["service"].AsNumber()), Is.EqualTo([0, 1 / 1.8 - 0.5]).Within(1e-6));
+    }
+
+    [Test]
+    public void TheSummaryGivesGainsTheUnitOfTheirMeasure()
+    {
+        using var scratch = new Scratch();
+        InProcess.RunInto(scratch.Folder,
+            InProcess.Check($"time_unit = \"s\"\n{Ranked}{Line}[run]\njobs = 99\n[sensitivity]\nmeasure = \"flow_time\""));
+        var rows = File.ReadLines(scratch["summary.csv"]).ToLookup(row => row.EndsWith(",s", StringComparison.Ordinal));
+        Assert.That(rows[true], Has.Some.Contain(",base,").And.Some.Contain("ranking.gain,").And.Some.Contain("gains.service,"));
+        Assert.That(rows[false], Has.Some.Contain("ranking.rank,").And.None.Contain(".gain,"));
+    }
+
+    [Test]
     public void MirrorImagesShareARankAndAnIdleChangeIsNotCalledBetter()
     {
         var points =
@@ -193,6 +230,18 @@ internal sealed class AdviceTests
         Assert.That(Profit(best?["params"]), Is.AtLeast(rivals.Max(Profit) - 0.2));
     }
 
+    [Test]
+    public void ATargetWithAUnitIsInTheMeasuresUnit()
+    {
+        double Total(string measure, string target) =>
+            InProcess.Point($"time_unit = \"min\"\n{Fewest(1)}", $"optimize.maximize={measure}", $"optimize.target={target}")["best"]
+                ?["total"].AsNumber() ?? 0;
+        double total = Total("throughput", "0.7");
+        Assert.That(total, Is.Positive);
+        Assert.That(new[] { Total("throughput", "\"42/h\""), Total("throughput_per_hour", "\"42/h\"") }, Has.All.EqualTo(total));
+        Assert.That(() => Total("throughput", "\"5 min\""), Throws.Exception.Message.Contains("not in the unit"));
+    }
+
     /// <summary>A share of 0.5 puts the target midway between two totals, and one of 0.01 all but on the lower.</summary>
     [Test]
     public void TheFewestPlacesAreFoundOrSaidToBeTooClose([Values(0.5, 0.01)] double share)
@@ -209,6 +258,8 @@ internal sealed class AdviceTests
         TestContext.Out.WriteLine($"Share {share}, of {Seeds}: right {right}, too close {close}, wrong without a warning {misled}.");
         Assert.That(misled, Is.AtMost(0.05 * Seeds));
         Assert.That(share == 0.5 ? right : close, Is.AtLeast(0.85 * Seeds));
+        var safe = points.Where(point => point["too_close"] is not null).Select(point => point["safe_total"].AsNumber()).ToList();
+        Assert.That(safe.Count(total => total is not (9 or 10)), Is.AtMost(0.05 * Seeds), string.Join(' ', safe));
         // No sharing is better than the best, so a point may lie above that only by chance.
         var curve = points.SelectMany(point => point["curve"].Items()).Where(one => one["total"].AsNumber() <= 20)
             .GroupBy(one => (int)one["total"].AsNumber(), one => one["value"].AsEstimate());

@@ -31,17 +31,30 @@ internal sealed class KillTests
     private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);
 
     [TestCaseSource(nameof(KindNames))]
-    public void KilledAtRandomMomentsAJobEndsWithTheSameFiles(string kind)
+    public void EachKindEndsWithTheSameFiles(string kind) =>
+        KillAtRandom($"src/TimeSegSim.Studies/Templates/{kind}.toml", Lengthened[kind]);
+
+    [Category("Slow")]
+    [TestCase("jobs/gearbox-assembly.toml", "run.jobs=3e7")]
+    [TestCase("jobs/scrap-line.toml", "run.jobs=2e7")]
+    [TestCase("jobs/pump-plant.toml", "run.precision=0.0005")]
+    [TestCase("jobs/bottling-line.toml", "run.horizon=1e8")]
+    [TestCase("jobs/repair-shop.toml", "run.horizon=\"100000 d\"")]
+    [TestCase("src/TimeSegSim.Studies/Templates/compare.toml", "run.precision=0.002")]
+    [TestCase("src/TimeSegSim.Studies/Templates/optimize.toml", "optimize.target=0.77", "optimize.allocate.1.total=fewest")]
+    public void EachKindOfPlantAndSearchEndsWithTheSameFiles(string job, params string[] settings) => KillAtRandom(job, settings);
+
+    private static void KillAtRandom(string job, string[] settings)
     {
         using var scratch = new Scratch();
         string[] run =
         [
             Shell.Program,
             "run",
-            scratch.Write("job.toml", Embedded.Text($"{kind}.toml")),
+            Path.Combine(Scratch.Root, job),
             "--checkpoint-every",
             "0s",
-            .. Lengthened[kind].SelectMany(setting => new[] { "--set", setting }),
+            .. settings.SelectMany(setting => new[] { "--set", setting }),
         ];
         var clock = Stopwatch.StartNew();
         Shell.Run(scratch.Folder, [.. run, "--out", "whole"]).Expect(0);

@@ -15,6 +15,14 @@ internal sealed class LimitTests
     [TestCase("solve", "the limit is 3,000,000", "line.buffer=1e6")]
     [TestCase("schedule", "run.jobs must be", "run.jobs=1e9")]
     [TestCase("compare", "the limit is 5,000,000", "run.replications=1e8")]
+    [TestCase("sensitivity", "run.replications must be", "run.replications=1e8")]
+    [TestCase("sensitivity", "1 to 20", "sensitivity.rounds=1e9")]
+    [TestCase("simulate", "batch must be", "line.batch=1e9")]
+    [TestCase("simulate", "carriers must be", "line.loops=[{ first = 1, last = 2, carriers = 1e12 }]")]
+    [TestCase("simulate", "size must be", "line.crews=[{ name = \"a\", size = 1e12 }]")]
+    [TestCase("simulate", "the limit is", "line.stops=[{ start = 0, length = 1e-6, every = 1e-5 }]", "run.horizon=1e13")]
+    [TestCase("optimize", "total must be", "optimize.allocate.1.total=1e15")]
+    [TestCase("network", "count must be", "network.vehicles.1.count=1e9")]
     [TestCase("experiment", "the limit is 5,000,000", "run.replications=1e8")]
     [TestCase("optimize", "100 to 100,000,000", "optimize.observations=1e12")]
     [TestCase("network", "1 to 1,000", "network.stations.mill.servers=1e9")]
@@ -47,6 +55,18 @@ internal sealed class LimitTests
         scratch.Write("job.toml", name == "net.pnml" ? $"kind = \"petri\"\n[petri]\nfile = \"{name}\"" : $"[line]\nstations = \"{name}\"");
         scratch.Write(name, start + string.Concat(Enumerable.Repeat(each, 1_000_000)));
         AssertRefused(scratch, words);
+    }
+
+    [Test]
+    public void AWorkbookThatIsSmallOnlyOnDisk()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("job.toml", "[line]\nstations = \"book.xlsx\"");
+        string rows = string.Concat(Enumerable.Repeat("<row><c><v>1</v></c></row>", 900_000));
+        string sheet = Books.Sheet("name|mean\na|1")
+            .Replace("</sheetData>", rows + "</sheetData>", StringComparison.Ordinal);
+        File.WriteAllBytes(scratch["book.xlsx"], Books.Zip(Books.Parts("<workbookPr/>", sheet)));
+        AssertRefused(scratch, "2,000");
     }
 
     private static void AssertRefused(Scratch scratch, string words, params string[] flags)

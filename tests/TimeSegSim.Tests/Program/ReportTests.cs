@@ -97,7 +97,7 @@ internal sealed class ReportTests
         using var scratch = new Scratch();
         InProcess.RunInto(scratch.Folder, InProcess.Check(InProcess.Line(2, 1, "[run]\njobs = 99")));
         scratch.Write("summary.xlsx", "mine");
-        Assert.Throws<BadInputException>(() => Report.WriteWorkbook(Report.Of(scratch.Folder), scratch.Folder));
+        Assert.Throws<BadInputException>(() => Finishing.WriteWorkbook(Report.Of(scratch.Folder), scratch.Folder));
         Assert.That(File.ReadAllText(scratch["summary.xlsx"]), Is.EqualTo("mine"));
     }
 

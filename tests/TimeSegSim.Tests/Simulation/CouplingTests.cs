@@ -97,7 +97,11 @@ internal sealed class CouplingTests
                         b = [.. upper];
                     line.Complete(a, station);
                     line.Complete(b, station);
-                    if (a.Zip(b).Any(pair => pair.First > pair.Second) != line.Crosses(lower, upper, station))
+
+                    // The paper's Proposition 3.1.
+                    bool crosses = station < lower.Length && lower[station] == upper[station] && line.IsBlocked(upper, station)
+                        && !line.IsBlocked(lower, station) && (station == 0 || lower[station - 1] > 0);
+                    if (a.Zip(b).Any(pair => pair.First > pair.Second) != crosses)
                         Assert.Fail($"{string.Join(' ', lower)} and {string.Join(' ', upper)} at {station}");
                 }
             }

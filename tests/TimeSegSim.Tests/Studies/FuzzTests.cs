@@ -96,16 +96,59 @@ internal sealed partial class FuzzTests
             });
     }
 
-    [Test]
-    public void Realities([Values("simulate", "solve", "compare")] string kind)
+    [TestCase("simulate", "replications = 3")]
+    [TestCase("solve", "")]
+    [TestCase("compare", "replications = 3\nprecision = 0.3\nmax_replications = 9\n[[compare.alternatives]]\nset.line.scrap = 0")]
+    [TestCase("sensitivity", "replications = 2\n[sensitivity]\nstep = 0.2\nrounds = 2\ncost = { server = 9, buffer = 1 }")]
+    [TestCase("experiment", "replications = 2\n[experiment.factors]\nseed = [1, 2]\n\"line.rework\" = [0, 0.1]")]
+    [TestCase("optimize", "[optimize]\nmaximize = \"throughput\"\nobservations = 100\nindifference = 0.5\n"
+        + "choose.\"line.servers\" = [1, 2]")]
+    public void Realities(string kind, string rest)
     {
         using var scratch = new Scratch();
-        string rest = kind == "solve" ? ""
-            : "[run]\njobs = 60\nreplications = 3\n" + (kind == "compare" ? "[[compare.alternatives]]\nset = { \"line.scrap\" = 0 }" : "");
-        FuzzTally.Of(Cases, random =>
-            Survives($"kind = \"{kind}\"\ntime_unit = "
-                + $"\"s\"\n{Mangle((kind == "solve" ? random.ScrapRow([InProcess.Exponential], [0], 0, 2) : random.Plant()) + rest, random)}", scratch)
-        );
+        FuzzTally.Of(kind is "sensitivity" or "optimize" ? Cases / 3 : Cases, random =>
+        {
+            string job = kind == "solve" ? random.ScrapRow([InProcess.Exponential], [0], 0, 2) : $"{random.Plant()}[run]\njobs = 60\n{rest}";
+            return Survives($"kind = \"{kind}\"\ntime_unit = \"s\"\n{Mangle(job, random)}", scratch);
+        });
+    }
+
+    [TestCase("""
+        kind = "network"
+        time_unit = "min"
+        [network]
+        discipline = "priority"
+        stations = [
+          { name = "a", failure = { mtbf = "2 h", mttr = 3 }, setup = 0.5, scrap = 0.1 },
+          { name = "b", servers = 2, stops = [{ start = 20, length = 5, every = 60 }] },
+        ]
+        vehicles = [{ name = "v", stops = ["a", "b"], travel = [0.5], count = 2 }]
+        [[network.parts]]
+        priority = 1
+        arrivals = { dist = "exponential", mean = 12 }
+        route = [{ station = "a", service = 1, chance = 0.5 }, { station = "b", service = 2, back = { to = 1, chance = 0.2 } }]
+        [[network.parts]]
+        priority = 2
+        arrivals = 9
+        route = [{ station = "a", service = 2 }]
+        [run]
+        horizon = 900
+        percentiles = [50]
+        """, TestName = "ARealShop")]
+    [TestCase("""
+        kind = "optimize"
+        line = { stations = 3, buffer = 1, service = { dist = "gamma", mean = 1, cv = 0.5 } }
+        run.jobs = 90
+        [optimize]
+        maximize = "throughput"
+        observations = 100
+        target = 0.8
+        allocate = [{ keys = ["line.stations.2.buffer", "line.stations.3.buffer"], total = "fewest", min = 0 }]
+        """, TestName = "TheFewestPlaces")]
+    public void OtherKeys(string job)
+    {
+        using var scratch = new Scratch();
+        FuzzTally.Of(Cases / 2, random => Survives(Mangle(job, random), scratch));
     }
 
     [TestCase(
@@ -130,6 +173,14 @@ internal sealed partial class FuzzTests
             + "tool=\"TimeSegSim\"><delay>3</delay></toolspecific></place>\n"
             + "<transition id=\"t\"/><arc source=\"p\" target=\"t\"><inscription><text>1</text></inscription></arc>\n<arc "
             + "source=\"t\" target=\"p\"/></page></net></pnml>"
+    )]
+    [TestCase(
+        "net.pnml",
+        "kind = \"petri\"\n[petri]\nfile = \"net.pnml\"",
+        "<pnml><net><place id=\"p\" initialMarking=\"3\"/><place id=\"q\"><capacity><value>2</value></capacity></place>\n"
+            + "<page><page><referencePlace id=\"r\" ref=\"p\"/><transition id=\"t\"/><transition id=\"u\"/></page></page>\n"
+            + "<arc source=\"r\" target=\"t\" weight=\"2\"/><arc source=\"t\" target=\"q\"/><arc source=\"q\" target=\"u\"/>\n"
+            + "<arc source=\"u\" target=\"p\"><inscription><value>Default,2</value></inscription></arc></net></pnml>"
     )]
     [TestCase("s.csv", Plant,
         "Line 4\nStation;CT (s);Availability;MTTR [min];Buffer;Scrap %;Owner\na;0:00:40;95%;10;;1;x\nb;0,75 "
@@ -206,8 +257,8 @@ internal sealed partial class FuzzTests
     public void ClusterFiles() => FuzzTally.Of(4 * Cases, random =>
         {
             string text = Mangle(
-                "partition = \"a\"\nnodes = 2\ntime = \"1-00:30\"\nmemory = \"4G\"\nmodules = [\"m/1\"]\nsbatch = "
-                    + "[\"--qos=b\"]\nwarning_seconds = 9\n",
+                $"partition = \"a\"\nnodes = 2\ntime = \"1-00:30\"\n{random.Pick("memory", "memory_per_cpu")} = \"4G\"\n"
+                    + "modules = [\"m/1\"]\nsbatch = [\"--qos=b\"]\nwarning_seconds = 9\n",
                 random
             );
             if (new Problems().Try(() => ClusterFile.Read(Encoding.UTF8.GetBytes(text), "cluster.toml", [])) is not { } allocation)

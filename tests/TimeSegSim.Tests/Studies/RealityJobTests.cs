@@ -95,6 +95,30 @@ internal sealed class RealityJobTests
             Assert.That(refusal, Does.Contain(word).And.Match(@"job\.toml.*\d"));
     }
 
+    [TestCase("1.5", true)]
+    [TestCase("{ mean = 1.5 }", false)]
+    [TestCase("{ dist = \"fixed\", mean = 1.5 }", false)]
+    public void AProductsBareNumberAtARandomStationDrawsAWarning(string time, bool warns)
+    {
+        var job = InProcess.Check(
+            InProcess.Line(2, 1, $"products = [{{ run = 1 }}, {{ run = 2, service = {{ 2 = {time} }} }}]\n[run]\njobs = 99"));
+        Assert.That(job.Warnings.Any(text => text.Contains("{ mean = 1.5 }", StringComparison.Ordinal)), Is.EqualTo(warns));
+    }
+
+    [Test]
+    public void ATableThatCannotBeReadIsTheOnlyMistake()
+    {
+        const string Job = """
+            [line]
+            stations = "none.xlsx"
+            loops = [{ first = "a", last = "b", carriers = 2 }]
+            products = [{ run = 1 }, { run = 2, service = { a = 2 } }]
+            [run]
+            jobs = 99
+            """;
+        Assert.That(InProcess.Refusal(Job), Does.Contain("none.xlsx").And.Not.Contain("\n"));
+    }
+
     /// <summary>The stops keep the calendar from ever running empty.</summary>
     [Test]
     public void APlantThatLocksSaysWhenAndWhoWaitsForWhom([Values("jobs = 1e9", "horizon = 1e9", "precision = 0.01",

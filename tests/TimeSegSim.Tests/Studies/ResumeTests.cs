@@ -70,6 +70,7 @@ internal sealed class ResumeTests
             ("schedule", Embedded.Text("schedule.toml").Replace("= 1000", "= 4000", StringComparison.Ordinal)),
             ("coupling", Embedded.Text("coupling.toml")),
             ("compare", Embedded.Text("compare.toml").Replace("= 30", "= 200", StringComparison.Ordinal)),
+            ("compare to a precision", Embedded.Text("compare.toml").Replace("= 30", "= 9\nprecision = 0.02", StringComparison.Ordinal)),
             ("experiment", Embedded.Text("experiment.toml")),
         }.Select(job => new TestCaseData(job.Job).SetArgDisplayNames(job.Name));
 

@@ -23,6 +23,7 @@ internal sealed class StoredFormatTests
 
         // The first start carries what it has not yet opened into a checkpoint of today's format, and the second reads that.
         var job = InProcess.Check(File.ReadAllText(scratch["job.toml"]));
+        var edition = (Edition)int.Parse(Path.GetDirectoryName(name)?["format-".Length..] ?? "");
         List<string> said = [];
         if (InProcess.RunInto(scratch["stopped"], job, stopAtOnce: true, said: said).Page is null)
             InProcess.RunInto(scratch["stopped"], job);
@@ -37,10 +38,10 @@ internal sealed class StoredFormatTests
                     .Where(entry => entry.Key != "details")
                     .SelectMany(entry => entry.Key == "mean" ? [entry.Value.AsNumber()] : Means(entry.Value))
                 : node.Items().SelectMany(Means);
-        double[] whole = [.. InProcess.Points(job.In(Edition.First)).SelectMany(Means)];
-        Assert.That(whole.Length > 0 || name.EndsWith("petri", StringComparison.Ordinal));
+        double[] whole = [.. InProcess.Points(job.In(edition)).SelectMany(Means)];
+        Assert.That(whole.Length > 0 || name.Contains("petri", StringComparison.Ordinal));
         Assert.That(Means(Points("stopped")), Is.EqualTo(whole).Within(1e-7).Percent);
-        if (Points("stopped")?[0]?["run"]?["replications"].AsNumber() > 1)
+        if (edition == Edition.First && Points("stopped")?[0]?["run"]?["replications"].AsNumber() > 1)
             Assert.That(Points("stopped")?[0]?["warnings"].AsText(), Does.Contain("begun by an earlier release"));
     }
 

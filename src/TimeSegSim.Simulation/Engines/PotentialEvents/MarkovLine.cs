@@ -100,14 +100,6 @@ internal sealed class MarkovLine
     /// <summary>The paper's two probes near the top: B - 1 and B jobs everywhere.</summary>
     public IReadOnlyList<long[]> MiddleStarts() => [StateOf(i => Math.Max(0, Buffers[i] - 1)), StateOf(i => Buffers[i])];
 
-    /// <summary>Proposition 3.1: for states lower &lt;= upper, whether an event at this station breaks their order.</summary>
-    public bool Crosses(ReadOnlySpan<long> lower, ReadOnlySpan<long> upper, int station) =>
-        station < lower.Length
-        && lower[station] == upper[station]
-        && IsBlocked(upper, station)
-        && !IsBlocked(lower, station)
-        && (station == 0 || lower[station - 1] > 0);
-
     private long[] UpperStart(int peaks) =>
         StateOf(i =>
             !BlocksAfterService || i % 2 == peaks ? Most(i)

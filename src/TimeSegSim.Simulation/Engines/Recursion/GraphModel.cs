@@ -1,7 +1,5 @@
 using TimeSegSim.Simulation.Graphs;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
@@ -9,7 +7,7 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// Any layout under manufacturing blocking, as a timed event graph with a node for each station. Its state is a flag for having
 /// begun, each station's server times, and the recent times that later jobs can still wait for.
 /// </summary>
-internal sealed class GraphModel : JobModel
+internal sealed class GraphModel : ScoutedModel
 {
     private readonly int serverTimes;
 
@@ -45,8 +43,6 @@ internal sealed class GraphModel : JobModel
 
     public override int Lead { get; }
 
-    protected override bool NeedsScout => true;
-
     /// <summary>At step t a station starts its job t + this, and its job t + <see cref="CausalOrder.Leads"/> leaves.</summary>
     public int StartLead(int station) => Causal.Leads[station] + Plant.Stations[station].Servers - 1;
 
@@ -54,11 +50,6 @@ internal sealed class GraphModel : JobModel
     public int TagDepth(int place) => Causal.Leads[Taggers[place]] - (place + 1 < Taggers.Length ? StartLead(Taggers[place + 1]) : 0);
 
     public override double Frontier(long[] state) => StateTime.Ticks(state.Skip(1).Take(serverTimes).Max());
-
-    public override bool PrefersLanes(int paths) => paths > 1;
-
-    /// <summary>Narrow vectors draw a quarter as many times as the widest, and round every sum as those do.</summary>
-    public override IBlockKernel CreateSingleKernel(VectorWidth width) => CreateKernel(VectorWidth.Bits128);
 
     public override IWindowKernel Create<L, V>() => new GraphKernel<L, V>(this);
 }

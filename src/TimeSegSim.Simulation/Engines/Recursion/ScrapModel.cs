@@ -1,6 +1,4 @@
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Simulation.Segmentation;
-using TimeSegSim.Simulation.Vectors;
 
 namespace TimeSegSim.Simulation.Engines.Recursion;
 
@@ -8,7 +6,7 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// A row with scrap. A step is one job's entering, and it is masked out from where it is scrapped. The state is the last arrival
 /// and, for each station, its servers' times and when its last places came free. Its origin is the last station's first free time.
 /// </summary>
-internal sealed class ScrapModel : JobModel
+internal sealed class ScrapModel : ScoutedModel
 {
     public ScrapModel(Plant plant, ulong seed, int blockJobs, bool hasHistogram)
         : base(plant, seed, blockJobs, hasHistogram)
@@ -30,16 +28,10 @@ internal sealed class ScrapModel : JobModel
 
     public override long[] Empty { get; }
 
-    protected override bool NeedsScout => true;
-
     /// <summary>Parallel servers keep jobs back, so those after them are behind by as many, if nothing is scrapped.</summary>
     public int StartLead(int station) => -Plant.Stations.Take(station).Sum(before => before.Servers - 1);
 
     public override double Frontier(long[] state) => state.Select(StateTime.Ticks).Where(double.IsFinite).Skip(1).Max();
-
-    public override bool PrefersLanes(int paths) => paths > 1;
-
-    public override IBlockKernel CreateSingleKernel(VectorWidth width) => CreateKernel(VectorWidth.Bits128);
 
     public override IWindowKernel Create<L, V>() => new ScrapKernel<L, V>(this);
 }

@@ -133,10 +133,18 @@ internal static class DottedKey
         string head = rest.Split('.')[0];
         if (int.TryParse(head, out int number) && number >= 1 && number <= names.Count)
             return (number - 1, head);
+        if (head.Split(' ') is ["station", var place] && int.TryParse(place, out number) && number >= 1 && number <= names.Count
+            && names[number - 1] is null && path.EndsWith("stations", StringComparison.Ordinal))
+        {
+            return (number - 1, head);
+        }
+
         throw new BadInputException(
             setting.Value.Place,
             $"{Spelling.Excerpt(setting.Key)}: {path} has no entry '{Spelling.Excerpt(head)}'. "
-                + $"Its entries go by name, or from 1 to {names.Count}.{(given.Count > 0 ? $" {Spelling.Suggest(head, given)}" : "")}"
+                + (given.Count > 0
+                    ? $"Its entries go by name, or from 1 to {names.Count}. {Spelling.Suggest(head, given)}"
+                    : $"Its entries go by number, from 1 to {names.Count}.")
         );
     }
 }

@@ -53,5 +53,6 @@ internal static class JobUnits
 
     /// <summary>A product's times go by the names of stations, whatever those are.</summary>
     private static bool IsName(string[] steps) =>
-        steps is [.., "where" or "columns" or "arcs", _] || (Names.Contains(steps[^1]) && steps is not [.., "products", "service", _]);
+        steps is [.., "where" or "columns" or "arcs", _]
+        || (Names.Contains(steps[^1]) && steps is not ([.., "products", "service", _] or [.., "products", _, "service", _]));
 }

@@ -60,6 +60,13 @@ internal sealed class Reading
         return value;
     }
 
+    /// <summary>For a kind that has no length. It only warns, so that one file serves it and a simulation.</summary>
+    public void SkipRun(string what)
+    {
+        if (Top.Has("run"))
+            Problems.Warnings.Add($"{Top.PlaceOf("run")}: {what} has no length, so [run] is not used.");
+    }
+
     /// <summary>The same job with another table in place of one, to make variants of. It shares what is resolved.</summary>
     public Reading With(string key, TableNode table) => new(Top.Table.With(key, table), Files, kinds, Top.Resolved) { Edition = Edition };
 

@@ -17,6 +17,9 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
     private const int MostProblems = 10,
         MostSuggested = 500;
 
+    /// <summary>In place of the job's <c>[run]</c>.</summary>
+    public TableNode? Run { get; init; }
+
     /// <summary>Whether more of a measure is better, by a table's word or else by the measure's nature.</summary>
     public static bool ReadBetter(Fields table, string measure) =>
         Measures.IsGain(measure) is var usual && table.Choice("better", usual ? ["higher", "lower"] : ["lower", "higher"]) == 0 == usual;
@@ -27,7 +30,7 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
 
     /// <param name="resolved">Where it records its values, with their defaults filled in.</param>
     public Alternative Read(IReadOnlyList<Setting> settings, JsonObject? resolved, List<string>? warnings) =>
-        job.Variant(ownTable, settings, resolved).Read(Read, warnings) with
+        (Run is null ? job : job.With("run", Run)).Variant(ownTable, settings, resolved).Read(Read, warnings) with
         {
             Name = settings.Count == 0
             ? ""
@@ -102,9 +105,13 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
             return 0;
         }
 
-        return new Alternative(scenario, [.. measures.Select(Find)])
+        int[] wanted = [.. measures.Select(Find)];
+        if (scenario.Plan.Percentiles is [var percent, ..] && wanted.Max() < list.Ratios)
         {
-            Scales = [.. measures.Select(Scale)]
-        };
+            variant.Problems.Warnings.Add($"{place}: run.percentiles is not used, since no measure is one of them. "
+                + $"Remove it, or take the measure \"flow_time_p{percent}\".");
+        }
+
+        return new Alternative(scenario, wanted) { Scales = [.. measures.Select(Scale)] };
     }
 }

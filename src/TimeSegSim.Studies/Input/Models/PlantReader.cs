@@ -1,6 +1,4 @@
-using TimeSegSim.Simulation.Engines.EventList;
 using TimeSegSim.Simulation.Models;
-using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Toml;
@@ -43,8 +41,7 @@ internal sealed class PlantReader
         var loops = LoopReader.Read(line, reading.Names);
         var products = new ProductReader(line, shared.Files);
         var mix = products.Read();
-        if (stations.Length > 0)
-            products.AddServices(stations, tables);
+        products.AddServices(stations, tables);
         var plant = new Plant(stations, shared.Blocking, arrivals)
         {
             Loops = loops.ConvertAll(one => one.Loop),
@@ -60,16 +57,7 @@ internal sealed class PlantReader
         // A layout that is wrong cannot be worked with, so a row stands in for it while the rest of the job is read.
         if (line.Problems.Count > 0)
             return plant with { Stations = [.. stations.Select(station => station with { Inputs = null })], Loops = [] };
-        CheckSize(plant);
-        if (shared.NeedsService)
-            CheckPace(plant);
-        if (line.Problems.Count == 0)
-        {
-            WarnOfUnusedDefaults(tables, plant);
-            if (shared.NeedsService)
-                line.Problems.Warnings.AddRange(MixedUnits.In(plant).Select(doubt => $"{tables[doubt.Station].Table.Place}: {doubt.Text}"));
-        }
-
+        new PlantCheck(plant, line, tables, variedKeys).Run(shared.NeedsService);
         return plant;
     }
 
@@ -84,41 +72,6 @@ internal sealed class PlantReader
 
         return [.. Fields.Names(tables, i => $"crew {i + 1}")
             .Zip(tables, (name, table) => new Crew(name, table.Count("size", 1, StationKeys.MostPlaces, 1)))];
-    }
-
-    private void CheckSize(Plant plant)
-    {
-        if (EventListEngine.Slots(plant) is > EventQueue.MostSlots and var slots)
-        {
-            string what = plant.Transports.Any(time => time > 0) ? "servers and conveyors" : "servers";
-            line.Error(
-                "stations",
-                $"have {slots - 1:N0} {what} in all, and the limit is {EventQueue.MostSlots - 1:N0}. {Station.FewerServers}"
-            );
-        }
-    }
-
-    private void CheckPace(Plant plant)
-    {
-        if (plant.IsRow && plant.Arrivals is null && plant.Loads.Take(plant.Entrance.Count()).All(load => load.Cycle == 0))
-        {
-            line.Error(
-                "stations",
-                "take no time at all, so jobs would enter without end. Give the first station a service time, or the line arrivals."
-            );
-        }
-
-        bool IsInstant(Section section) =>
-            !section.IsFed && !(section.Stations[0] == 0 && plant.Arrivals is not null) && plant.Pace.CycleTime(section.Stations) == 0;
-        if (!plant.IsRow && plant.Sections.FirstOrDefault(IsInstant) is { } instant)
-        {
-            string name = Spelling.Excerpt(plant.Stations[instant.Stations[0]].Name);
-            line.Error(
-                "stations",
-                $"from {name} on take no time at all, so jobs would enter without end. Give {name} a service time, or limit the buffers "
-                    + "after it."
-            );
-        }
     }
 
     private List<Fields> StationTables()
@@ -150,38 +103,5 @@ internal sealed class PlantReader
         }
 
         return line.Problems.Count == errors;
-    }
-
-    /// <summary>A sweep of a default that no station takes would be flat.</summary>
-    private void WarnOfUnusedDefaults(List<Fields> tables, Plant plant)
-    {
-        bool Varies(string key) => variedKeys.Any(varied => varied.StartsWith($"line.{key}", StringComparison.Ordinal));
-
-        // A variant that gives the stations their own values leaves the default to the job as written.
-        var defaults = line.Table.Entries.Where(entry => Defaults.Any(key => key.Name == entry.Key));
-        foreach (var (key, node) in defaults.Where(entry => Varies(entry.Key) || !Varies("stations")))
-        {
-            bool isOfInput = Defaults.Any(known => known.Name == key && known.IsOfInput);
-            var own = tables
-                .Where((_, i) => !isOfInput || (plant.Stations[i].Inputs?.Count ?? i) > 0)
-                .Select(station => station.Table[key])
-                .ToList();
-            bool Overrides(Node? mine, string part) =>
-                mine is TableNode table
-                    ? (table["dist"] is not null && !table.Inherits)
-                        || (part == "" && !(table.Inherits && node is ListNode))
-                        || table.Entries.Any(entry => entry.Key == part || TableNode.AreRivals(entry.Key, part))
-                    : mine is not null;
-            foreach (var (part, value) in (node as TableNode)?.Entries ?? [new("", node)])
-            {
-                if (own.Count > 0 && own.TrueForAll(mine => Overrides(mine, part)))
-                {
-                    line.Problems.Warnings.Add(
-                        $"{value.Place}: line.{$"{key}.{part}".TrimEnd('.')} changes nothing, because every station has its own. "
-                            + $"Set a station's, as in line.stations.2.{key}."
-                    );
-                }
-            }
-        }
     }
 }

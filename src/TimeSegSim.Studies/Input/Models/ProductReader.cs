@@ -47,6 +47,14 @@ internal sealed class ProductReader(Fields line, JobFiles files)
     {
         string key = StationKeys.Service.Name;
         string[] names = [.. stations.Select(station => station.Name)];
+
+        // Stations that could not be read have been reported, and cannot be named.
+        if (names.Length == 0)
+        {
+            tables.ForEach(table => table.SkipRest());
+            return;
+        }
+
         Dictionary<int, Distribution[]> times = [];
         foreach (var (product, table) in tables.Index().Where(one => one.Item.Has(key)))
         {
@@ -71,6 +79,8 @@ internal sealed class ProductReader(Fields line, JobFiles files)
                     ?? usual)?.Times(factor) is { } law && law != stations[i].Service)
                 {
                     (times[i] = times.GetValueOrDefault(i) ?? [.. tables.Select(_ => stations[i].Service)])[product] = law;
+                    if (node is NumberNode && stations[i].Service.Family != Family.Fixed)
+                        WarnOfFixedTime(services, name, node);
                 }
             }
         }
@@ -78,6 +88,12 @@ internal sealed class ProductReader(Fields line, JobFiles files)
         foreach (var (i, laws) in times)
             stations[i] = stations[i] with { ProductServices = [.. laws] };
     }
+
+    /// <summary>A number is a fixed time here too, though it may well be meant as the mean of the station's law.</summary>
+    private static void WarnOfFixedTime(Fields services, string station, Node time) =>
+        services.Problems.Warnings.Add(
+            $"{time.Place}: {services.Path}{Spelling.Excerpt(station)} is a fixed time, though the station's own times vary. To keep its "
+            + $"law, write {{ mean = {time.Shown} }}; if it is fixed, {{ dist = \"fixed\", mean = {time.Shown} }}.");
 
     private double[] ReadShares()
     {

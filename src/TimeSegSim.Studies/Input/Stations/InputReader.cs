@@ -52,6 +52,9 @@ internal static class InputReader
             return known;
         if (int.TryParse(name, out int place) && place >= 1 && place <= names.Length)
             return place - 1;
+        if (names.Length == 0)
+            return null;
+
         string orList = key == StationKeys.After.Name ? $", or list up to {MostInputs}" : "";
         table.Problems.Add(
             node.Place,

@@ -64,7 +64,10 @@ internal sealed class LimitsReader(StationReading at)
         if (!isFirst && !UsesBuffers && !at.Line.Table.Table.IsSwitched && at.Own.Has(key))
             at.Own.Error(key, $"has no use under {blocking.ToString().ToLowerInvariant()} blocking. Remove it.");
         if (!isFirst && UsesBuffers && !at.Source(StationKeys.Buffer).Has(key))
-            at.Own.Error(key, "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all.");
+        {
+            at.Own.Error(key, "is missing. Give the waiting places in front of each station from the second on, or line.buffer for all. "
+                + "If it begins a branch, give it after = [], or - in a table.");
+        }
     }
 
     /// <summary>A job that switches between rules needs the keys of each.</summary>

@@ -73,7 +73,10 @@ internal sealed class StationColumns(IReadOnlyDictionary<string, string> own, IR
             {
                 problems.Add(table.HeaderPlace,
                     $"the column {header.Shown} is nearly one of ours. Did you mean '{near.Name}'? Rename it, "
-                    + $"or say so under [line] with columns = {{ {near.Name} = \"{Spelling.Excerpt(header.Text)}\" }}; {skip}");
+                    + $"or say so under [line] with columns = {{ {near.Name} = \"{Spelling.Excerpt(header.Text)}\" }}; {skip}"
+                    + (near.Name == "mean" && table.Named.Count(other => NearMiss(table.Columns[other]) == near) > 1
+                        ? " The table gives one product's times, and the others' go in the job, under [[line.products]]."
+                        : ""));
             }
         }
 

@@ -38,8 +38,10 @@ internal sealed class Sheet
         (Name, Options) = (name, options);
         if (Workbook.Is(bytes))
         {
-            (grid, string sheet) = Workbook.Read(bytes, name, options, wanted);
+            (grid, string sheet, string[] others) = Workbook.Read(bytes, name, options, wanted);
             Name = $"{name}[{Spelling.Excerpt(sheet)}]";
+            if (others.Length > 0 && options.Sheet is null)
+                leftOut.Add($"the other sheets, {string.Join(", ", others.Take(MostNamed).Select(one => $"'{Spelling.Excerpt(one)}'"))}");
         }
         else
         {

@@ -55,7 +55,7 @@ internal sealed class Workbook
     public static bool Is(byte[] bytes) => bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <summary>The sheet that is named, or else the one that holds the table.</summary>
-    public static (Grid Grid, string Sheet) Read(byte[] bytes, string name, TableOptions options, Wanted wanted)
+    public static (Grid Grid, string Sheet, string[] Others) Read(byte[] bytes, string name, TableOptions options, Wanted wanted)
     {
         if (bytes[0] == 0xD0)
         {
@@ -77,7 +77,8 @@ internal sealed class Workbook
                 book.reader.Reset();
                 for (int passed = 0; passed < number; passed++)
                     book.reader.NextResult();
-                return (book.ReadSheet(number, int.MaxValue), book.sheets[number].Name);
+                return (book.ReadSheet(number, int.MaxValue), book.sheets[number].Name,
+                    [.. book.sheets.Where((sheet, i) => i != number && sheet.IsVisible).Select(sheet => sheet.Name)]);
             }
         }
         catch (Exception problem) when (problem is not (BadInputException or OutOfMemoryException))

@@ -22,6 +22,7 @@ internal sealed class CompareStudy(
     string measure,
     bool higherIsBetter,
     bool paired,
+    GainPrecision? precision,
     Basics basics
 ) : IStudy
 {
@@ -30,7 +31,7 @@ internal sealed class CompareStudy(
     public string Plan =>
         $"{Figures.Count(all[0].Replications, "replication")} each of the job as written and "
         + $"{Figures.Count(names.Length, "alternative")}, compared by {measure} on {(paired ? "common" : "independent")} random "
-        + $"numbers.{all[0].EngineNote}";
+        + $"numbers{(precision is null ? "" : ", and more until the differences are precise enough")}.{all[0].EngineNote}";
 
     public double Size => all.Sum(one => one.Size);
 
@@ -58,7 +59,9 @@ internal sealed class CompareStudy(
                 alternative.Error("set", "must say what changes, such as set = { \"line.buffer\" = 4 }.");
             }
         }
-        var all = new AlternativeReader(job, "compare", [measure], table.PlaceOf("measure")).ReadAll(variants);
+        var precision = new GainPrecisionReader(job);
+        var reader = new AlternativeReader(job, "compare", [measure], table.PlaceOf("measure")) { Run = precision.Rest };
+        var all = reader.ReadAll(variants);
         if (all[0].Replications < 2)
             job.Top.Error("run", "needs 2 or more replications to compare anything; 30 is usual.");
         return new CompareStudy(
@@ -67,40 +70,55 @@ internal sealed class CompareStudy(
             measure,
             higher,
             paired,
+            precision.Finish(reader, all.Count),
             job.Basics
         );
     }
 
     public PointResult Run(Session session, Context context)
     {
-        var observed = Observations.Collect(session, all);
-        Sample[] samples = [.. observed.Select(one => one.Sample(0, basics.Confidence))];
-        double each = Difference.ConfidenceOfEach(basics.Confidence, names.Length);
-        return new CompareResult(
-            measure,
-            samples[0].Estimate,
-            [.. names.Select((_, i) => Compare(i, samples[i + 1], samples[0], each))],
-            higherIsBetter ? "higher" : "lower",
-            paired ? "paired-t" : "Welch",
-            all[0].Replications,
-            basics.Confidence,
-            each
-        )
+        if (precision is null)
+            return Result(Observations.Collect(session, all), all[0].Replications);
+        var stages = new Stages(session, all, Observations.ByNumber);
+        List<string> warnings = [];
+
+        // The number of looks is not known beforehand, so each takes half of the progress that is left.
+        for (var (count, left) = (all[0].Replications, 1.0); ; left /= 2)
         {
-            Warnings = Observed.Warnings(
-                observed,
-                i => i == 0 ? "the job as written" : $"the alternative \"{names[i - 1]}\"",
-                basics.Confidence
-            ),
-        };
+            var result = Result(stages.UpTo(count, $"to {count}", 1 - left, 1 - left / 2), count);
+            var gains = result.Differences.Select(one => (one.Estimate, result.Base.Mean));
+            if (precision.Next(gains, count, all[0].Scenario.GroupSize, warnings) is not { } more)
+                return result with { Warnings = [.. warnings, .. result.Warnings ?? []] };
+            count = more;
+        }
     }
 
     public byte[] Work(RecordReader request, Session session, Context context) => Observations.Work(all, request, session, context.Width);
 
-    private DifferenceResult Compare(int alternative, Sample theirs, Sample own, double confidence)
+    private CompareResult Result(Observed[] observed, long count)
+    {
+        Sample[] samples = [.. observed.Select(one => one.Sample(0, basics.Confidence))];
+        double each = Difference.ConfidenceOfEach(basics.Confidence, names.Length);
+        string Name(int i) => i == 0 ? "the job as written" : $"the alternative \"{names[i - 1]}\"";
+        return new CompareResult(
+            measure,
+            samples[0].Estimate,
+            [.. names.Select((_, i) => Compare(i, samples[i + 1], samples[0], each, count))],
+            higherIsBetter ? "higher" : "lower",
+            paired ? "paired-t" : "Welch",
+            count,
+            basics.Confidence,
+            each
+        )
+        {
+            Warnings = Observed.Warnings(observed, Name, basics.Confidence),
+        };
+    }
+
+    private DifferenceResult Compare(int alternative, Sample theirs, Sample own, double confidence, long count)
     {
         var difference = theirs.Less(own, confidence, paired, isSame: all[alternative + 1].Scenario.IsSameAs(all[0].Scenario));
-        difference = difference with { Count = all[0].Replications };
+        difference = difference with { Count = count };
         var (mean, low, high) = difference.Estimate;
         string verdict = Verdicts.Of(difference.Estimate, higherIsBetter);
         double more = difference.IsClear ? double.NaN : difference.MoreNeeded;

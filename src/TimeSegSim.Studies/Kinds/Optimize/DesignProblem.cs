@@ -51,7 +51,7 @@ internal sealed class DesignProblem
             [.. lists.Select(list => list.Values.Count)],
             [.. table.Tables("allocate", MostKeys).Select(ReadSharing).OfType<Sharing>()]
         );
-        Target = InMeasure(table, "target", table.Number("target", Allowed.Any with { TakesAnyUnit = true }));
+        Target = variants.InMeasure(table, "target", table.Number("target", Allowed.Any with { TakesAnyUnit = true }));
         if (table.Has("target") == open is null && job.Problems.Count == 0)
         {
             table.Error(

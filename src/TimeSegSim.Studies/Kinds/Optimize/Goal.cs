@@ -59,17 +59,22 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
             SearchProgress, 1);
         int[]? close = search.TooClose() is var (from, to) ? [problem.OpenLeast + from, problem.OpenLeast + to] : null;
         int total = problem.OpenLeast + units;
+        int? safe = close is null ? null : problem.OpenLeast + search.Safe;
 
         return Result(best with { Total = search.Fewest is null ? double.NaN : total }, own, Guarantee(search.Fewest, close is null),
             contest.Confirming * (own is null ? 1 : 2)) with
         {
             IsReached = search.Fewest is not null,
             TooClose = close,
-            Curve = [.. tried.Select(point => new CurvePoint(problem.OpenLeast + point.Key, Flipped(point.Value.Loss),
+            SafeTotal = safe,
+            Curve = [.. tried.Select(point => new CurvePoint(problem.OpenLeast + point.Key, NotBelowZero(Flipped(point.Value.Loss)),
                 problem.Params(point.Value.Design)))],
-            Warnings = [.. Doubts(search.Fewest is null, total, close, best.Value), .. cautions],
+            Warnings = [.. Doubts(search.Fewest is null, total, close, safe, best.Value), .. cautions],
         };
     }
+
+    /// <summary>No measure is, though the interval of a few observations may be.</summary>
+    private static Estimate NotBelowZero(Estimate value) => value with { Low = Math.Max(0, value.Low) };
 
     /// <summary>From a measure to a loss, or back.</summary>
     private Estimate Flipped(Estimate value) => problem.Maximises ? new(-value.Mean, -value.High, -value.Low) : value;
@@ -110,7 +115,7 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
                 ? "."
                 : ", and the best found for one fewer does not. A better sharing of fewer may exist that the search did not find.");
 
-    private IEnumerable<string> Doubts(bool isMissed, int total, int[]? close, Estimate fresh)
+    private IEnumerable<string> Doubts(bool isMissed, int total, int[]? close, int? safe, Estimate fresh)
     {
         if (isMissed)
         {
@@ -122,7 +127,8 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
         {
             yield return $"The totals from {Math.Min(from, Math.Max(problem.OpenLeast, to - 1)):N0} to {to:N0} are too close to the "
                 + $"target to tell which is the fewest that reaches it. "
-                + $"{to:N0} is the safe choice. To tell, raise optimize.observations or lengthen the run.";
+                + (safe is null ? "No total was seen to be surely enough. " : $"{safe:N0} is surely enough. ")
+                + "To tell, raise optimize.observations or lengthen the run.";
         }
         else if (Flipped(fresh).Low > problem.Sign * target)
         {

@@ -58,6 +58,8 @@ internal static class OptimizePage
         ShowSearch(result, objective, page);
     }
 
+    private static string Sharing(JsonObject design) => string.Join(", ", design.Select(setting => setting.Value.AsText()));
+
     private static void ShowFewest(OptimizeResult result, double target, string measure, Page page)
     {
         var (best, unit, curve) = (result.Best, result.Unit, result.Curve ?? []);
@@ -65,7 +67,10 @@ internal static class OptimizePage
             limit = result.Unlimited is { } most
                 ? $"Unlimited buffers give {page.Amount(most.Value, unit)}, which is set by {most.Station}."
                 : "",
-            doubt = result.TooClose is [_, var safe] ? $" That is too close to tell for sure, and {Figures.Count(safe)} is safe." : "";
+            doubt = result.TooClose is null ? ""
+                : result.SafeTotal is not { } safe ? " That is too close to the target to tell for sure."
+                : safe == best.Total ? " One fewer is too close to the target to tell."
+                : $" That is too close to the target to tell for sure, and {Figures.Count(safe)} is surely enough.";
         page.Answer =
             result.IsReached == true
                 ? $"The smallest total that reaches {wanted} is {Figures.Count(best.Total ?? 0)}. Shared as below, "
@@ -82,6 +87,8 @@ internal static class OptimizePage
 
         if (limit != "")
             page.Say(limit, brief: true);
+        if (curve.FirstOrDefault(point => point.Total == result.SafeTotal && point.Total != best.Total) is { } enough)
+            page.Say($"The sharing of {Figures.Count(enough.Total)}, in the order of the keys: {Sharing(enough.Params)}.", brief: true);
         double level = page.Shown(Estimate.Point(target), unit).Mean;
         page.Figure("The best value found for each total that was tried.", () =>
             Charts.Lines(
@@ -96,14 +103,14 @@ internal static class OptimizePage
             "Each total that was tried. Those far from the target had few observations, and their sharing was not searched as closely",
             ["total", page.Label(measure, unit), "sharing"],
             curve.Select(point => new[] { Figures.Count(point.Total), Figures.Interval(page.Shown(point.Value, unit)),
-                string.Join(", ", point.Params.Select(setting => setting.Value.AsText())) })
+                Sharing(point.Params) })
         );
     }
 
     private static void ShowSelection(OptimizeResult result, string objective, Page page)
     {
         string[] Row(JsonObject design, double mean, long observations, string fate) =>
-            [string.Join(", ", design.Select(setting => setting.Value.AsText())),
+            [Sharing(design),
                 Figures.Number(page.Shown(Estimate.Point(mean), result.Unit).Mean), Figures.Count(observations), fate];
         if (result.RunnersUp.Count == 0)
             return;
@@ -122,7 +129,8 @@ internal static class OptimizePage
         page.Heading("The search");
         page.Say(
             (search.Tests == 0 ? "The descent" : $"The {search.Method} method")
-                + $" saw {Figures.Count(search.DesignsSeen)}{(double.IsNaN(search.Designs) ? "" : $" of {Figures.Count(search.Designs)}")} designs. "
+                + $" saw {Figures.Count(search.DesignsSeen)}"
+                + $"{(double.IsNaN(search.Designs) ? "" : $" of {Figures.Count(search.Designs)}")} designs. "
                 + $"Of {Figures.Count(spent.Budget)} observations, it took {Figures.Count(spent.Search)}, "
                 + $"the selection {Figures.Count(spent.Selection)} and the fresh sample {Figures.Count(spent.Confirmation)}.",
             brief: true

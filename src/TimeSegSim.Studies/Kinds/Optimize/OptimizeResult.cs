@@ -70,6 +70,9 @@ internal sealed record OptimizeResult(
     /// <summary>The first and the last of the totals that cannot be told from the target.</summary>
     public int[]? TooClose { get; init; }
 
+    /// <summary>Where they cannot: the smallest total that was seen to reach the target with its whole interval, if any was.</summary>
+    public int? SafeTotal { get; init; }
+
     public Limit? Unlimited { get; init; }
 
     public IReadOnlyList<CurvePoint>? Curve { get; init; }

@@ -37,10 +37,7 @@ internal sealed class PetriStudy(PetriNet net, ulong seed, Plant? line = null) :
         if (job.Top.Table["line"] is null || job.Top.Table["petri"] is not null)
             return new PetriStudy(NetReader.Read(job), job.Basics.Seed);
         var plant = PlantReader.Read(job);
-
-        // So that one file serves both kinds.
-        if (job.Top.Has("run"))
-            job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: a net's analysis has no length, so [run] is not used.");
+        job.SkipRun("a net's analysis");
         ScenarioReader.Fits(LayoutNet.Claims, plant, "be written as a Petri net", job);
         job.Problems.StopIfAny();
         var net = LayoutNet.Of(plant);

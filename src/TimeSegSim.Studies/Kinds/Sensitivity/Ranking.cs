@@ -1,5 +1,4 @@
 using TimeSegSim.Analysis.Estimation;
-using TimeSegSim.Runs.Plans;
 
 namespace TimeSegSim.Studies.Kinds.Sensitivity;
 
@@ -13,9 +12,6 @@ internal sealed class Ranking
     /// <summary>The leading gains are the first so many, of those that are at least this share of the best.</summary>
     private const int Leading = 3;
     private const double LeadingShare = 0.1;
-
-    /// <summary>A gain that is not clear matters no more once it is surely below this share of the measure, times the precision.</summary>
-    private const double Negligible = 0.01;
 
     private readonly int sign;
     private readonly double level;
@@ -62,17 +58,11 @@ internal sealed class Ranking
         return ranks;
     }
 
-    /// <summary>How many times the replications would make the leading gains so tight; at most 1 if they are.</summary>
-    public double Shortfall(Precision precision)
+    /// <summary>The gains that a precision is of, each with the measure without its change.</summary>
+    public IEnumerable<(Estimate Gain, double Base)> Leaders()
     {
-        double Wanted(Tried one) =>
-            Math.Max(precision.HalfWidthAt(one.Gain.Mean), precision.IsRelative && one.Gain.Holds(0)
-                ? precision.HalfWidthAt(Negligible * one.Own.Estimate.Mean)
-                : 0);
-        IEnumerable<Tried> Leaders(List<Tried> order) =>
+        IEnumerable<Tried> Of(List<Tried> order) =>
             order.Take(Leading).Where((one, i) => i == 0 || sign * one.Gain.Mean >= LeadingShare * sign * order[0].Gain.Mean);
-        return Leaders(ByGain).Concat(Leaders(ForCost)).Select(one => one.Gain.HalfWidth == 0
-            ? 0
-            : Math.Pow(one.Gain.HalfWidth / Wanted(one), 2)).DefaultIfEmpty().Max();
+        return Of(ByGain).Concat(Of(ForCost)).Select(one => (one.Gain, one.Own.Estimate.Mean));
     }
 }

@@ -58,12 +58,14 @@ internal static class SensitivityPage
         {
             page.Heading("One change after another");
             page.Table(
-                "Each is the best once those before it are made. These gains are from fresh random numbers",
+                "Each is the best of those that clearly help, once those before it are made. These gains are from fresh random numbers",
                 ["change", "gain", "running gain", "share", label],
                 result.Sequence.Select((row, i) => new[] { $"{i + 1}. {row.Name}", Cell(row.Gain), Cell(row.RunningGain),
                     Share(row.RunningGain), Cell(row.Value) }),
                 brief: true
             );
+            foreach (var (i, row) in result.Sequence.Index().Skip(1).Where(one => one.Item.Rivals.Count > 0))
+                page.Say($"Change {i + 1} cannot be told from {string.Join(", or ", row.Rivals)}.", brief: true);
         }
 
         if (result.Sequence.Count > 0)

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Runs.Designs;
-using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Studies.Input.Faults;
@@ -17,8 +16,7 @@ internal sealed class SensitivityPlan
 {
     public const string Table = "sensitivity";
 
-    private const int MostRounds = 20,
-        UsualMostReplications = 10_000;
+    private const int MostRounds = 20;
 
     /// <summary>Where the job gives no length, a replication has from and to so many jobs, and a tenth of them are warm-up.</summary>
     private const double LeastJobs = 2e4,
@@ -44,32 +42,18 @@ internal sealed class SensitivityPlan
         if (job.Top.Table["network"] is not null)
             job.Top.Error("network", "cannot be ranked: kind = \"sensitivity\" takes a [line]. Use kind = \"compare\" or \"experiment\".");
 
-        // The variants read the rest of the run, and know no precision.
-        var run = job.Top.Sub("run");
-        Precision = RunPlanReader.ReadPrecision(run);
-        double most = Precision is null
-            ? 0
-            : run.Number("max_replications", Allowed.Count(2, RunPlan.MostReplications), UsualMostReplications);
-        var own = run.Resolved?.DeepClone().AsObject() ?? [];
-        run.SkipRest();
-        job.Top.SkipRest();
+        var precision = new GainPrecisionReader(job);
         job.Problems.StopIfAny();
-        var rest = Precision is null ? run.Table : run.Table.Without("precision", "half_width", "max_replications");
-        variants = new AlternativeReader(job.With("run", WithLength(job, rest)), Table, [Measure], table.PlaceOf("measure"));
-        if (Precision is { IsRelative: false } width)
-            Precision = width with { Value = variants.InMeasure(run, "half_width", width.Value) ?? 0 };
-
+        variants = new AlternativeReader(job, Table, [Measure], table.PlaceOf("measure")) { Run = WithLength(job, precision.Rest) };
         First = variants.Read([], isRecorded: true, job.Problems.Warnings);
-        foreach (var (key, value) in own)
-            job.Top.Resolved?["run"]?[key] = value?.DeepClone();
         FirstChanges = ChangesAfter([]);
         ReadCosts(table);
-        MostReplications = (long)Math.Min(most, Observations.Most / (FirstChanges.Count + 2.0) / Rounds);
-        if (First.Replications < 2 || First.Replications * (FirstChanges.Count + 2L) * Rounds > Observations.Most)
+        long designs = (FirstChanges.Count + 2L) * Rounds;
+        Precision = precision.Finish(variants, designs);
+        if (First.Replications < 2 || First.Replications * designs > Observations.Most)
         {
-            run.Error("replications",
-                $"must be from 2 to {Observations.Most / (FirstChanges.Count + 2L) / Rounds:N0} for these {FirstChanges.Count:N0} "
-                + $"changes; 30 is usual.");
+            precision.Run.Error("replications",
+                $"must be from 2 to {Observations.Most / designs:N0} for these {FirstChanges.Count:N0} changes; 30 is usual.");
         }
 
         if (FirstChanges.Count == 0)
@@ -85,9 +69,7 @@ internal sealed class SensitivityPlan
 
     public int Rounds { get; }
 
-    public Precision? Precision { get; }
-
-    public long MostReplications { get; }
+    public GainPrecision? Precision { get; }
 
     /// <summary>The job as written.</summary>
     public Alternative First { get; }

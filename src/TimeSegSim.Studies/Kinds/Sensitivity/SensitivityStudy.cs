@@ -5,7 +5,6 @@ using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Designs;
 using TimeSegSim.Runs.Plans;
-using TimeSegSim.Runs.Replicating;
 using TimeSegSim.Simulation.Models;
 using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
@@ -22,20 +21,15 @@ namespace TimeSegSim.Studies.Kinds.Sensitivity;
 /// </summary>
 internal sealed class SensitivityStudy(SensitivityPlan plan, Basics basics) : IStudy
 {
-    private const string Stage = "observed";
     private const long FreshLabel = -1;
-
-    /// <summary>A look adds from and to so many times the replications, since few show the variance poorly.</summary>
-    private const double LeastGrowth = 1.5,
-        MostGrowth = 16;
 
     private const int MostRivals = 5;
 
     public string Plan =>
         $"{Figures.Count(plan.First.Replications, "replication")} of {Figures.Count(Each.Length ?? 0)} {Each.Unit} for each of "
             + $"{Figures.Count(plan.FirstChanges.Count, "change")}, "
-        + $"ranked by {plan.Measure} in "
-        + $"{Figures.Count(plan.Rounds, "round")}{(plan.Precision is null ? "" : ", and more until the leading gains are precise enough")}.{plan.First.EngineNote}";
+        + $"ranked by {plan.Measure} in {Figures.Count(plan.Rounds, "round")}"
+        + $"{(plan.Precision is null ? "" : ", and more until the leading gains are precise enough")}.{plan.First.EngineNote}";
 
     public double Size => plan.First.Size * ((plan.FirstChanges.Count + 2) * plan.Rounds + 1);
 
@@ -108,6 +102,9 @@ internal sealed class SensitivityStudy(SensitivityPlan plan, Basics basics) : IS
         ];
     }
 
+    /// <summary>After so many rounds. The fresh sample counts as a tenth of one.</summary>
+    private double Progress(int rounds) => rounds / (plan.Rounds + 0.1);
+
     private Alternative Build(Variant variant) =>
         plan.After(variant.Settings).OnEventList(variant.OnEventList).WithSeed(Philox.Derive(basics.Seed, variant.Label))
             with
@@ -133,13 +130,10 @@ internal sealed class SensitivityStudy(SensitivityPlan plan, Basics basics) : IS
 
         if (!all[0].Design.NeedsEventList && all.Exists(one => one.Design.NeedsEventList))
             Add(null, new Variant(line, round, OnEventList: true));
-        List<(long First, byte[] Packet)> stages = [];
-        for (long done = 0, count = plan.First.Replications; ;)
+        var stages = StagesOf(session, all.ConvertAll(one => (one.Variant, one.Design)));
+        for (long count = plan.First.Replications; ;)
         {
-            var (from, to) = (round / (plan.Rounds + 0.1), (round + 1) / (plan.Rounds + 0.1));
-            stages.Add((done, Collect(session, $"round {round} to {count}", all.ConvertAll(one => (one.Variant, one.Design)), done, count,
-                from, to)));
-            var observed = Joined(all.ConvertAll(one => one.Design), stages, done = count);
+            var observed = stages.UpTo(count, $"round {round} to {count}", Progress(round), Progress(round + 1));
             var sound = all.Zip(observed).Where(one => one.Second.Failure == "")
                 .Select(one => (one.First.Change, Observed: one.Second, Sample: one.Second.Sample(0, basics.Confidence))).ToList();
             Sample Own(Observed changed) =>
@@ -148,19 +142,10 @@ internal sealed class SensitivityStudy(SensitivityPlan plan, Basics basics) : IS
                 ? new[] { (change, one.Sample, Own(one.Observed)) }
                 : [])], plan, basics.Confidence);
 
-            double shortfall = plan.Precision is { } precision ? ranking.Shortfall(precision) : 0;
-            if (shortfall > 1 && count < plan.MostReplications)
+            if (plan.Precision?.Next(ranking.Leaders(), count, plan.First.Scenario.GroupSize, warnings) is { } more)
             {
-                int group = plan.First.Scenario.GroupSize;
-                count = Math.Min(plan.MostReplications,
-                    group * (long)Math.Ceiling(count * Math.Clamp(1.1 * shortfall, LeastGrowth, MostGrowth) / group));
+                count = more;
                 continue;
-            }
-
-            if (shortfall > 1)
-            {
-                warnings.Add($"The precision was not reached within the cap of {Figures.Count(count, "replication")}. Lengthen the run, "
-                    + $"or raise run.max_replications.");
             }
 
             warnings.AddRange(all.Zip(observed).Where(one => one.Second.Failure != "")
@@ -171,44 +156,16 @@ internal sealed class SensitivityStudy(SensitivityPlan plan, Basics basics) : IS
         }
     }
 
-    private static Observed[] Joined(List<Alternative> designs, List<(long First, byte[] Packet)> stages, long count)
-    {
-        var observed = Observations.Empty(designs, count);
-        foreach (var (first, packet) in stages)
-        {
-            var reader = packet.Open(Stage);
-            Array.ForEach(observed, one => one.Restore(reader, first));
-        }
-
-        return observed;
-    }
-
-    /// <summary>
-    /// The replications from one number to another. They are remembered, so the study resumes by running again from its start.
-    /// </summary>
-    private static byte[] Collect(Session session, string name, List<(Variant Variant, Alternative Design)> all, long first, long end,
-        double from, double to) =>
-        session.Remember(
-            name,
-            part =>
-            {
-                var batches = new Batches(first, end, Batch.SizeFor(all[0].Design.Scenario, end - first));
-                var observed = Observations.Collect(part, all.ConvertAll(one => one.Design),
-                    (number, writer) => all[number].Variant.Write(writer), batches);
-                return Packet.Of(Stage, writer => Array.ForEach(observed, one => one.Write(writer)));
-            },
-            from,
-            to
-        );
+    private static Stages StagesOf(Session session, List<(Variant Variant, Alternative Design)> all) =>
+        new(session, all.ConvertAll(one => one.Design), (number, writer) => all[number].Variant.Write(writer));
 
     private List<TakenChange> Confirm(Session session, List<(Tried Change, string[] Rivals)> taken, List<Setting[]> lines, long count)
     {
         bool onEventList = lines.Exists(line => plan.After(line).NeedsEventList);
         var all = lines.ConvertAll(line => new Variant(line, FreshLabel, onEventList))
             .ConvertAll(variant => (variant, Design: Build(variant)));
-        byte[] packet = Collect(session, "fresh", all, 0, count, plan.Rounds / (plan.Rounds + 0.1), 1);
-        var samples = Array.ConvertAll(Joined(all.ConvertAll(one => one.Design), [(0, packet)], count),
-            one => one.Sample(0, basics.Confidence));
+        var observed = StagesOf(session, all).UpTo(count, "fresh", Progress(plan.Rounds), 1);
+        var samples = Array.ConvertAll(observed, one => one.Sample(0, basics.Confidence));
         Estimate Gain(int after, int before) =>
             samples[after].Less(samples[before], basics.Confidence, isPaired: true, isSame: false).Estimate;
         return

@@ -36,10 +36,7 @@ internal sealed class SolveStudy(Plant plant, double states) : IStudy
     public static IStudy Read(Reading job)
     {
         var plant = PlantReader.Read(job);
-
-        // So that one file serves both kinds.
-        if (job.Top.Has("run"))
-            job.Problems.Warnings.Add($"{job.Top.PlaceOf("run")}: an exact solution has no length, so [run] is not used.");
+        job.SkipRun("an exact solution");
         job.Problems.StopIfAny();
         var chain = ScenarioReader.Fits(PlantChain.Claims, plant, "be solved as a Markov chain", job) ? PlantChain.Of(plant) : null;
         double states = chain?.Count() ?? 0;

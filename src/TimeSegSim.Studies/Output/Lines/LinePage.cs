@@ -34,6 +34,12 @@ internal static class LinePage
         if (line.Stations.Count <= MostDrawn)
             page.Figure(LineDrawing.Key, () => new LineDrawing(line).Svg());
         ShowStations(line.Stations, page);
+        if (line.Loops is [var loop, ..])
+        {
+            page.Say($"A wait for a carrier, as at {loop.First}, counts as starved. "
+                + "A job of kind = \"sensitivity\" tells what one more would gain.", brief: true);
+        }
+
         ShowNamed($"Products: good jobs {page.Per}, and their mean flow time", "product", Scope.Product, line.Products, page);
         ShowNamed("Crews: the share of their time spent repairing", "crew", Scope.Crew, line.Crews, page);
         TimePage.Show(line, page);
@@ -45,8 +51,9 @@ internal static class LinePage
         string stay = double.IsNaN(flowTime.Mean)
             ? "no job finished"
             : $"a job takes {page.Amount(flowTime, Unit.Time)}{page.Roughly(flowTime.Mean)} to pass through";
-        string good = line.Values.Find(Measures.Yield.Name) is null ? "" : "good ";
-        return $"The line puts out {Figures.Interval(page.Shown(throughput, Unit.Rate))} {good}jobs {page.Per}, and {stay}.";
+        string good = line.Values.Find(Measures.Yield.Name) is null ? "" : "good ",
+            stops = line.Stations[0].Values.Find(Measures.Stopped.Name) is null ? "" : ", planned stops included";
+        return $"The line puts out {Figures.Interval(page.Shown(throughput, Unit.Rate))} {good}jobs {page.Per}{stops}, and {stay}.";
     }
 
     private static string Answer(ILineResult line, Page page)
@@ -97,6 +104,7 @@ internal static class LinePage
         string[] names = [.. charted.Select(station => station.Name)];
         double Jobs(int row) => charted[row].Values[Measures.Jobs].Mean;
         page.Figure("Buffer fill: the mean number of jobs at each station, waiting or on a server, and the room left.", () =>
+            // A part's place gives its colour.
             Charts.Stacks("Jobs", "Station", names, ["jobs there", "", "", "free places"], (row, part) =>
                 part == 0 ? Jobs(row)
                 : part == 3 && double.IsFinite(charted[row].Capacity) ? charted[row].Capacity - Jobs(row)

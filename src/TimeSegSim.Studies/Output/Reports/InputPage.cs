@@ -58,8 +58,14 @@ internal static class InputPage
         List<JsonObject> entries = [.. list.OfType<JsonObject>()];
         string[] keys = [.. entries.SelectMany(entry => entry.Select(value => value.Key)).Distinct()];
         keys = Array.FindAll(keys, name => name != "servers" || entries.Exists(entry => entry[name].AsDouble() != 1));
+
+        // Where some stations name their feeders, the others' defaults are spelt out too.
+        string Cell(int row, string name) =>
+            name != "after" || entries[row][name] is JsonArray { Count: > 0 } ? Words(entries[row][name])
+            : row > 0 && entries[row][name] is null ? Words(entries[row - 1]["name"])
+            : "(begins a branch)";
         page.Table($"{key}{(page.Unit is null ? "" : $", with times in {page.Unit.Plural}")}", keys,
-            entries.Select(entry => Array.ConvertAll(keys, name => Words(entry[name]))), brief);
+            entries.Select((_, row) => Array.ConvertAll(keys, name => Cell(row, name))), brief);
     }
 
     private static void Walk(JsonObject table, string path, List<string[]> settings, Page page)

@@ -22,7 +22,11 @@ internal sealed class Summary(ISummaryWriter writer)
     private static readonly string[] Times = ["makespan", "cycle_time", "transport", "critical_time", "critical_transport",
         "flow_time_percentiles", "coupling_time", "delay"];
 
+    /// <summary>Where designs are compared, these are in the unit of the measure that they are compared by.</summary>
+    private static readonly string[] OfMeasure = ["base", "differences", "value", "gain", "running_gain", "own_line", "measure", "target"];
+
     private TimeUnit? unit;
+    private string? compared;
 
     public static string[] Header(IReadOnlyList<JsonProperty> settings, bool hasUnits) =>
         ["point", .. settings.Select(setting => setting.Name), "item", "measure", "mean", "low", "high", .. hasUnits
@@ -35,13 +39,23 @@ internal sealed class Summary(ISummaryWriter writer)
         {
             using var point = JsonDocument.Parse(bytes);
             unit = point.RootElement.TryGetProperty("time_unit"u8, out var given) ? TimeUnit.Find(given.ToString()) : null;
+            compared = Compared(point.RootElement);
             writer.Begin(index + 1, [.. point.RootElement.GetProperty("params").EnumerateObject()], unit is not null);
             WriteFields(point.RootElement, "", "", isTop: true);
         }
     }
 
+    /// <summary>Null if the point has no one measure, or its objective is in money.</summary>
+    private static string? Compared(JsonElement point) =>
+        point.TryGetProperty("measure"u8, out var name) && name.ValueKind == JsonValueKind.String ? name.GetString()
+        : point.TryGetProperty("has_costs"u8, out var costs) && !costs.GetBoolean() && point.TryGetProperty("objective"u8, out name)
+            ? name.ToString().Split(' ', 2)[^1]
+        : null;
+
     private string UnitOf(string measure) =>
         unit is null ? ""
+        : compared is not null && measure.Split('.') is var steps && (steps is [.., "gains", _] || OfMeasure.Contains(steps[^1]))
+            ? UnitOf(compared)
         : measure.Split('.')[^1] is var name && name == Measures.PerHour ? "per h"
         : Times.Any(time => name.EndsWith(time, StringComparison.Ordinal)) ? unit.Symbol
         : Measures.UnitOf(name) switch
