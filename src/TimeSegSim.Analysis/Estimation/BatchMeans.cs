@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Randomness;
+
 namespace TimeSegSim.Analysis.Estimation;
 
 internal static class BatchMeans
@@ -23,7 +25,7 @@ internal static class BatchMeans
         // Past this bound the correction's cube root turns over, and the interval would jump.
         double bound = 0.13 / t,
             lean = Math.Clamp(Skew.Of(deviations) / (6 * Math.Sqrt(n)), -bound, bound);
-        double Reach(double r) => Math.Abs(lean) < 1e-9 ? r : (Math.Cbrt(1 + 6 * lean * (r - lean)) - 1) / (2 * lean);
+        double Reach(double r) => Math.Abs(lean) < 1e-9 ? r : (PortableMath.Cbrt(1 + 6 * lean * (r - lean)) - 1) / (2 * lean);
         return new Estimate(batches.Mean, batches.Mean - Reach(t) * error, batches.Mean - Reach(-t) * error);
     }
 

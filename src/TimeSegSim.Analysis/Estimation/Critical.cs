@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using MathNet.Numerics.Distributions;
+using static TimeSegSim.Simulation.Randomness.PortableMath;
 
 namespace TimeSegSim.Analysis.Estimation;
 
@@ -8,31 +8,23 @@ internal static class Critical
 {
     private static readonly ConcurrentDictionary<(double, double), double> Known = new();
 
-    public static double Normal(double confidence) => MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, (1 + confidence) / 2);
+    public static double Normal(double confidence) =>
+        Known.GetOrAdd((confidence, double.PositiveInfinity), _ => Search(confidence, z => 2 * NormalTails(z).Above));
 
     public static double Student(double confidence, double freedom)
     {
         if (!(freedom >= 1))
             return double.NaN;
+        double Beyond(double t) => BetaBelow(freedom / 2, 0.5, 1 / (1 + t * t / freedom));
         if (freedom <= 1000)
-            return Known.GetOrAdd((confidence, freedom), _ => Search(confidence, freedom));
+            return Known.GetOrAdd((confidence, freedom), _ => Search(confidence, Beyond));
 
-        // The library's distribution function loses accuracy out here, where the expansion in 1 / freedom is exact to nine digits.
+        // Out here the expansion in 1 / freedom is exact to nine digits.
         double z = Normal(confidence);
-        return z + z * (z * z + 1) / (4 * freedom) + z * (5 * Math.Pow(z, 4) + 16 * z * z + 3) / (96 * freedom * freedom);
+        return z + z * (z * z + 1) / (4 * freedom) + z * (5 * Pow(z, 4) + 16 * z * z + 3) / (96 * freedom * freedom);
     }
 
-    /// <summary>
-    /// In the logarithm of t, since with one degree of freedom it can be in the millions, past where the library's own search looks.
-    /// </summary>
-    private static double Search(double confidence, double freedom) =>
-        Math.Exp(
-            MathNet.Numerics.RootFinding.Bisection.FindRoot(
-                y => Math.Log(2 * StudentT.CDF(0, 1, freedom, -Math.Exp(y)) / (1 - confidence) + 1e-300),
-                -5,
-                30,
-                1e-11,
-                200
-            )
-        );
+    /// <summary>In logarithms, since with one degree of freedom the value can be in the millions.</summary>
+    private static double Search(double confidence, Func<double, double> beyond) =>
+        Exp(Root(y => Log(1 - confidence) - Log(beyond(Exp(y))), guess: 0.7, step: 0.25));
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Estimation;
@@ -54,9 +55,9 @@ internal record struct Moments(long Count, double Mean, double Squares)
 
     /// <summary>Replications for a wanted half-width, n (h / h*)^2 rounded up (Centeno and Reyes, 1998, equation 3).</summary>
     public readonly double Needed(double halfWidth, double confidence) =>
-        Math.Max(2, Math.Ceiling(Count * Math.Pow(Interval(confidence).HalfWidth / halfWidth, 2)));
+        Math.Max(2, Math.Ceiling(Count * PortableMath.Pow(Interval(confidence).HalfWidth / halfWidth, 2)));
 
     /// <summary>The same, were the variance known: (z s / h*)^2 rounded up (their equation 1).</summary>
     public readonly double NeededIfVarianceKnown(double halfWidth, double confidence) =>
-        Math.Max(2, Math.Ceiling(Math.Pow(Critical.Normal(confidence) * Sd / halfWidth, 2)));
+        Math.Max(2, Math.Ceiling(PortableMath.Pow(Critical.Normal(confidence) * Sd / halfWidth, 2)));
 }

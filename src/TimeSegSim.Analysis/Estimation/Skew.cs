@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Randomness;
+
 namespace TimeSegSim.Analysis.Estimation;
 
 /// <summary>Lopsided data, whose mean hangs on a few large values.</summary>
@@ -20,7 +22,7 @@ internal static class Skew
     public static double? ValuesNeeded(Series values)
     {
         double n = values.Count,
-            square = Math.Pow(Of(values.Deviations()), 2),
+            square = PortableMath.Pow(Of(values.Deviations()), 2),
             chance = 6 * n * (n - 1) / ((n - 2) * (n + 1) * (n + 3));
         return ValuesForSquare * square > n && square > ChanceErrors * ChanceErrors * chance ? ValuesForSquare * square : null;
     }

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.Experiments;
 
@@ -31,7 +32,7 @@ internal sealed class Anova
         (this.design, this.samples, this.confidence) = (design, samples, confidence);
         Means = [.. samples.Select(point => point.Values.Average())];
         double grand = Means.Average(),
-            noise = Math.Pow(Rounding * Means.Max(Math.Abs), 2) * Means.Length * Replications;
+            noise = PortableMath.Pow(Rounding * Means.Max(Math.Abs), 2) * Means.Length * Replications;
         double[] blockMeans = [.. Enumerable.Range(0, Replications).Select(r => samples.Average(point => point.Values[r]))];
 
         // Sweeping the terms out in order leaves, for each, just its own part of each replication.
@@ -41,7 +42,7 @@ internal sealed class Anova
         var unfitted = new TermSpread(rest, 1, Means.Length - 1 - terms.Sum(term => term.Effect.Freedom));
         Error = Replications == 1 ? unfitted.Effect : pooled;
         Terms = [.. terms.Select(term => Replications == 1 ? term.Effect.Against(Error, noise) : term.Tested(noise))];
-        Blocks = new Source(blockMeans.Sum(mean => Math.Pow(mean - grand, 2)) * Means.Length, Replications - 1).Against(Error, noise);
+        Blocks = new Source(blockMeans.Sum(mean => PortableMath.Pow(mean - grand, 2)) * Means.Length, Replications - 1).Against(Error, noise);
         LackOfFit = Replications == 1 || unfitted.Effect.Freedom == 0 ? default : unfitted.Tested(noise);
         if (Replications > 1 || seed is not { } factor || design.Levels.Length == 1
             || Means.Length < design.Levels.Aggregate(1.0, (all, one) => all * one))

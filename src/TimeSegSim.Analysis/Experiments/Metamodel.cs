@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.Experiments;
 
@@ -68,7 +69,7 @@ internal sealed class Metamodel
     private IEnumerable<double> Row(double[] place) => Columns.Select(column => column.Aggregate(1.0, (product, basis) => product
                 * (
                     numbers[basis.Factor] is { } levels
-                        ? Math.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()), basis.Power)
+                        ? PortableMath.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()), basis.Power)
                     : place[basis.Factor] == basis.Category ? 1
                     : 0
                 )));

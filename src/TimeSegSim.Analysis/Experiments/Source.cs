@@ -1,11 +1,11 @@
-using MathNet.Numerics;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.Experiments;
 
 /// <summary>A line of the ANOVA table. F and P are NaN where there is nothing to test against.</summary>
 internal readonly record struct Source(double Squares, int Freedom, double F = double.NaN, double P = double.NaN)
 {
-    /// <summary>The library's continued fraction is cut short for more degrees of freedom, where F is a chi-square in any case.</summary>
+    /// <summary>With more degrees of freedom, F is a chi-square.</summary>
     private const double VastFreedom = 10_000;
 
     public double MeanSquare => Squares / Freedom;
@@ -23,8 +23,8 @@ internal readonly record struct Source(double Squares, int Freedom, double F = d
             below = sphericity * error.Freedom;
         double p =
             below > VastFreedom
-                ? SpecialFunctions.GammaUpperRegularized(above / 2, f * above / 2)
-                : SpecialFunctions.BetaRegularized(below / 2, above / 2, below / (below + above * f));
+                ? PortableMath.GammaTails(above / 2, f * above / 2).Above
+                : PortableMath.BetaBelow(below / 2, above / 2, below / (below + above * f));
         return this with { F = f, P = p };
     }
 }

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Analysis.Experiments;
 
@@ -43,7 +44,7 @@ internal sealed class TermSpread
         if (rows.Length > n)
             rows = [.. Enumerable.Range(0, n).Select(r => Array.ConvertAll(rows, cell => cell[r]))];
         double trace = rows.Sum(Series.Squares),
-            squares = rows.Sum(a => rows.Sum(b => Math.Pow(Product(a, b) / trace, 2))),
+            squares = rows.Sum(a => rows.Sum(b => PortableMath.Pow(Product(a, b) / trace, 2))),
             seen = 1 / squares,
             unbiased = n < FewestForUnbiased ? seen : (n * seen - 2) / Math.Max(n - 1 - seen, 1e-9);
         return trace > 0 ? Math.Clamp(unbiased, 1, freedom) / freedom : 1;

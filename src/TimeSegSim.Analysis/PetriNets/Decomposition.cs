@@ -62,7 +62,7 @@ internal static class Decomposition
         // Disturbances also come while the job stands in a repair or a stop.
         rate *= (1 + resource.Failures.Sum(RepairRatio)) / open;
         var nodes = Expectation.Nodes(time);
-        double Success(double length) => Math.Exp(-Math.Min(MostExposure, rate * length));
+        double Success(double length) => PortableMath.Exp(-Math.Min(MostExposure, rate * length));
         double typical = nodes.Sum(node => node.Weight * Success(node.Time));
         double Attempts(double length) => 1 / (discarding + (1 - discarding) * (resource.Redraws ? typical : Success(length)));
         double Mean(Func<double, double> of) => nodes.Sum(node => node.Weight * Attempts(node.Time) * of(node.Time));

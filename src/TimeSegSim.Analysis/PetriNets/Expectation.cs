@@ -1,7 +1,7 @@
-using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Integration;
 using TimeSegSim.Simulation.Randomness;
+using static TimeSegSim.Simulation.Randomness.PortableMath;
 
 namespace TimeSegSim.Analysis.PetriNets;
 
@@ -47,7 +47,7 @@ internal static class Expectation
                 .SelectMany(panel => Rule.Abscissas.Zip(Rule.Weights, (at, weight) =>
                     {
                         double position = from + (panel + at) * (to - from) / Panels,
-                            time = inLogs ? Math.Exp(position) : position;
+                            time = inLogs ? Exp(position) : position;
                         return (time, weight * (to - from) / Panels * density(time) * (inLogs ? time : 1));
                     }))
                 .Where(node => double.IsFinite(node.Item2)),
@@ -59,18 +59,7 @@ internal static class Expectation
     }
 
     /// <summary>The standard deviation of a lognormal time's logarithm.</summary>
-    private static double LogSpread(double cv) => Math.Sqrt(Math.Log(1 + cv * cv));
-
-    /// <summary>Solves Γ(1 + 2x) / Γ(1 + x)² = 1 + cv² for x, the inverse of the shape.</summary>
-    private static double WeibullShape(double spread) =>
-        1
-        / FindRoots.OfFunction(
-            x => SpecialFunctions.GammaLn(1 + 2 * x) - 2 * SpecialFunctions.GammaLn(1 + x) - spread * spread,
-            lowerBound: 1e-5,
-            upperBound: 10,
-            accuracy: 1e-14,
-            maxIterations: 500
-        );
+    private static double LogSpread(double cv) => Math.Sqrt(Log(1 + cv * cv));
 
     /// <summary>Up to a factor, and before conditioning.</summary>
     private static Func<double, double> Density(Distribution law)
@@ -78,15 +67,17 @@ internal static class Expectation
         double mean = law.Scale,
             cv = law.Cv,
             spread = LogSpread(cv),
-            shape = law.Family == Family.Weibull ? WeibullShape(spread) : 1 / (cv * cv);
+            shape = law.Family == Family.Weibull ? 1 / Shape.InverseWeibullShape(cv) : 1 / (cv * cv),
+            logScale = Log(mean) - LogGamma(1 + 1 / shape);
+        static double Bell(double z) => Exp(-z * z / 2);
         return law.Family switch
         {
             Family.Uniform => _ => 1,
             Family.Triangular => x => Triangular.PDF(law.Min, law.Max, law.Mode, x),
-            Family.Normal => x => Normal.PDF(mean, cv * mean, x),
-            Family.Lognormal => x => LogNormal.PDF(Math.Log(mean) - spread * spread / 2, spread, x),
-            Family.Weibull => x => Math.Exp(Weibull.PDFLn(shape, mean / SpecialFunctions.Gamma(1 + 1 / shape), x)),
-            _ => x => Math.Exp(Gamma.PDFLn(shape, shape / mean, x)),
+            Family.Normal => x => Bell((x / mean - 1) / cv),
+            Family.Lognormal => x => Bell(Log(x / mean) / spread + spread / 2) * mean / x,
+            Family.Weibull => x => Exp((shape - 1) * (Log(x) - logScale) - Exp(shape * (Log(x) - logScale))),
+            _ => x => Exp((shape - 1) * Log(x / mean) - shape * (x / mean - 1)),
         };
     }
 
@@ -97,8 +88,8 @@ internal static class Expectation
             spread = LogSpread(cv);
         return inLogs
             ? (
-                Math.Max(Math.Log(law.Min), Math.Log(Math.Min(mean, law.Max)) - LogReachBelow * spread),
-                Math.Min(Math.Log(law.Max), Math.Log(Math.Max(mean, law.Min)) + LogReachAbove * spread)
+                Math.Max(Log(law.Min), Log(Math.Min(mean, law.Max)) - LogReachBelow * spread),
+                Math.Min(Log(law.Max), Log(Math.Max(mean, law.Min)) + LogReachAbove * spread)
             )
             : (Math.Max(law.Min, mean * (1 - Reach * cv)), Math.Min(law.Max, mean * (1 + Reach * cv)));
     }

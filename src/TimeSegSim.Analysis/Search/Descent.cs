@@ -1,3 +1,5 @@
+using TimeSegSim.Simulation.Randomness;
+
 namespace TimeSegSim.Analysis.Search;
 
 /// <summary>
@@ -60,7 +62,7 @@ internal sealed class Descent(DesignSpace space, Trial trial, int[] start)
             : Filling(budget / (cost * usualSteps));
         long steps = Math.Min(2 * usualSteps, budget / (cost * replications));
         for (int step = 0; step < steps; step++)
-            Step(firstReach * Math.Pow(NearReach / firstReach, step / Math.Max(1.0, steps - 1)), replications);
+            Step(firstReach * PortableMath.Pow(NearReach / firstReach, step / Math.Max(1.0, steps - 1)), replications);
     }
 
     /// <summary>The design in hand, those before it, and its most promising neighbours.</summary>

@@ -1,4 +1,5 @@
 using TimeSegSim.Analysis.Estimation;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Analysis.Search;
@@ -29,7 +30,7 @@ internal sealed class Selection(int candidates, double indifference, double conf
         if (reach.Length == 0)
         {
             int first = observations[0].Length;
-            double squared = (first - 1) * (Math.Pow(2 * (1 - confidence) / Math.Max(1, candidates - 1), -2.0 / (first - 1)) - 1);
+            double squared = (first - 1) * (PortableMath.Pow(2 * (1 - confidence) / Math.Max(1, candidates - 1), -2.0 / (first - 1)) - 1);
             reach =
             [
                 .. observations.SelectMany(a =>

@@ -1,6 +1,7 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Wording;
 using TimeSegSim.Runs.Plans;
+using TimeSegSim.Simulation.Randomness;
 
 namespace TimeSegSim.Runs.Designs;
 
@@ -34,6 +35,6 @@ internal sealed record GainPrecision(Precision Precision, long Most)
     private double Shortfall(Estimate gain, double measure)
     {
         double floor = Precision.IsRelative && gain.Holds(0) ? Precision.HalfWidthAt(Negligible * measure) : 0;
-        return gain.HalfWidth == 0 ? 0 : Math.Pow(gain.HalfWidth / Math.Max(Precision.HalfWidthAt(gain.Mean), floor), 2);
+        return gain.HalfWidth == 0 ? 0 : PortableMath.Pow(gain.HalfWidth / Math.Max(Precision.HalfWidthAt(gain.Mean), floor), 2);
     }
 }

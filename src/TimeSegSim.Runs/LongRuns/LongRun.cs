@@ -5,6 +5,7 @@ using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Sums;
 
@@ -139,7 +140,7 @@ internal sealed class LongRun
         if (plan.Precision is not { } precision || length >= Math.Floor(plan.Cap / Runs) || isHopeless)
             return null;
         var estimate = BatchMeans.Interval(look.Target.From(look.Cut).Batched(Math.Max(1, look.Batching.Batches)), basics.Confidence);
-        double needed = Math.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
+        double needed = PortableMath.Pow(estimate.HalfWidth / precision.HalfWidthAt(estimate.Mean), 2);
         if (Runs * length < plan.FirstLook)
         {
             needed = Math.Max(needed, plan.FirstLook / (Runs * length));

@@ -5,6 +5,7 @@ using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Models;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 using TimeSegSim.Simulation.Vectors;
 
@@ -68,7 +69,7 @@ internal sealed class ReplicatedRun
         if (plan.Precision?.HalfWidthAt(Target.Mean) is not { } wanted)
             return double.NaN;
         double plain = Target.Needed(wanted, confidence),
-            widened = done * Math.Pow(appraisal.Values[scenario.Target].HalfWidth / wanted, 2),
+            widened = done * PortableMath.Pow(appraisal.Values[scenario.Target].HalfWidth / wanted, 2),
             patient = Math.Ceiling(Math.Max(widened, done * appraisal.Rarity?.Longer ?? 0));
         return patient > done ? Math.Max(plain, Math.Min(patient, MostGrowth * done)) : plain;
     }

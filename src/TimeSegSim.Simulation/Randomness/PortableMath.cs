@@ -1,8 +1,8 @@
 namespace TimeSegSim.Simulation.Randomness;
 
 /// <summary>
-/// The functions that sample paths rest on, from IEEE arithmetic alone. The system's own log and exp differ in the
-/// last bit between platforms, and ranks on unlike nodes must still draw the same numbers.
+/// The functions that sample paths and their intervals rest on, from IEEE arithmetic alone. The system's own log and exp differ in the
+/// last bit between platforms, and unlike nodes must still give the same bytes.
 /// </summary>
 internal static class PortableMath
 {
@@ -42,6 +42,19 @@ internal static class PortableMath
         return Math.ScaleB(series, (int)halvings);
     }
 
+    /// <summary>A small whole power is of any number, and any other of a positive one.</summary>
+    public static double Pow(double x, double power)
+    {
+        if (power is not (>= 0 and <= 64) || power != Math.Floor(power))
+            return Exp(power * Log(x));
+        double product = 1;
+        for (int i = 0; i < power; i++)
+            product *= x;
+        return product;
+    }
+
+    public static double Cbrt(double x) => x == 0 ? 0 : Math.CopySign(Exp(Log(Math.Abs(x)) / 3), x);
+
     /// <summary>By Stirling's series, after stepping up to where it is exact to rounding.</summary>
     public static double LogGamma(double x)
     {
@@ -75,6 +88,35 @@ internal static class PortableMath
             tail = k * (shape - k) / (x + 2 * k + 1 - shape + tail);
         double above = front / (x + 1 - shape + tail);
         return (1 - above, above);
+    }
+
+    /// <summary>The probability below x of a beta variate.</summary>
+    public static double BetaBelow(double a, double b, double x)
+    {
+        if (x is <= 0 or >= 1)
+            return x <= 0 ? 0 : 1;
+
+        // The continued fraction converges quickly only below the mean.
+        return x > (a + 1) / (a + b + 2) ? 1 - BetaFraction(b, a, 1 - x) : BetaFraction(a, b, x);
+    }
+
+    /// <summary>By Lentz's method.</summary>
+    private static double BetaFraction(double a, double b, double x)
+    {
+        static double NotZero(double value) => Math.Abs(value) < 1e-300 ? 1e-300 : value;
+        double fraction = 1,
+            above = 1,
+            below = 0,
+            change = 0;
+        for (int n = 1; Math.Abs(change - 1) > 1e-15 && n < 100_000; n++)
+        {
+            double m = n / 2,
+                term = (n % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m)) * x / ((a + n - 1) * (a + n));
+            (above, below) = (NotZero(1 + term / above), 1 / NotZero(1 + term * below));
+            fraction *= change = above * below;
+        }
+
+        return Exp(a * Log(x) + b * Log(1 - x) + LogGamma(a + b) - LogGamma(a) - LogGamma(b)) / (a * fraction);
     }
 
     public static (double Below, double Above) NormalTails(double z)

@@ -37,6 +37,10 @@ internal readonly record struct Shape(Family Family, double Cv, double Min, doub
         };
     }
 
+    /// <summary>Solves Γ(1 + 2x) / Γ(1 + x)² = 1 + cv² for x.</summary>
+    public static double InverseWeibullShape(double cv) =>
+        Exp(Root(y => Log(LogGamma(1 + 2 * Exp(y)) - 2 * LogGamma(1 + Exp(y))) - Log(Log(1 + cv * cv)), Log(cv), 0.25));
+
     private double MassOf(Func<double, (double Below, double Above)> tails)
     {
         var (atMin, atMax) = (tails(Min), tails(Max));
@@ -54,7 +58,7 @@ internal readonly record struct Shape(Family Family, double Cv, double Min, doub
             case Family.Lognormal:
                 return x => NormalTails((Log(x) + logVariance / 2) / Math.Sqrt(logVariance));
             case Family.Weibull:
-                double inverse = Exp(Root(y => Log(LogGamma(1 + 2 * Exp(y)) - 2 * LogGamma(1 + Exp(y))) - Log(logVariance), Log(cv), 0.25));
+                double inverse = InverseWeibullShape(cv);
                 double logScale = -LogGamma(1 + inverse);
                 return x => GammaTails(1, Exp((Log(x) - logScale) / inverse));
             default:

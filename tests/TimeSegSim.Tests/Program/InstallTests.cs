@@ -66,6 +66,7 @@ internal sealed class InstallTests : IDisposable
     [TestCase("scrap-line", "run.jobs=1e5")]
     [TestCase("pump-plant", "run.precision=0.01")]
     [TestCase("repair-shop", "run.horizon=\"500 d\"")]
+    [TestCase("bottling-buffers", "optimize.observations=100")]
     public void TheArmArchiveGivesTheSameBytesUnderEmulation(string job, params string[] settings)
     {
         Assume.That(RuntimeInformation.OSArchitecture, Is.EqualTo(Architecture.X64));

@@ -30,16 +30,15 @@ internal sealed class ManyRankTests
             var trial = Run(ranks);
             var load = trial.Record.Coordinator ?? throw new AssertionException("run.json has no coordinator.");
 
-            // Items take longer on a shared core, and so come back paused more often.
-            var prediction = Prediction.From(single, null, isLongRun) with { Parallel = trial.Timings.WorkItems };
+            var prediction = Prediction.From(single, null, isLongRun);
             double rounds = isLongRun ? trial.Record.Rounds : 1;
             TestContext.Out.WriteLine($"{ranks} ranks, {rounds} rounds: {load.Messages / rounds:F1} messages for "
                 + $"{prediction.Messages(ranks):F1} "
                 + $"predicted, {load.MessageBytes / rounds / 1e3:F0} kB, {load.PeakMemoryBytes / 1e6:F0} MB");
             Assert.That(trial.ResultHash, Is.EqualTo(single.ResultHash));
 
-            // A short round leaves ranks out, and items go to whichever rank is free.
-            Assert.That(load.Messages / rounds / prediction.Messages(ranks), Is.InRange(0.6, 1.4));
+            // A short round leaves ranks out. Items take longer on a shared core, and so some come back paused and go out again.
+            Assert.That(load.Messages / rounds / prediction.Messages(ranks), Is.InRange(0.6, isLongRun ? 1 : 2.5));
             memory.Add(load.PeakMemoryBytes);
         }
 

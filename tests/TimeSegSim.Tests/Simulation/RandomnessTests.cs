@@ -53,6 +53,11 @@ internal sealed class RandomnessTests
                 shape = Math.Exp(random.NextDouble() * 8 - 4);
             Assert.That(PortableMath.Log(x), Is.EqualTo(Math.Log(x)).Within(1e-14));
             Assert.That(PortableMath.Exp(-x), Is.EqualTo(Math.Exp(-x)).Within(1e-12).Percent);
+            Assert.That(PortableMath.Cbrt(-x), Is.EqualTo(Math.Cbrt(-x)).Within(1e-12).Percent);
+            Assert.That(PortableMath.Pow(-x, 3), Is.EqualTo(Math.Pow(-x, 3)).Within(1e-12).Percent);
+            Assert.That(PortableMath.Pow(x, -0.3), Is.EqualTo(Math.Pow(x, -0.3)).Within(1e-12).Percent);
+            Assert.That(PortableMath.BetaBelow(shape, x, 0.3),
+                Is.EqualTo(SpecialFunctions.BetaRegularized(shape, x, 0.3)).Within(1e-7).Percent);
             Assert.That(PortableMath.LogGamma(x), Is.EqualTo(SpecialFunctions.GammaLn(x)).Within(1e-11));
             Assert.That(
                 PortableMath.GammaTails(shape, x).Above,

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Faults;
 using TimeSegSim.Studies.Input.Stations;
 using TimeSegSim.Studies.Input.Tables;
@@ -157,7 +158,7 @@ internal sealed class OutsideData
             Estimate = estimate,
             Sd = Moments.Of(values.Skip(cut)).Sd,
             ValuesNeeded = question.HalfWidth is { } wanted
-                ? cut + Math.Ceiling((values.Length - cut) * Math.Pow(estimate.HalfWidth / wanted, 2))
+                ? cut + Math.Ceiling((values.Length - cut) * PortableMath.Pow(estimate.HalfWidth / wanted, 2))
                 : null,
             Run = run,
             Warnings = batching.IsTooShort ? [tooShort] : Lopsided(Skew.ValuesNeeded(batches) * values.Length / batches.Count, "values"),

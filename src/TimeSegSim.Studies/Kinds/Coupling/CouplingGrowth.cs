@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Wording;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Output.Pages;
 using TimeSegSim.Studies.Output.Results;
 
@@ -26,8 +27,8 @@ internal sealed record CouplingGrowth(
         var rows = points
             .Select(point =>
                 (
-                    Time: Math.Log(point.CouplingTime?.Mean ?? double.NaN),
-                    Sizes: new[] { Math.Log(point.LineStations), Math.Log(point.MeanBuffer) }
+                    Time: PortableMath.Log(point.CouplingTime?.Mean ?? double.NaN),
+                    Sizes: new[] { PortableMath.Log(point.LineStations), PortableMath.Log(point.MeanBuffer) }
                 )
             )
             .Where(row => double.IsFinite(row.Time))
@@ -46,7 +47,7 @@ internal sealed record CouplingGrowth(
         if (normal.ConditionNumber() > WorstCondition)
             return new CouplingGrowth(rows.Count);
         var coefficients = normal.Inverse() * x.TransposeThisAndMultiply(y);
-        double unexplained = Math.Pow((y - x * coefficients).L2Norm(), 2),
+        double unexplained = PortableMath.Pow((y - x * coefficients).L2Norm(), 2),
             freedom = rows.Count - x.ColumnCount;
         Estimate? Exponent(int size) =>
             Array.IndexOf(varied, size) + 1 is > 0 and var i
@@ -55,7 +56,7 @@ internal sealed record CouplingGrowth(
                     Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i, i])
                 )
                 : null;
-        return new(rows.Count, Math.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), 1 - unexplained / Moments.Of(y).Squares);
+        return new(rows.Count, PortableMath.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), 1 - unexplained / Moments.Of(y).Squares);
     }
 
     public override void Show(Page page)

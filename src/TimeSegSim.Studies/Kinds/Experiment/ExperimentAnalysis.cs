@@ -1,6 +1,7 @@
 using TimeSegSim.Analysis.Estimation;
 using TimeSegSim.Analysis.Experiments;
 using TimeSegSim.Runs.Designs;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Studies.Input.Jobs;
 using TimeSegSim.Studies.Input.Toml;
 using TimeSegSim.Studies.Output.Results;
@@ -94,7 +95,7 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
         var anova = new Anova(design, values, confidence, SeedFactor);
         var mean = model.FitTo(anova.Means);
         var variance = values.All(point => point.Sd > 0)
-            ? model.FitTo([.. values.Select(point => 2 * Math.Log(point.Sd))])
+            ? model.FitTo([.. values.Select(point => 2 * PortableMath.Log(point.Sd))])
             : null;
         ModelResult Summary(Fit fit, Func<int, Estimate> coefficient) =>
             new(
@@ -118,7 +119,7 @@ internal sealed class ExperimentAnalysis(Design design, IReadOnlyList<Axis> fact
                     )
                 ),
                 anova.Combine(model.PredictionWeights(place)),
-                Math.Exp((variance?.Predict(place) ?? double.NaN) / 2)
+                PortableMath.Exp((variance?.Predict(place) ?? double.NaN) / 2)
             );
         return new ResponseResult(
             name,

@@ -1,5 +1,6 @@
 using TimeSegSim.Analysis.Search;
 using TimeSegSim.Cluster.Workers;
+using TimeSegSim.Simulation.Randomness;
 using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Studies.Kinds.Optimize;
@@ -73,7 +74,7 @@ internal sealed class SearchStage(DesignSpace space, SearchPlan plan, Func<Chain
 
         // Designs far behind the leader are then refused at their first test, and the budget goes to those near it.
         double leader = Visits[Visits.Leaders(1)[0]].Observations.Mean,
-            reach = Math.Max(2 * noise, (means[means.Length / 2] - leader) / Math.Pow(3, wave)) + least;
+            reach = Math.Max(2 * noise, (means[means.Length / 2] - leader) / PortableMath.Pow(3, wave)) + least;
         return new Ruler(leader - 2 * reach, leader + reach, plan.Tests);
     }
 
