@@ -31,6 +31,23 @@ def line_of_rates(rates):
     return f"[line]\nstations = [{', '.join(stations)}]\n"
 
 
+def unreliable_line():
+    """Twenty machines with fixed cycles, which break down."""
+    stations = [f"{{ service = {54 + i % 7}, failure = {{ mtbf = {3000 + 500 * (i % 5)}, mttr = {200 + 40 * (i % 4)} }} }}" for i in range(20)]
+    return f"[line]\nbuffer = 10\nstations = [{', '.join(stations)}]\n"
+
+
+def cells(stations):
+    """A plant of cells of five stations, each with a branch, parallel machines, a conveyor, breakdowns and pallets."""
+    rows, loops = [], []
+    for cell in range(stations // 5):
+        rows += [f'{{ name = "cut{cell}", failure = {{ mtbf = 150, mttr = 5 }} }}', f'{{ name = "part{cell}", after = [] }}',
+                 f'{{ name = "join{cell}", after = ["cut{cell}", "part{cell}"] }}',
+                 f'{{ name = "test{cell}", servers = 2, service = {{ mean = 2 }} }}', f'{{ name = "wash{cell}", transport = 1 }}']
+        loops.append(f'{{ first = "join{cell}", last = "wash{cell}", carriers = 12, transport = 2 }}')
+    return f"[line]\nbuffer = 8\nservice = {LOGNORMAL}\nstations = [{', '.join(rows)}]\nloops = [{', '.join(loops)}]\n"
+
+
 def long_run(text, engine, horizon):
     """A job, and the function that counts the completions in its result."""
     def completions(point):
@@ -42,30 +59,32 @@ def long_run(text, engine, horizon):
 
 
 WORKLOADS = [
-    ("Potential events", "exponential", *long_run(line(), "potential-events", 1e9)),
-    ("Recursion, exponential", "exponential", *long_run(line(), "recursion", 1e9)),
-    ("Recursion, lognormal", "lognormal", *long_run(line(service=LOGNORMAL), "recursion", 6e8)),
-    ("Event list", "exponential", *long_run(line(), "event-list", 1e7)),
+    ("Fixed cycles and breakdowns", "exponential", *long_run(unreliable_line(), "recursion", 1.5e10)),
     ("The plant", "exponential", *long_run(PLANT, "recursion", 1.2e10)),
-    ("The scrap line", "exponential", *long_run(line(service=LOGNORMAL, more="scrap = 0.02"), "recursion", 4e8)),
+    ("The scrap line", "exponential", *long_run(line(service=LOGNORMAL, more="scrap = 0.02"), "recursion", 2e8)),
     ("The plant on the event list", "exponential", *long_run(PLANT, "event-list", 3e8)),
+    ("Potential events", "exponential", *long_run(line(), "potential-events", 1e9)),
+    ("Recursion, exponential", "exponential", *long_run(line(), "recursion", 6e8)),
+    ("Recursion, lognormal", "lognormal", *long_run(line(service=LOGNORMAL), "recursion", 4e8)),
+    ("Event list", "exponential", *long_run(line(), "event-list", 1e7)),
     ("Coupling", "exponential", f'kind = "coupling"\n{line()}[run]\nreplications = {COUPLING_REPLICATIONS}\n[coupling]\nstarts = "published"\n',
      lambda point: point["coupling_time"]["mean"] * 10 * COUPLING_REPLICATIONS),
 ]
 
 BOTH, RECURSION = ("potential-events", "recursion"), ("recursion",)
 SHAPES = [
-    ("3 stations", line(stations=3), BOTH, 2e9),
+    ("A plant of 5 stations", cells(5), RECURSION, 3e8),
+    ("A plant of 50 stations", cells(50), RECURSION, 3e7),
+    ("A plant of 500 stations", cells(500), RECURSION, 1e7),
+    ("3 stations", line(stations=3), BOTH, 1e9),
     ("30 stations", line(stations=30), BOTH, 2e8),
     ("100 stations", line(stations=100), BOTH, 5e7),
-    ("Buffers of 0", line(buffer=0), BOTH, 1e9),
-    ("Buffers of 100", line(buffer=100), BOTH, 8e8),
+    ("Buffers of 0", line(buffer=0), BOTH, 4e8),
     ("Buffers of 1,000", line(buffer=1000), BOTH, 1.5e8),
-    ("Rates 1 to 1.9", line_of_rates([1 + i / 10 for i in range(10)]), BOTH, 6e8),
-    ("Rates 1 to 10", line_of_rates(range(1, 11)), BOTH, 5e8),
-    ("Breakdowns", line(more="failure = { mtbf = 100, mttr = 5 }"), RECURSION, 3e8),
-    ("Gamma times", line(service=GAMMA), RECURSION, 5e8),
-    ("Empirical times", line(service=EMPIRICAL), RECURSION, 4e8),
+    ("Rates 1 to 10", line_of_rates(range(1, 11)), BOTH, 2e8),
+    ("Breakdowns", line(more="failure = { mtbf = 100, mttr = 5 }"), RECURSION, 2e8),
+    ("Gamma times", line(service=GAMMA), RECURSION, 3e8),
+    ("Empirical times", line(service=EMPIRICAL), RECURSION, 3e8),
 ]
 
 SMALL = [

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from compare import EXPONENTIAL, LOGNORMAL, heading, line, row
+from compare import EXPONENTIAL, LOGNORMAL, cells, heading, line, row
 
 
 def compare(alternatives: int) -> str:
@@ -50,14 +50,16 @@ def petri(places: int) -> str:
 
 
 JOBS: list[tuple[str, str, int, Callable[[int], str]]] = [
-    ("simulate", "time units", 10**8, lambda size: f"{line(service=LOGNORMAL)}[run]\nhorizon = {size}\n"),
+    ("simulate", "time units", 3 * 10**7, lambda size: f"{line(service=LOGNORMAL)}[run]\nhorizon = {size}\n"),
     ("simulate", "stations", 100, lambda size: f"{line(size, service=LOGNORMAL)}[run]\njobs = 1e6\n"),
+    ("simulate", "stations of a plant", 50, lambda size: f"{cells(size)}[run]\njobs = 2e4\nreplications = 32\n"),
     ("simulate", "replications", 10**6, lambda size: f"{line()}[run]\nhorizon = 100\nreplications = {size}\n"),
     ("simulate", "sweep points", 5000, lambda size: f"{line(3, 1)}[run]\nhorizon = 1e4\n[sweep]\nseed = {{ from = 1, to = {size} }}\n"),
     ("coupling", "replications", 10**5, lambda size: f"{line()}[run]\nreplications = {size}\n"),
     ("solve", "states", 10**5, lambda size: line(4, round(size ** (1 / 3)) - 3)),
     ("schedule", "jobs", 10**5, lambda size: f"{line()}[run]\njobs = {size}\nreplications = 1\n"),
     ("compare", "alternatives", 20, compare),
+    ("sensitivity", "replications", 32, lambda size: f"{cells(10)}[run]\njobs = 5e3\nreplications = {size}\n"),
     ("experiment", "design points", 200, experiment),
     ("optimize", "observations", 20000, optimize),
     ("network", "stations", 20, network),
