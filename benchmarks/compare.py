@@ -31,12 +31,6 @@ def line_of_rates(rates):
     return f"[line]\nstations = [{', '.join(stations)}]\n"
 
 
-def unreliable_line():
-    """Twenty machines with fixed cycles, which break down."""
-    stations = [f"{{ service = {54 + i % 7}, failure = {{ mtbf = {3000 + 500 * (i % 5)}, mttr = {200 + 40 * (i % 4)} }} }}" for i in range(20)]
-    return f"[line]\nbuffer = 10\nstations = [{', '.join(stations)}]\n"
-
-
 def cells(stations):
     """A plant of cells of five stations, each with a branch, parallel machines, a conveyor, breakdowns and pallets."""
     rows, loops = [], []
@@ -58,8 +52,9 @@ def long_run(text, engine, horizon):
     return f'{text}[run]\nengine = "{engine}"\nhorizon = {horizon}\n', completions
 
 
+UNRELIABLE = line(stations=20, service=60, more="failure = { mtbf = 6000, mttr = 300 }")
 WORKLOADS = [
-    ("Fixed cycles and breakdowns", "exponential", *long_run(unreliable_line(), "recursion", 1.5e10)),
+    ("Fixed cycles and breakdowns", "exponential", *long_run(UNRELIABLE, "recursion", 1.5e10)),
     ("The plant", "exponential", *long_run(PLANT, "recursion", 1.2e10)),
     ("The scrap line", "exponential", *long_run(line(service=LOGNORMAL, more="scrap = 0.02"), "recursion", 2e8)),
     ("The plant on the event list", "exponential", *long_run(PLANT, "event-list", 3e8)),

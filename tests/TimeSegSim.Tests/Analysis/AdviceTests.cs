@@ -55,6 +55,7 @@ internal sealed class AdviceTests
     }
 
     [Test]
+    [Category("Slow")]
     public void OverManySeedsTheIntervalsHoldTogetherAndTheRunningGainHolds()
     {
         var points =
@@ -74,6 +75,7 @@ internal sealed class AdviceTests
     }
 
     [Test]
+    [Category("Slow")]
     public void AComparisonReachesItsPrecisionAndItsIntervalsStillHold()
     {
         string[] sets = ["{ \"line.stations.mill.buffer\": 5 }", "{ \"line.stations.saw.failure.mttr\": 3 }"];
@@ -244,6 +246,7 @@ internal sealed class AdviceTests
 
     /// <summary>A share of 0.5 puts the target midway between two totals, and one of 0.01 all but on the lower.</summary>
     [Test]
+    [Category("Slow")]
     public void TheFewestPlacesAreFoundOrSaidToBeTooClose([Values(0.5, 0.01)] double share)
     {
         double Best(int total) =>

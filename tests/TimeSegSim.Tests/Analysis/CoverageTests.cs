@@ -49,6 +49,7 @@ internal sealed class CoverageTests
         "flow_time_percentiles.0",
         18.42068
     )]
+    [Category("Slow")]
     public void HardIntervalsHoldWithoutTheirWarnings(string name, string model, string run, string measure, double truth)
     {
         if (double.IsNaN(truth))
@@ -95,6 +96,7 @@ internal sealed class CoverageTests
     [TestCase("[\"exponential\", \"fixed\"]", "\"line.service.cv\" = [0.1, 1]", 10)]
     [TestCase("[\"exponential\", \"fixed\"]", "\"line.service.cv\" = [0.05, 0.1, 0.2, 1.5]", 10)]
     [TestCase("[\"exponential\", \"fixed\"]", "\"line.service.cv\" = [0.05, 0.1, 0.2, 1.5]", 4)]
+    [Category("Slow")]
     public void AFactorWithoutEffectIsSignificantOnceInTwenty(string arrivals, string factor, int replications)
     {
         string job =

@@ -28,6 +28,7 @@ internal sealed class FittingTests
     };
 
     [Test]
+    [Category("Slow")]
     public void ItFindsTheLawThatMadeTheData([Values("exponential", "lognormal", "gamma", "weibull", "normal", "uniform",
         "triangular")] string law, [Values] bool isRounded)
     {

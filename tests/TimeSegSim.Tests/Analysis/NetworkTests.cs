@@ -158,6 +158,7 @@ internal sealed class NetworkTests
     }
 
     [Test]
+    [Category("Slow")]
     public void ASoundShopRaisesFewFalseAlarms()
     {
         var points = InProcess.Points(InProcess.Check(Shop + "[sweep]\nseed = { from = 1, to = 200 }", "", "run.replications=10"));

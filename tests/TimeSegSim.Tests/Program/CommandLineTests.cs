@@ -28,6 +28,7 @@ internal sealed partial class CommandLineTests
     }
 
     [Test]
+    [Category("Slow")]
     public void StoppedByEachSignalAndThenKilledARunEndsWithTheSameBytes()
     {
         using var scratch = new Scratch();

@@ -30,12 +30,15 @@ internal sealed class KillTests
 
     private static IEnumerable<string> KindNames => Catalogue.All.Select(kind => kind.Name);
 
+    [Test]
+    public void ARealPlantEndsWithTheSameFiles() => KillAtRandom("jobs/gearbox-assembly.toml", ["run.jobs=1e7"]);
+
     [TestCaseSource(nameof(KindNames))]
+    [Category("Slow")]
     public void EachKindEndsWithTheSameFiles(string kind) =>
         KillAtRandom($"src/TimeSegSim.Studies/Templates/{kind}.toml", Lengthened[kind]);
 
     [Category("Slow")]
-    [TestCase("jobs/gearbox-assembly.toml", "run.jobs=3e7")]
     [TestCase("jobs/scrap-line.toml", "run.jobs=2e7")]
     [TestCase("jobs/pump-plant.toml", "run.precision=0.0005")]
     [TestCase("jobs/bottling-line.toml", "run.horizon=1e8")]

@@ -58,6 +58,7 @@ internal sealed class LimitTests
     }
 
     [Test]
+    [Category("Slow")]
     public void AWorkbookThatIsSmallOnlyOnDisk()
     {
         using var scratch = new Scratch();

@@ -61,6 +61,7 @@ internal sealed class MpiTests
     }
 
     [Test]
+    [Category("Slow")]
     public void AKilledRankEndsTheJobAndItResumesOnOtherRanks()
     {
         Shell.Need(Mpich);
@@ -131,6 +132,7 @@ internal sealed class MpiTests
     }
 
     [Test]
+    [Category("Slow")]
     public void SpeedupConfirmsTheResultAndNeverPassesOffOversubscription()
     {
         Shell.Need(Mpich[0], "taskset");

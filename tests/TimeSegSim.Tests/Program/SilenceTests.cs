@@ -30,6 +30,7 @@ internal sealed class SilenceTests
     [TestCase("mpich", 0)]
     [TestCase("openmpi", 1, Category = "Slow")]
     [TestCase("openmpi", 0, Category = "Slow")]
+    [Category("Slow")]
     public void AFrozenRankIsNamedEvenAfterASignalToStopAndTheRunResumes(string family, int frozen)
     {
         using var scratch = Job(400);
@@ -48,6 +49,7 @@ internal sealed class SilenceTests
     }
 
     [Test]
+    [Category("Slow")]
     public void ASlowRankAndAJobThatIsSuspendedAsAWholeGoOn()
     {
         using var scratch = Job(1200);

@@ -57,6 +57,7 @@ internal sealed class SlurmTests : PrivateSlurm
         );
 
     [Test]
+    [Category("Slow")]
     public void SpeedupCanBeSubmitted()
     {
         string job = Files.Write("scaling.toml", InProcess.Line(4, 2, "[run]\njobs = 1e4\nreplications = 64"));

@@ -187,6 +187,7 @@ internal sealed class EngineAgreementTests
 
     [TestCase("jobs = 1e5")]
     [TestCase("precision = 0.01")]
+    [Category("Slow")]
     public void AQueueThatOnlyTheRunShowsToGrowIsWarnedOf(string length) =>
         Assert.That(
             InProcess

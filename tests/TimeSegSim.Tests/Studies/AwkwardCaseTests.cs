@@ -24,6 +24,7 @@ internal sealed class AwkwardCaseTests
     /// <summary>Neither station is overloaded on its own, and together they pass two thirds of a job in 0.9.</summary>
     [TestCase("jobs = 3e7", 3e7)]
     [TestCase("jobs = 1e5\nreplications = 4", 1e5)]
+    [Category("Slow")]
     public void AQueueThatOnlyBlockingMakesGrowIsRightAndWarnedOf(string run, double jobs)
     {
         var point = InProcess.Point(

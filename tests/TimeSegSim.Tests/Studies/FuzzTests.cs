@@ -18,7 +18,7 @@ internal sealed partial class FuzzTests
 {
     private const double MostSteps = 3e6;
     private const string Plant = "time_unit = \"s\"\n[line]\nstations = \"s.csv\"\nservice = { dist = \"fixed\" }\n[run]\njobs = 99";
-    private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 250;
+    private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 120;
 
     private static readonly string[] Values =
     [

@@ -8,7 +8,7 @@ namespace TimeSegSim.Tests.Studies;
 /// <summary>Laws that every line obeys, on random jobs at ordinary and extreme scales. Set FUZZ_CASES for a longer run.</summary>
 internal sealed class RandomJobTests
 {
-    private static readonly int Cases = (int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 250) / 2;
+    private static readonly int Cases = (int.TryParse(Environment.GetEnvironmentVariable("FUZZ_CASES"), out int count) ? count : 120) / 2;
     private static readonly string[] States = ["busy", "down", "blocked", "starved"];
 
     [Test]

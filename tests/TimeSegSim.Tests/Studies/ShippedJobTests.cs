@@ -77,6 +77,7 @@ internal sealed partial class ShippedJobTests
     }
 
     [Test]
+    [Category("Slow")]
     public void ALargeSweepHasASmallReportAndAColumnForEachKey()
     {
         using var scratch = new Scratch();
