@@ -48,7 +48,7 @@ build() {
     echo "The .NET 10 SDK is needed to build: https://dotnet.microsoft.com/download" >&2
     exit 1
   }
-  echo "Building dist/timesegsim, which takes about a minute..." >&2
+  echo "Building dist/timesegsim, which takes a few minutes..." >&2
   mkdir -p "$root/dist"
   touch "$stamp.new"
   publish "$root/dist/lib" --use-current-runtime
@@ -75,7 +75,7 @@ pack() {
   quietly dotnet pack "$root/src/TimeSegSim.Cli" --configuration Release --output "$root/dist/packages"
   archive "$platform" "$root/dist/lib"
   if [ "$platform" != linux-aarch64 ]; then
-    echo "Building for linux-arm64, which takes about a minute..." >&2
+    echo "Building for linux-arm64, which takes a few minutes..." >&2
     publish "$root/artifacts/linux-arm64" --runtime linux-arm64
     archive linux-arm64 "$root/artifacts/linux-arm64"
   fi
