@@ -30,7 +30,7 @@ internal sealed class HostTests(string launcher)
             Does.Contain($"on h1: 1 threads, {widest}-bit")
                 .And.Contain("on h2: 2 threads, 128-bit")
                 .And.Contain($"on h3: 3 threads, {Math.Min(256, widest)}-bit")
-                .And.Not.Contain("did 0 work items")
+                .And.Not.Contain("in 0.00 s of thread time")
         );
         MpiTests.AssertSequentialBytes(scratch, 3);
     }

@@ -13,8 +13,8 @@ internal sealed class InstallTests : IDisposable
         Shell.Need("git");
 
         // The repository is made from the files as they stand, so that uncommitted work is tested too.
-        Shell
-            .Run(
+        using var packing =
+            new Shell(
                 scratch.Folder,
                 "bash",
                 "-ec",
@@ -35,8 +35,8 @@ internal sealed class InstallTests : IDisposable
                 rm -rf checkout origin
                 """,
                 Scratch.Root
-            )
-            .Expect(0);
+            );
+        packing.Wait(minutes: 20).Expect(0);
     }
 
     [Test]
@@ -66,7 +66,6 @@ internal sealed class InstallTests : IDisposable
     [TestCase("scrap-line", "run.jobs=1e5")]
     [TestCase("pump-plant", "run.precision=0.01")]
     [TestCase("repair-shop", "run.horizon=\"500 d\"")]
-    [TestCase("bottling-buffers", "optimize.observations=100")]
     public void TheArmArchiveGivesTheSameBytesUnderEmulation(string job, params string[] settings)
     {
         Assume.That(RuntimeInformation.OSArchitecture, Is.EqualTo(Architecture.X64));

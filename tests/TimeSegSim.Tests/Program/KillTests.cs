@@ -40,7 +40,7 @@ internal sealed class KillTests
 
     [Category("Slow")]
     [TestCase("jobs/scrap-line.toml", "run.jobs=2e7")]
-    [TestCase("jobs/pump-plant.toml", "run.precision=0.0005")]
+    [TestCase("jobs/pump-plant.toml", "run.precision=0.001")]
     [TestCase("jobs/bottling-line.toml", "run.horizon=1e8")]
     [TestCase("jobs/repair-shop.toml", "run.horizon=\"100000 d\"")]
     [TestCase("src/TimeSegSim.Studies/Templates/compare.toml", "run.precision=0.002")]

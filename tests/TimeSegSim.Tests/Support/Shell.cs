@@ -91,9 +91,9 @@ internal sealed class Shell : IDisposable
                 .SelectMany(child => File.ReadAllText($"/proc/{child}/comm").Trim() == "timesegsim" ? [child] : Ranks(child)),
         ];
 
-    public Ended Wait()
+    public Ended Wait(int minutes = 4)
     {
-        Assert.That(process.WaitForExit(TimeSpan.FromMinutes(4)), $"{process.StartInfo.FileName} hangs.");
+        Assert.That(process.WaitForExit(TimeSpan.FromMinutes(minutes)), $"{process.StartInfo.FileName} hangs.");
         return new Ended(process.ExitCode, output.Result, error.Result);
     }
 
