@@ -235,7 +235,7 @@ internal sealed partial class FuzzTests
     public void TimesToFit()
     {
         using var scratch = new Scratch();
-        FuzzTally.Of(Cases, random =>
+        FuzzTally.Of(2 * Cases, random =>
         {
             string[] times = [.. Enumerable.Range(0, random.Next(1, 5))
                 .Select(_ => random.Pick([.. PlausibleNumbers, "0", "1e18", "1e-15", "2.5000001"]))];
