@@ -42,7 +42,8 @@ internal sealed class Anova
         var unfitted = new TermSpread(rest, 1, Means.Length - 1 - terms.Sum(term => term.Effect.Freedom));
         Error = Replications == 1 ? unfitted.Effect : pooled;
         Terms = [.. terms.Select(term => Replications == 1 ? term.Effect.Against(Error, noise) : term.Tested(noise))];
-        Blocks = new Source(blockMeans.Sum(mean => PortableMath.Pow(mean - grand, 2)) * Means.Length, Replications - 1).Against(Error, noise);
+        double betweenBlocks = blockMeans.Sum(mean => PortableMath.Pow(mean - grand, 2)) * Means.Length;
+        Blocks = new Source(betweenBlocks, Replications - 1).Against(Error, noise);
         LackOfFit = Replications == 1 || unfitted.Effect.Freedom == 0 ? default : unfitted.Tested(noise);
         if (Replications > 1 || seed is not { } factor || design.Levels.Length == 1
             || Means.Length < design.Levels.Aggregate(1.0, (all, one) => all * one))

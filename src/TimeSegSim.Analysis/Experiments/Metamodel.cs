@@ -69,7 +69,8 @@ internal sealed class Metamodel
     private IEnumerable<double> Row(double[] place) => Columns.Select(column => column.Aggregate(1.0, (product, basis) => product
                 * (
                     numbers[basis.Factor] is { } levels
-                        ? PortableMath.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()), basis.Power)
+                        ? PortableMath.Pow((2 * place[basis.Factor] - levels.Min() - levels.Max()) / (levels.Max() - levels.Min()),
+                            basis.Power)
                     : place[basis.Factor] == basis.Category ? 1
                     : 0
                 )));

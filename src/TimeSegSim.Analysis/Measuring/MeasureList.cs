@@ -62,14 +62,15 @@ internal sealed class MeasureList
     /// <param name="withNeutral">Whether it has the measures of features that the plant does not use, where they have a value.</param>
     public static MeasureList Of(Plant plant, Func<Totals> newTotals, IReadOnlyList<double> percents, bool withNeutral = false)
     {
+        bool IsOfEdition(Measure measure) => measure.Since <= plant.Edition;
         bool IsListed(Measure measure) =>
-            measure.Since <= plant.Edition && (!measure.HasNeutralValue || withNeutral || measure.Needs?.FindIn(plant) is not null);
+            IsOfEdition(measure) && (!measure.HasNeutralValue || withNeutral || measure.Needs?.FindIn(plant) is not null);
         MeasureGroup[] groups =
         [
             new(Array.FindAll(OfLines, IsListed), 1, _ => ""),
             new(Array.FindAll(OfStations, IsListed), plant.Length, i => $"stations.{plant.Stations[i].Name}."),
-            new(OfProducts, plant.Products.Count, i => $"products.{plant.Products[i].Name}."),
-            new(OfCrews, plant.Crews.Count, i => $"crews.{plant.Crews[i].Name}."),
+            new(Array.FindAll(OfProducts, IsOfEdition), plant.Products.Count, i => $"products.{plant.Products[i].Name}."),
+            new(Array.FindAll(OfCrews, IsOfEdition), plant.Crews.Count, i => $"crews.{plant.Crews[i].Name}."),
         ];
         return new MeasureList(groups, newTotals, plant, percents) { HistogramColumn = SumLayout.For(plant, true).Histogram };
     }

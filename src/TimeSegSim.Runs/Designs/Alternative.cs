@@ -51,6 +51,9 @@ internal sealed record Alternative(IScenario Scenario, int[] Measures)
     /// <summary>Alternatives with one seed have common random numbers.</summary>
     public Alternative WithSeed(ulong seed) => this with { Scenario = Scenario.WithSeed(seed) };
 
+    /// <summary>Keeps an interval of the first measure to what that can be.</summary>
+    public Estimate Bounded(Estimate value) => Scenario.MeasureList[Measures[0]].Measure.Bounded(value);
+
     /// <summary>On this thread: each replication's own value of the first measure.</summary>
     public IEnumerable<double> Observe(Batch batch, Session session, VectorWidth width)
     {

@@ -56,12 +56,11 @@ internal sealed class Observations
 
     /// <summary>All replications of alternatives that every rank knows by number.</summary>
     public static Observed[] Collect(Session session, IReadOnlyList<Alternative> all) =>
-        Collect(
-            session,
-            all,
-            ByNumber,
-            new Batches(0, all[0].Replications, all.Min(one => Batch.SizeFor(one.Scenario, all[0].Replications)))
-        );
+        Collect(session, all, ByNumber, BatchesFor(all, 0, all[0].Replications));
+
+    /// <summary>The replications from the first to before the end, in batches that suit the costliest design.</summary>
+    public static Batches BatchesFor(IReadOnlyList<Alternative> all, long first, long end) =>
+        new(first, end, all.Min(one => Batch.SizeFor(one.Scenario, end - first)));
 
     public static void ByNumber(int number, RecordWriter writer) => writer.Put("alternative", number);
 

@@ -1,5 +1,4 @@
 using TimeSegSim.Cluster.Workers;
-using TimeSegSim.Runs.Replicating;
 using TimeSegSim.Simulation.Records;
 
 namespace TimeSegSim.Runs.Designs;
@@ -23,8 +22,7 @@ internal sealed class Stages(Session session, IReadOnlyList<Alternative> designs
     {
         byte[] Collect(Session part)
         {
-            var batches = new Batches(done, count, Batch.SizeFor(designs[0].Scenario, count - done));
-            var added = Observations.Collect(part, designs, describe, batches);
+            var added = Observations.Collect(part, designs, describe, Observations.BatchesFor(designs, done, count));
             return Packet.Of(Stage, writer => Array.ForEach(added, one => one.Write(writer)));
         }
 

@@ -11,14 +11,14 @@ namespace TimeSegSim.Studies.Input.Models;
 /// <summary>Reads variants of the job's line or network, for a kind that compares them.</summary>
 /// <param name="ownTable">The kind's own table, which its variants leave out.</param>
 /// <param name="place">Where the measures were named.</param>
-internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyList<string> measures, Place place)
+/// <param name="run">In place of the job's <c>[run]</c>.</param>
+internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyList<string> measures, Place place, TableNode? run = null)
 {
     /// <summary>Variants mostly share their mistakes, so reading stops after so many.</summary>
     private const int MostProblems = 10,
         MostSuggested = 500;
 
-    /// <summary>In place of the job's <c>[run]</c>.</summary>
-    public TableNode? Run { get; init; }
+    private readonly Reading source = run is null ? job : job.With("run", run);
 
     /// <summary>Whether more of a measure is better, by a table's word or else by the measure's nature.</summary>
     public static bool ReadBetter(Fields table, string measure) =>
@@ -30,11 +30,9 @@ internal sealed class AlternativeReader(Reading job, string ownTable, IReadOnlyL
 
     /// <param name="resolved">Where it records its values, with their defaults filled in.</param>
     public Alternative Read(IReadOnlyList<Setting> settings, JsonObject? resolved, List<string>? warnings) =>
-        (Run is null ? job : job.With("run", Run)).Variant(ownTable, settings, resolved).Read(Read, warnings) with
+        source.Variant(ownTable, settings, resolved).Read(Read, warnings) with
         {
-            Name = settings.Count == 0
-            ? ""
-            : $"the design with {Reading.Describe(settings)}"
+            Name = settings.Count == 0 ? "" : $"the design with {Reading.Describe(settings)}",
         };
 
     /// <summary>A key's value in the unit of the first measure, if it was written with a unit of its own.</summary>

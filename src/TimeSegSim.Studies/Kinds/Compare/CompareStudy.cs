@@ -60,7 +60,7 @@ internal sealed class CompareStudy(
             }
         }
         var precision = new GainPrecisionReader(job);
-        var reader = new AlternativeReader(job, "compare", [measure], table.PlaceOf("measure")) { Run = precision.Rest };
+        var reader = new AlternativeReader(job, "compare", [measure], table.PlaceOf("measure"), precision.Rest);
         var all = reader.ReadAll(variants);
         if (all[0].Replications < 2)
             job.Top.Error("run", "needs 2 or more replications to compare anything; 30 is usual.");

@@ -56,7 +56,8 @@ internal sealed record CouplingGrowth(
                     Critical.Student(0.95, freedom) * Math.Sqrt(unexplained / freedom * normal.Inverse()[i, i])
                 )
                 : null;
-        return new(rows.Count, PortableMath.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), 1 - unexplained / Moments.Of(y).Squares);
+        double explained = 1 - unexplained / Moments.Of(y).Squares;
+        return new(rows.Count, PortableMath.Exp(coefficients[0]), Exponent(Stations), Exponent(Buffer), explained);
     }
 
     public override void Show(Page page)

@@ -51,7 +51,7 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
     {
         ulong chainSeed = Philox.Derive(seed, Number);
         var origin = Philox.Draw(chainSeed, default, Philox.Stream(Purpose.Search));
-        var walk = new RulerWalk(problem.Space, Method, Adjacent, Ruler, origin, Start.Length > 0 ? Start : null);
+        var walk = new RulerWalk(problem.Keys.Space, Method, Adjacent, Ruler, origin, Start.Length > 0 ? Start : null);
         List<int[]> trace = [];
         void WriteTrace(RecordWriter writer) => writer.List("trace", trace, design => writer.Put("design", design));
         using var kept = session.Keep(
@@ -105,7 +105,7 @@ internal sealed record ChainWork(int Number, Method Method, bool Adjacent, Ruler
             if (!ahead.TryGetValue(design, out var drawn) || number >= drawn.First + drawn.Losses.Length)
             {
                 var alternative = problem.At(design, design.Aggregate(chainSeed, (mixed, value) => Philox.Derive(mixed, value)));
-                var (group, cost) = (alternative.Scenario.GroupSize, problem.Cost(design));
+                var (group, cost) = (alternative.Scenario.GroupSize, problem.Keys.Cost(design));
                 double wanted = Math.Min(number * AheadShare, AheadSeconds / alternative.Scenario.Seconds);
                 var batch = new Batch(number, group * (int)Math.Clamp(wanted / group, 1, MostGroupsAhead));
                 ahead[design] = drawn = (

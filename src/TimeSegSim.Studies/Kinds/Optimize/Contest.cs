@@ -99,14 +99,14 @@ internal sealed class Contest(DesignProblem problem, long budget, double? indiff
     /// <summary>The winner's objective and the own line's.</summary>
     public (BestDesign Best, Estimate? Own, List<string> Warnings) Confirm(Session session, int[] winner, Selection? selection)
     {
-        double? ownCost = problem.Own is null ? null : problem.OwnCost;
+        double? ownCost = problem.Own is null ? null : problem.Keys.OwnCost;
         var fresh = Observe(session, ownCost is null ? [winner] : [winner, []], ConfirmationLabel, new Batch(0, Confirming));
         Sample[] samples = [.. fresh.Select(one => one.Sample(0, basics.Confidence))];
-        double cost = problem.Cost(winner);
+        double cost = problem.Keys.Cost(winner);
         bool isSame = fresh[0].Design.Scenario.IsSameAs(fresh[^1].Design.Scenario);
         var (ahead, behind) = problem.Maximises ? (samples[0], samples[^1]) : (samples[^1], samples[0]);
         var best = new BestDesign(
-            problem.Params(winner),
+            problem.Keys.Params(winner),
             problem.Objective(samples[0].Estimate, cost),
             ownCost - cost is { } saved ? problem.Gain(ahead.Less(behind, basics.Confidence, isPaired: true, isSame).Estimate, saved)
                 : null,
@@ -141,7 +141,7 @@ internal sealed class Contest(DesignProblem problem, long budget, double? indiff
                 .OrderByDescending(rival => rival.Item.Count)
                 .ThenBy(rival => rival.Item.Mean)
                 .Select(rival => new RunnerUp(
-                    problem.Params(leaders[rival.Index]),
+                    problem.Keys.Params(leaders[rival.Index]),
                     problem.Sign * rival.Item.Mean,
                     rival.Item.Count,
                     Eliminated: !selection.Alive.Contains(rival.Index)
@@ -163,7 +163,7 @@ internal sealed class Contest(DesignProblem problem, long budget, double? indiff
             double from = (double)spent / allowance;
             var observed = session.Nest("batch", part => Observe(part, alive, SelectionLabel, new Batch(selection.Count, count)), from,
                 from);
-            selection.Add([.. observed.Zip(alive, (one, design) => Losses(one, problem.Cost(design), count))]);
+            selection.Add([.. observed.Zip(alive, (one, design) => Losses(one, problem.Keys.Cost(design), count))]);
             session.Pulse();
         }
         return Packet.Of(Selected, selection.Write);
@@ -178,8 +178,8 @@ internal sealed class Contest(DesignProblem problem, long budget, double? indiff
 
     private string Guarantee(bool isDecided, int leaders, double zone)
     {
-        string scope = leaders >= problem.Space.Size ? $"all {leaders} designs" : $"the {leaders} leaders that the search put forward";
-        string beyond = leaders >= problem.Space.Size ? "" : " Nothing is guaranteed about the other designs.";
+        string scope = leaders >= problem.Keys.Space.Size ? $"all {leaders} designs" : $"the {leaders} leaders that the search put forward";
+        string beyond = leaders >= problem.Keys.Space.Size ? "" : " Nothing is guaranteed about the other designs.";
         return !selects
                 ? "Nothing is guaranteed about the choice, since there was no selection stage. "
                     + "The intervals are from a fresh sample, and hold."

@@ -50,16 +50,16 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
         }
 
         double level = Difference.ConfidenceOfEach(basics.Confidence, FewestSearch.Looks);
-        var search = new FewestSearch(problem.SpaceOf, Math.Min(MostForKey * problem.OpenKeys, Feature.MostShortPlaces / 2),
+        var search = new FewestSearch(problem.Keys.SpaceOf, Math.Min(MostForKey * problem.Keys.OpenKeys, Feature.MostShortPlaces / 2),
             problem.Sign * target, trials.Losses, (design, count) => Flipped(trials.Weigh(design, count, level)));
         search.Run(() => trials.Left);
         var tried = search.Curve.Where(point => double.IsFinite(point.Value.Loss.Mean)).ToList();
         int units = search.Fewest ?? (tried.Count > 0 ? tried.MinBy(point => point.Value.Loss.Mean).Key : 0);
         var (best, own, cautions) = session.Nest("confirmation", part => contest.Confirm(part, search.Curve[units].Design, null),
             SearchProgress, 1);
-        int[]? close = search.TooClose() is var (from, to) ? [problem.OpenLeast + from, problem.OpenLeast + to] : null;
-        int total = problem.OpenLeast + units;
-        int? safe = close is null ? null : problem.OpenLeast + search.Safe;
+        int[]? close = search.TooClose() is var (from, to) ? [problem.Keys.OpenLeast + from, problem.Keys.OpenLeast + to] : null;
+        int total = problem.Keys.OpenLeast + units;
+        int? safe = close is null ? null : problem.Keys.OpenLeast + search.Safe;
 
         return Result(best with { Total = search.Fewest is null ? double.NaN : total }, own, Guarantee(search.Fewest, close is null),
             contest.Confirming * (own is null ? 1 : 2)) with
@@ -67,14 +67,11 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
             IsReached = search.Fewest is not null,
             TooClose = close,
             SafeTotal = safe,
-            Curve = [.. tried.Select(point => new CurvePoint(problem.OpenLeast + point.Key, NotBelowZero(Flipped(point.Value.Loss)),
-                problem.Params(point.Value.Design)))],
+            Curve = [.. tried.Select(point => new CurvePoint(problem.Keys.OpenLeast + point.Key, problem.Bounded(Flipped(point.Value.Loss)),
+                problem.Keys.Params(point.Value.Design)))],
             Warnings = [.. Doubts(search.Fewest is null, total, close, safe, best.Value), .. cautions],
         };
     }
-
-    /// <summary>No measure is, though the interval of a few observations may be.</summary>
-    private static Estimate NotBelowZero(Estimate value) => value with { Low = Math.Max(0, value.Low) };
 
     /// <summary>From a measure to a loss, or back.</summary>
     private Estimate Flipped(Estimate value) => problem.Maximises ? new(-value.Mean, -value.High, -value.Low) : value;
@@ -125,7 +122,7 @@ internal sealed class Goal(DesignProblem problem, double target, long budget, Ba
         }
         else if (close is [var from, var to])
         {
-            yield return $"The totals from {Math.Min(from, Math.Max(problem.OpenLeast, to - 1)):N0} to {to:N0} are too close to the "
+            yield return $"The totals from {Math.Min(from, Math.Max(problem.Keys.OpenLeast, to - 1)):N0} to {to:N0} are too close to the "
                 + $"target to tell which is the fewest that reaches it. "
                 + (safe is null ? "No total was seen to be surely enough. " : $"{safe:N0} is surely enough. ")
                 + "To tell, raise optimize.observations or lengthen the run.";

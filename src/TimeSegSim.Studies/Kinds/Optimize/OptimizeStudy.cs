@@ -21,12 +21,12 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         RandomStarts = 6;
 
     /// <summary>Of what the search and the selection have. Leaders that descent has compared need little selecting.</summary>
-    private double DescentShare => Descent.IsLong(problem.Space) ? 0.93 : 0.85;
+    private double DescentShare => Descent.IsLong(problem.Keys.Space) ? 0.93 : 0.85;
 
     public string Plan =>
         (goal is not null ? "A search for the smallest total that reaches the target"
-            : Descends ? $"A search of {Figures.Count(problem.Space.Size, "design")} by descent"
-            : $"A search of {Figures.Count(problem.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
+            : Descends ? $"A search of {Figures.Count(problem.Keys.Space.Size, "design")} by descent"
+            : $"A search of {Figures.Count(problem.Keys.Space.Size, "design")} by the {SearchPlan.MethodNames[(int)plan.Method]} method, "
             + $"in {Figures.Count(plan.Chains, "chain")}")
         + $", with a budget of {Figures.Count(budget, "observation")}.{problem.First?.EngineNote}";
 
@@ -35,9 +35,9 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
     /// <summary>One or two lists may be bumpy, and the walk covers them. A search that format 1 began goes on as it was.</summary>
     private bool Descends =>
         plan is { Waves: > 1, Adjacent: true }
-        && problem.Space is { Size: > MostInLandscape } and ({ Lists: 0 } or { Keys: > 2 })
+        && problem.Keys.Space is { Size: > MostInLandscape } and ({ Lists: 0 } or { Keys: > 2 })
         && problem.First?.Scenario.Edition != Edition.First
-        && DescentShare * contest.Allowance >= 3 * Descent.StepCost(problem.Space);
+        && DescentShare * contest.Allowance >= 3 * Descent.StepCost(problem.Keys.Space);
 
     public static IStudy Read(Reading job)
     {
@@ -97,7 +97,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
 
     private OptimizeResult Walk(Session session)
     {
-        var search = new SearchStage(problem.Space, plan, Request);
+        var search = new SearchStage(problem.Keys.Space, plan, Request);
         search.Run(session, contest.Selects ? contest.Allowance * 3 / 5 : contest.Allowance);
         int count = contest.Leaders(search.Observations);
         List<int[]> leaders = [.. search.Visits.Leaders(count).Prepend(search.Best).Distinct(DesignSpace.Comparer).Take(count)];
@@ -105,14 +105,14 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         var result = contest.Run(session, leaders, leading, Account(search), search.Observations, SearchStage.ProgressShare);
         return result with
         {
-            Details = problem.Space.Size > MostInLandscape ? null : Landscape(search),
+            Details = problem.Keys.Space.Size > MostInLandscape ? null : Landscape(search),
             Warnings = [.. OffRuler(search), .. result.Warnings ?? []]
         };
     }
 
     private OptimizeResult Descend(Session session)
     {
-        var (space, random) = (problem.Space, new Xoshiro(Philox.Draw(seed, default, Philox.Stream(Purpose.Search))));
+        var (space, random) = (problem.Keys.Space, new Xoshiro(Philox.Draw(seed, default, Philox.Stream(Purpose.Search))));
         var trials = new Trials(problem, seed, session, (long)((contest.Selects ? DescentShare : 1) * contest.Allowance),
             DescentShare * 0.9);
         List<int[]> Ranked(IEnumerable<int[]> some, double share)
@@ -123,7 +123,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
                 .DefaultIfEmpty(designs[0])];
         }
 
-        List<int[]> starts = [space.Even, .. problem.OwnDesign is { } own ? [own] : Array.Empty<int[]>()];
+        List<int[]> starts = [space.Even, .. problem.Keys.OwnDesign is { } own ? [own] : Array.Empty<int[]>()];
         for (int i = 0; i < RandomStarts; i++)
             starts.Add(space.Random(ref random));
         var descent = new Descent(space, trials.Losses, Ranked(starts, 0.01)[0]);
@@ -132,7 +132,7 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
         descent.Run((long)(trials.Left * (contest.Selects ? 0.95 : 1)));
         var leaders = contest.Selects ? Ranked(descent.Leaders().Take(Math.Min((int)trials.Left, 2 * contest.Leaders(trials.Spent))),
             Math.Min(1, 0.05 * budget / trials.Left)) : [descent.Current];
-        var account = new SearchAccount(SearchPlan.MethodNames[(int)plan.Method], problem.Params(descent.Current), space.Size,
+        var account = new SearchAccount(SearchPlan.MethodNames[(int)plan.Method], problem.Keys.Params(descent.Current), space.Size,
             trials.DesignsSeen, null, 0);
         return contest.Run(session, [.. leaders.Take(contest.Leaders(trials.Spent))], trials.Leading, account, trials.Spent,
             DescentShare * 0.9);
@@ -141,8 +141,8 @@ internal sealed class OptimizeStudy(DesignProblem problem, SearchPlan plan, long
     private SearchAccount Account(SearchStage search) =>
         new(
             SearchPlan.MethodNames[(int)plan.Method],
-            problem.Params(search.Best),
-            problem.Space.Size,
+            problem.Keys.Params(search.Best),
+            problem.Keys.Space.Size,
             search.Visits.Observed.Count(),
             plan.Method == Method.Random ? null
                 : problem.Maximises ? [-search.Ruler.High, -search.Ruler.Low]

@@ -56,7 +56,7 @@ internal sealed class Trials(DesignProblem problem, ulong seed, Session session,
     public double[] Losses(IReadOnlyList<int[]> designs, int replications)
     {
         double[] losses = [.. Observe(designs, FirstLabel - stages, replications)
-            .Select((measure, i) => problem.Loss(measure?.Mean ?? double.NaN, problem.Cost(designs[i])))];
+            .Select((measure, i) => problem.Loss(measure?.Mean ?? double.NaN, problem.Keys.Cost(designs[i])))];
         Leading = losses.Where(double.IsFinite).DefaultIfEmpty().Min();
         return losses;
     }

@@ -24,6 +24,8 @@ internal sealed record Change(string Kind, string Place, string Gain, int? Stati
 /// <param name="step">The share by which a time or a chance is less.</param>
 internal sealed class Changes(Plant plant, JsonNode line, double step, Place at)
 {
+    private readonly HashSet<string> names = [.. plant.Stations.Select(station => station.Name)];
+
     private string Less => $"{100 * step:G4}%";
 
     public IEnumerable<Change> All() =>
@@ -48,9 +50,8 @@ internal sealed class Changes(Plant plant, JsonNode line, double step, Place at)
     private IEnumerable<Change> AtStation(int number)
     {
         var (station, given) = (plant.Stations[number], line["stations"]?[number]);
-        bool isFree = plant.Stations.All(other => other.Name != $"{number + 1}");
         string name = station.Name,
-            path = $"line.stations.{(name == $"station {number + 1}" && isFree ? $"{number + 1}" : name)}";
+            path = $"line.stations.{(name == $"station {number + 1}" && !names.Contains($"{number + 1}") ? $"{number + 1}" : name)}";
         Change Of(string kind, string words, params Setting[] settings) => new(kind, name, kind, number, words, settings);
 
         if (station.Services.Any(law => law.Mean > 0))

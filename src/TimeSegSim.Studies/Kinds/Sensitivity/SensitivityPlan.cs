@@ -44,7 +44,7 @@ internal sealed class SensitivityPlan
 
         var precision = new GainPrecisionReader(job);
         job.Problems.StopIfAny();
-        variants = new AlternativeReader(job, Table, [Measure], table.PlaceOf("measure")) { Run = WithLength(job, precision.Rest) };
+        variants = new AlternativeReader(job, Table, [Measure], table.PlaceOf("measure"), WithLength(job, precision.Rest));
         First = variants.Read([], isRecorded: true, job.Problems.Warnings);
         FirstChanges = ChangesAfter([]);
         ReadCosts(table);

@@ -41,7 +41,7 @@ internal sealed class LineDrawing(ILineResult line)
     private Dictionary<int, int> middles = [];
 
     /// <summary>Columns. A short plant is drawn a little smaller, sooner than leave one column over.</summary>
-    private int InBand => plan.Columns.Max() + 1 is 7 or 13 ? 7 : 6;
+    private int InBand => field > 0 ? field : field = plan.Columns.Max() + 1 is 7 or 13 ? 7 : 6;
 
     public string Svg()
     {
