@@ -5,13 +5,22 @@ namespace TimeSegSim.Simulation.Engines.Recursion;
 /// <summary>
 /// A path on its way through a measured window. Every interval of time is clipped to From and To, which are relative to the state.
 /// </summary>
-internal sealed class Cursor(long[] state, uint replication, long block, Int128[] totals)
+/// <param name="firstJob">The steps of its first block that are behind it.</param>
+internal sealed class Cursor(long[] state, uint replication, long block, Int128[] totals, int firstJob = 0)
 {
+    private readonly long firstBlock = block;
+
     public long[] State { get; set; } = state;
 
     public uint Replication => replication;
 
     public long Block { get; set; } = block;
+
+    /// <summary>Where it stands in its block.</summary>
+    public int Job => Block == firstBlock ? firstJob : 0;
+
+    /// <summary>Cursors share a vector only if this is equal.</summary>
+    public (long Block, long? ScoutBlock) Stage => (Block, Scout is { Done: false } ? Scout.Block : null);
 
     public double From { get; set; } = double.NegativeInfinity;
 

@@ -49,14 +49,15 @@ internal sealed unsafe class GraphDraws<L, V>
     /// <summary>The arrivals come after the last station.</summary>
     public WorkSource<L, V> this[int station] => feeds[station].Source;
 
+    /// <param name="first">The step of the block to begin at.</param>
     /// <param name="areAhead">Whether the stations have their leads already. If not, all are at the block's first job.</param>
     [MethodImpl(Jit.Hot)]
-    public void BeginBlock(ReadOnlySpan<BlockKey> keys, bool areAhead)
+    public void BeginBlock(ReadOnlySpan<BlockKey> keys, int first, bool areAhead)
     {
-        Debug.Assert(keys.Length > 0 && keys.Length <= Lanes);
+        Debug.Assert(keys.Length > 0 && keys.Length <= Lanes && (areAhead || first == 0));
         foreach (var feed in random)
         {
-            int lead = areAhead ? feed.Lead : 0,
+            int lead = areAhead ? first + feed.Lead : 0,
                 blocks = (int)Math.Floor(lead / (double)blockJobs),
                 jobs = lead - blocks * blockJobs;
             keys.CopyTo(new Span<BlockKey>(feed.Blocks, Lanes));

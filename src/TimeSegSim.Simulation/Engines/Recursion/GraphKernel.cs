@@ -40,9 +40,9 @@ internal sealed unsafe class GraphKernel<L, V> : ScoutedKernel
     public override void AddSums(int lane, Span<Int128> into, int sign = 1) => tally.Sums.AddTo(into, lane, sign);
 
     [MethodImpl(Jit.Hot)]
-    public override void Advance(ReadOnlySpan<BlockKey> keys, int jobs)
+    public override void Advance(ReadOnlySpan<BlockKey> keys, int first, int jobs)
     {
-        BeginBlock(keys);
+        BeginBlock(keys, first);
         for (int count; jobs > 0; jobs -= count)
         {
             recursion.Run(count = draws.Draw(jobs, countRepairs: true));
@@ -63,11 +63,11 @@ internal sealed unsafe class GraphKernel<L, V> : ScoutedKernel
     protected override void Rebase() => state.Rebase();
 
     [MethodImpl(Jit.Hot)]
-    protected override bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, Window window)
+    protected override bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, int first, Window window)
     {
-        BeginBlock(keys);
+        BeginBlock(keys, first);
         bool done = false;
-        for (long job = keys[0].Block * model.BlockJobs, end = job + model.BlockJobs; job < end && !done;)
+        for (long job = keys[0].Block * model.BlockJobs + first, end = job - first + model.BlockJobs; job < end && !done;)
         {
             int count = draws.Draw((int)(end - job), countRepairs: false);
             recursion.RunClipped(count);
@@ -81,11 +81,11 @@ internal sealed unsafe class GraphKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Hot)]
-    protected override bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, Window window)
+    protected override bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, int first, Window window)
     {
-        BeginBlock(keys);
-        var (job, warmup, last) = (keys[0].Block * model.BlockJobs, (long)window.Warmup, (long)window.End);
-        for (long end = Math.Min(last, job + model.BlockJobs); job < end;)
+        BeginBlock(keys, first);
+        var (job, warmup, last) = (keys[0].Block * model.BlockJobs + first, (long)window.Warmup, (long)window.End);
+        for (long end = Math.Min(last, job - first + model.BlockJobs); job < end;)
         {
             int count = draws.Draw((int)((job < warmup ? Math.Min(warmup, end) : end) - job), countRepairs: true);
             recursion.Run(count);
@@ -98,11 +98,11 @@ internal sealed unsafe class GraphKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Hot)]
-    private void BeginBlock(ReadOnlySpan<BlockKey> keys)
+    private void BeginBlock(ReadOnlySpan<BlockKey> keys, int first)
     {
         tally.Open();
         var empties = isEmpty.AsSpan(0, keys.Length);
-        draws.BeginBlock(keys, areAhead: !empties.Contains(true));
+        draws.BeginBlock(keys, first, areAhead: !empties.Contains(true));
         if (!empties.Contains(true))
             return;
 

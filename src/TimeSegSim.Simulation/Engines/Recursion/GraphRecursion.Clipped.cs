@@ -78,9 +78,12 @@ internal sealed unsafe partial class GraphRecursion<L, V>
     /// What <see cref="Overtake"/> is about to do to the finishes, done to their tags. Of equal ones, the older goes first.
     /// </summary>
     [MethodImpl(Jit.Inline)]
-    private static V OvertakeTags(V* servers, V* tags, int pending, V finish, V tag)
+    private static void PassTag(Node<V>* node, nint step, int half, V finish)
     {
-        for (int at = 2; at <= 2 * pending; at += 2)
+        V* servers = node->Servers + half,
+            tags = node->Tags + half;
+        V tag = node->TagsIn.At(step)[half];
+        for (nint at = 2; at <= 2 * node->Pending; at += 2)
         {
             V isSooner = L.Less(finish, servers[at]),
                 other = tags[at];
@@ -88,8 +91,8 @@ internal sealed unsafe partial class GraphRecursion<L, V>
             tag = L.Select(isSooner, other, tag);
         }
 
-        tags[2 * pending] = tag;
-        return tags[0];
+        tags[2 * node->Pending] = tag;
+        node->TagsOut.At(step)[half] = tags[0];
     }
 
     /// <param name="hasDeparture">If not, the step only puts one more server to work, and a finish at time 0 stands in.</param>
@@ -133,16 +136,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
             Add(sums + Node<V>.Worked, L.Subtract(L.Min(L.Max(finish, from), to), began));
             Add(sums + Node<V>.Started, L.And(LaneSums<L, V>.IsWithin(start, from, to), *plus));
             if (node->Tags != null)
-            {
-                node->TagsOut.At(at)[half] = OvertakeTags(
-                    node->Servers + half,
-                    node->Tags + half,
-                    node->Pending,
-                    finish,
-                    node->TagsIn.At(at)[half]
-                );
-            }
-
+                PassTag(node, at, half, finish);
             if (node->Pending > 0)
                 finish = Overtake(node->Servers + half, node->Pending, finish);
             node->Leave.At(at)[half] = left = L.Max(finish, room.At(at)[half]);

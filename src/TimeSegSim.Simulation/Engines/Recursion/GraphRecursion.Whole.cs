@@ -74,11 +74,11 @@ internal sealed unsafe partial class GraphRecursion<L, V>
         do
         {
             V kit = TFull.IsSet ? L.AddSigned(delay, ready.Lower, plus) : ready.Lower,
-                start = lower.Serve(node, 0, kit, TNarrow.IsSet ? L.Doubles(work, 0) : work[0], room.Lower, plus);
+                start = lower.Serve(node, from, 0, kit, TNarrow.IsSet ? L.Doubles(work, 0) : work[0], room.Lower, plus);
             if (TFull.IsSet)
                 node->Starts.At(from)[0] = start;
             kit = TFull.IsSet ? L.AddSigned(delay, ready.Upper, plus) : ready.Upper;
-            start = upper.Serve(node, 1, kit, TNarrow.IsSet ? L.Doubles(work, 1) : work[1], room.Upper, plus);
+            start = upper.Serve(node, from, 1, kit, TNarrow.IsSet ? L.Doubles(work, 1) : work[1], room.Upper, plus);
             if (TFull.IsSet)
                 node->Starts.At(from)[1] = start;
             leave.Lower = lower.Left;
@@ -134,10 +134,17 @@ internal sealed unsafe partial class GraphRecursion<L, V>
 
         /// <summary>Returns the start.</summary>
         [MethodImpl(Jit.Inline)]
-        public V Serve(Node<V>* node, int half, V ready, V work, V room, V plus)
+        public V Serve(Node<V>* node, nint at, int half, V ready, V work, V room, V plus)
         {
             V start = L.Max(Left, ready),
                 finish = L.Add(start, work);
+            if (typeof(TPending) == typeof(Tagging))
+            {
+                // At the first station, the tag is this very start.
+                node->Starts.At(at)[half] = start;
+                PassTag(node, at, half, finish);
+            }
+
             if (TPending.Count != 0)
             {
                 finish = Earliest(node, half, finish);
@@ -203,6 +210,12 @@ internal sealed unsafe partial class GraphRecursion<L, V>
     }
 
     private readonly struct Many : IPending
+    {
+        public static int Count => int.MaxValue;
+    }
+
+    /// <summary>Like <see cref="Many"/>, and each finish has its tag.</summary>
+    private readonly struct Tagging : IPending
     {
         public static int Count => int.MaxValue;
     }

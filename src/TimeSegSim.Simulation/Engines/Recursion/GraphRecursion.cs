@@ -160,6 +160,7 @@ internal sealed unsafe partial class GraphRecursion<L, V>
         node->Tags = arena.Take<V>(2 * (node->Pending + 1));
         node->TagsIn = place > 0 ? Tagged : new Precedent<V>(entries, model.StartLead(0) - model.StartLead(station));
         node->TagsOut = new History<V>(arena, depth, depth + Chunk);
+        node->Serve = node->IsNarrow ? &Serve<Yes, Yes, Tagging> : &Serve<No, Yes, Tagging>;
         return new Precedent<V>(node->TagsOut, depth);
     }
 

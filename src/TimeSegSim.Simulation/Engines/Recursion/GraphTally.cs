@@ -46,21 +46,12 @@ internal sealed unsafe class GraphTally<L, V>(GraphModel model, GraphRecursion<L
     public void CountWhole(int jobs)
     {
         wholeSteps += jobs;
-        nint first = History<V>.Offset(recursion.Step - jobs);
-        Reel<V> leave = recursion.Last->Leave.From(first),
-            entered = recursion.Entered.From(first);
         V* flows = stackalloc V[2 * WorkSource.Chunk];
-        V lower = default,
-            upper = default;
-        for (V* flow = flows, end = flows + 2 * jobs; flow < end; flow += 2, leave.Advance(), entered.Advance())
-        {
-            lower = L.Add(lower, flow[0] = L.Subtract(leave.Lower, entered.Lower));
-            upper = L.Add(upper, flow[1] = L.Subtract(leave.Upper, entered.Upper));
-        }
-
-        V* present = Sums[layout.Wip];
-        Sums[SumLayout.Flow][0] = present[0] = L.Add(present[0], lower);
-        Sums[SumLayout.Flow][1] = present[1] = L.Add(present[1], upper);
+        AddTimesSince(recursion.Entered, jobs, Sums[layout.Wip], flows);
+        if (model.Taggers.Length > 0)
+            AddTimesSince(recursion.Tagged, jobs, Sums[SumLayout.Flow], flows);
+        else
+            (Sums[SumLayout.Flow][0], Sums[SumLayout.Flow][1]) = (Sums[layout.Wip][0], Sums[layout.Wip][1]);
         Sums[SumLayout.Departures][0] = Sums[SumLayout.Departures][1] = L.Double(wholeSteps);
         for (int at = Sums.HasHistogram ? 0 : 2 * jobs; at < 2 * jobs; at++)
             Sums.CountInHistograms(flows[at], L.Word(uint.MaxValue), at & 1);
@@ -103,5 +94,23 @@ internal sealed unsafe class GraphTally<L, V>(GraphModel model, GraphRecursion<L
                 Sums.SetStation(i, half, running, draws[i].Down[half]);
             }
         }
+    }
+
+    /// <summary>Adds up the times from some entries to the chunk's departures, and keeps each in <paramref name="flows"/>.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void AddTimesSince(Precedent<V> entries, int jobs, V* sum, V* flows)
+    {
+        nint first = History<V>.Offset(recursion.Step - jobs);
+        Reel<V> leave = recursion.Last->Leave.From(first),
+            entered = entries.From(first);
+        V lower = default,
+            upper = default;
+        for (V* flow = flows, end = flows + 2 * jobs; flow < end; flow += 2, leave.Advance(), entered.Advance())
+        {
+            lower = L.Add(lower, flow[0] = L.Subtract(leave.Lower, entered.Lower));
+            upper = L.Add(upper, flow[1] = L.Subtract(leave.Upper, entered.Upper));
+        }
+
+        (sum[0], sum[1]) = (L.Add(sum[0], lower), L.Add(sum[1], upper));
     }
 }

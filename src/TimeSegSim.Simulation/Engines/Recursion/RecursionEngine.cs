@@ -60,7 +60,11 @@ internal sealed class RecursionEngine : IEngine
 
     /// <summary>Replications all use one length of block, so that their random numbers are common to all alternatives.</summary>
     public IReplicator Replicator(RunSpec run, VectorWidth width) =>
-        new RecursionReplicator(Model(run, JobModel.MostBlockJobs), run.Window, width);
+        Model(run, JobModel.MostBlockJobs) switch
+        {
+            ScoutedModel model when run.Jobs >= StridingReplicator.FewestJobs => new StridingReplicator(model, run.Window, width),
+            var model => new RecursionReplicator(model, run.Window, width),
+        };
 
     /// <summary>
     /// A block costs as much as its state is long, and so is not much shorter than the leads that the state spans. Nor does scrap leave

@@ -13,10 +13,28 @@ internal sealed class RecursionReplicator(JobModel model, Window window, VectorW
     private const long StepCompletions = 4_000_000;
 
     private readonly IWindowKernel kernel = width.Create(model);
-    private readonly long stepBlocks = 1 + StepCompletions / (long)model.BlockWork;
+    private readonly long stepBlocks = StepBlocks(model);
     private Cursor[] cursors = [];
 
     public int GroupSize => Group;
+
+    /// <summary>How far one call advances.</summary>
+    public static long StepBlocks(JobModel model) => 1 + StepCompletions / (long)model.BlockWork;
+
+    /// <summary>Moves the cursors that are not done, and says whether all now are.</summary>
+    public static bool Advance(IWindowKernel kernel, Cursor[] cursors, Window window, long blocks)
+    {
+        var open = Array.FindAll(cursors, cursor => !cursor.Done);
+        for (int first = 0, end = 1; first < open.Length; first = end++)
+        {
+            // A checkpoint from narrower vectors may have left its scouts at different stages.
+            while (end < open.Length && end - first < kernel.Lanes && open[end].Stage == open[first].Stage)
+                end++;
+            kernel.Measure(open.AsSpan(first..end), window, blocks);
+        }
+
+        return Array.TrueForAll(open, cursor => cursor.Done);
+    }
 
     public Int128[] Totals(int member) => cursors[member].Totals;
 
@@ -39,13 +57,7 @@ internal sealed class RecursionReplicator(JobModel model, Window window, VectorW
         }
     }
 
-    public bool Advance()
-    {
-        var open = Array.FindAll(cursors, cursor => !cursor.Done);
-        for (int first = 0; first < open.Length; first += kernel.Lanes)
-            kernel.Measure(open.AsSpan(first, Math.Min(kernel.Lanes, open.Length - first)), window, stepBlocks);
-        return Array.TrueForAll(open, cursor => cursor.Done);
-    }
+    public bool Advance() => Advance(kernel, cursors, window, stepBlocks);
 
     public void Write(RecordWriter writer) => Array.ForEach(cursors, cursor => cursor.Write(writer));
 

@@ -34,7 +34,10 @@ internal abstract unsafe class ScoutedKernel(JobModel model, int lanes) : IWindo
 
     public void Advance(ReadOnlySpan<BlockKey> keys) => Advance(keys, model.BlockJobs);
 
-    public abstract void Advance(ReadOnlySpan<BlockKey> keys, int jobs);
+    public void Advance(ReadOnlySpan<BlockKey> keys, int jobs) => Advance(keys, 0, jobs);
+
+    /// <param name="first">The steps of the block that the lanes have behind them.</param>
+    public abstract void Advance(ReadOnlySpan<BlockKey> keys, int first, int jobs);
 
     [MethodImpl(Jit.Hot)]
     public void Measure(ReadOnlySpan<Cursor> cursors, Window window, long blocks)
@@ -53,9 +56,9 @@ internal abstract unsafe class ScoutedKernel(JobModel model, int lanes) : IWindo
 
         long block = cursors[0].Block;
         bool done = false;
-        for (long end = block + blocks; block < end && !done; block++)
+        for (long end = block + blocks, first = cursors[0].Job; block < end && !done; block++, first = 0)
         {
-            done = MeasureBlock(cursors, KeysOf(cursors, block), window);
+            done = MeasureBlock(cursors, KeysOf(cursors, block), (int)first, window);
             for (int lane = 0; lane < cursors.Length; lane++)
                 AddSums(lane, cursors[lane].Totals);
             if (!done)
@@ -79,10 +82,10 @@ internal abstract unsafe class ScoutedKernel(JobModel model, int lanes) : IWindo
     protected abstract void Rebase();
 
     /// <summary>Clips a block to the lanes' bounds, and says whether all lanes are past them.</summary>
-    protected abstract bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, Window window);
+    protected abstract bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, int first, Window window);
 
     /// <summary>Sets the scouts' From and To if those jobs leave in this block, and says whether all have their To.</summary>
-    protected abstract bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, Window window);
+    protected abstract bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, int first, Window window);
 
     [MethodImpl(Jit.Hot)]
     private void Scout(ReadOnlySpan<Cursor> cursors, Window window, long blocks)
@@ -96,9 +99,9 @@ internal abstract unsafe class ScoutedKernel(JobModel model, int lanes) : IWindo
 
         long block = scouts[0].Block;
         bool done = Array.TrueForAll(scouts, scout => double.IsFinite(scout.To));
-        for (long stop = block + blocks; block < stop && !done; block++)
+        for (long stop = block + blocks, first = scouts[0].Job; block < stop && !done; block++, first = 0)
         {
-            done = ScoutBlock(scouts, KeysOf(cursors, block), window);
+            done = ScoutBlock(scouts, KeysOf(cursors, block), (int)first, window);
             for (int lane = 0; lane < scouts.Length; lane++)
                 scouts[lane].Totals[0] += (Int128)Origin[lane];
             Rebase();

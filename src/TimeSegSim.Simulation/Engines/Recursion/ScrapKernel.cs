@@ -55,9 +55,9 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
     public override void AddSums(int lane, Span<Int128> into, int sign = 1) => sums.AddTo(into, lane, sign);
 
     [MethodImpl(Jit.Hot)]
-    public override void Advance(ReadOnlySpan<BlockKey> keys, int jobs)
+    public override void Advance(ReadOnlySpan<BlockKey> keys, int first, int jobs)
     {
-        Open(keys);
+        Open(keys, first);
         for (int count; jobs > 0; jobs -= count)
         {
             recursion.Run(count = draws.Draw(jobs, countRepairs: false), isClipped: false);
@@ -101,13 +101,13 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Hot)]
-    protected override bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, Window window)
+    protected override bool MeasureBlock(ReadOnlySpan<Cursor> cursors, ReadOnlySpan<BlockKey> keys, int first, Window window)
     {
-        Open(keys);
+        Open(keys, first);
         for (int lane = 0; lane < cursors.Length; lane++)
             ((double*)departed)[lane] = cursors[lane].Departed;
         bool done = false;
-        for (int left = model.BlockJobs, count; left > 0 && !done; left -= count)
+        for (int left = model.BlockJobs - first, count; left > 0 && !done; left -= count)
         {
             recursion.Run(count = draws.Draw(left, countRepairs: false), isClipped: true);
             for (int at = 0, half = 0; at < 2 * count; half = ++at & 1)
@@ -130,11 +130,11 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Hot)]
-    protected override bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, Window window)
+    protected override bool ScoutBlock(Cursor[] scouts, ReadOnlySpan<BlockKey> keys, int first, Window window)
     {
-        Open(keys);
+        Open(keys, first);
         bool done = false;
-        for (int left = model.BlockJobs, count; left > 0 && !done; left -= count)
+        for (int left = model.BlockJobs - first, count; left > 0 && !done; left -= count)
         {
             recursion.Run(count = draws.Draw(left, countRepairs: false), isClipped: false);
             done = true;
@@ -222,9 +222,9 @@ internal sealed unsafe class ScrapKernel<L, V> : ScoutedKernel
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Open(ReadOnlySpan<BlockKey> keys)
+    private void Open(ReadOnlySpan<BlockKey> keys, int first)
     {
-        draws.BeginBlock(keys, areAhead: true);
+        draws.BeginBlock(keys, first, areAhead: true);
         sums.Open();
         for (int i = 0; i < model.Plant.Length; i++)
         {

@@ -138,7 +138,7 @@ internal sealed unsafe class WorkSource<L, V>
     /// <summary>Passes over the words of a block's first jobs.</summary>
     public void Skip(V* words, int jobs)
     {
-        foreach (V* generator in new[] { Generator, failureGenerator, reworkGenerator, scrapGenerator })
+        foreach (V* generator in new[] { sampler.IsRandom ? Generator : null, failureGenerator, reworkGenerator, scrapGenerator })
         {
             for (int left = generator == null ? 0 : jobs; left > 0; left -= Chunk)
                 Xoshiro.Fill<L, V>(generator, words, Math.Min(left, Chunk));
