@@ -100,10 +100,7 @@ run)
   build
   exec "$root/dist/timesegsim" "$@"
   ;;
-test)
-  build
-  exec "$root/tests/run.sh" "${@:2}"
-  ;;
+test) exec "$root/tests/run.sh" "${@:2}" ;;
 bench)
   build
   exec "$root/benchmarks/run.sh" "${@:2}"

@@ -56,6 +56,8 @@ UNRELIABLE = line(stations=20, service=60, more="failure = { mtbf = 6000, mttr =
 WORKLOADS = [
     ("Fixed cycles and breakdowns", "exponential", *long_run(UNRELIABLE, "recursion", 1.5e10)),
     ("The plant", "exponential", *long_run(PLANT, "recursion", 1.2e10)),
+    ("The plant, in 8,000 replications of 20,000 jobs", "exponential", f"{PLANT}[run]\njobs = 2e4\nreplications = 8000\n",
+     lambda point: 2e4 * 8000 * len(point["stations"])),
     ("The scrap line", "exponential", *long_run(line(service=LOGNORMAL, more="scrap = 0.02"), "recursion", 2e8)),
     ("The plant on the event list", "exponential", *long_run(PLANT, "event-list", 3e8)),
     ("Potential events", "exponential", *long_run(line(), "potential-events", 1e9)),

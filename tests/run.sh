@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what the tests need, lints, and runs them. With --slow, the long tests run too, and fuzzing and kills go on for longer.
+# Builds the program, installs what the tests need, lints, and runs them.
+# With --slow, the long tests run too, and fuzzing and kills go on for longer.
 # Other arguments go to 'dotnet test', and then linting is left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -13,6 +14,11 @@ if [ "${1:-}" = --slow ]; then
   export FUZZ_CASES=${FUZZ_CASES:-2000} KILL_ROUNDS=${KILL_ROUNDS:-3} COVERAGE_SEEDS=${COVERAGE_SEEDS:-1000}
 fi
 [ $# = 0 ] || selection=("$@")
+
+# Precompiling keeps one core busy for minutes, so installing and linting go on beside it.
+./build.sh &
+building=$!
+trap wait EXIT
 
 # A command that the tests use, and the Debian packages that bring it.
 needs=(
@@ -42,7 +48,12 @@ dotnet build TimeSegSim.sln --configuration Debug --verbosity quiet -p:RestoreLo
 lint=0
 if [ $# = 0 ]; then
   echo "Linting..."
-  dotnet format TimeSegSim.sln --verify-no-changes --no-restore || lint=1
+  # The build has enforced the style rules and the analyzers. The whole of 'dotnet format' spends minutes on them again.
+  if [ "$slow" = true ]; then
+    dotnet format TimeSegSim.sln --verify-no-changes --no-restore || lint=1
+  else
+    dotnet format whitespace --folder --include src tests benchmarks --verify-no-changes || lint=1
+  fi
   if command -v shellcheck >/dev/null; then
     shellcheck build.sh .ci/run tests/*.sh tests/stored/*.sh benchmarks/*.sh || lint=1
   elif [ "${CI:-}" = true ]; then
@@ -50,6 +61,7 @@ if [ $# = 0 ]; then
   fi
 fi
 
+wait "$building"
 results=artifacts/test-results
 rm -rf "$results"
 status=0

@@ -24,6 +24,10 @@ internal sealed class WorkMap(Session session, long next, long end, Func<long, b
     public void Run(string name)
     {
         using var kept = session.Keep(name, Write, Restore);
+
+        // A resumed run may stop again before any item ends.
+        if (next > 0)
+            Report();
         if (session.Workers is { } workers)
             Distribute(workers);
         for (ConsumeReady(); next < end;)

@@ -73,7 +73,8 @@ internal sealed class Look
     {
         double tick = Cut == 0 ? 0 : scenario.MeasureList.NewTotals().Tick;
         double dropped = Plan.Warmup
-            ?? Bins.Take(Cut).Sum(bin => Plan.InJobs ? (double)bin[SumLayout.Departures] / Extent.Runs : (double)bin[SumLayout.Time] * tick);
+            ?? Bins.Take(Cut)
+                .Sum(bin => Plan.InJobs ? (double)bin[SumLayout.Departures] / Extent.Runs : (double)bin[SumLayout.Time] * tick);
         return BatchAccount.Of(Plan.Unit, Extent.Length, dropped, Batching) with
         {
             Engine = scenario.EngineName,

@@ -34,9 +34,9 @@ internal sealed class EstimationTests
         );
 
     [TestCase(3, "[run]\nhorizon = 2e4", "throughput", 22.0 / 39)]
-    [TestCase(3, "[run]\nprecision = 0.005", "throughput", 22.0 / 39)]
-    [TestCase(3, "[run]\nprecision = 0.01\njobs = 300\nwarmup = 20", "wip", double.NaN)]
-    [TestCase(1, Queue + "[run]\njobs = 2e5", "flow_time", 10)]
+    [TestCase(3, "[run]\nprecision = 0.005", "throughput", 22.0 / 39, Category = "Slow")]
+    [TestCase(3, "[run]\nprecision = 0.01\njobs = 300\nwarmup = 20", "wip", double.NaN, Category = "Slow")]
+    [TestCase(1, Queue + "[run]\njobs = 2e5", "flow_time", 10, Category = "Slow")]
     public void NominalIntervalsHoldTheTruthOverTwoThousandSeeds(int stations, string rest, string measure, double truth)
     {
         if (double.IsNaN(truth))

@@ -86,7 +86,7 @@ internal sealed partial class CommandLineTests
         Assert.That(ended.Error, Does.Contain("No space left").And.Contain("Resuming").And.Not.Contain("   at "));
     }
 
-    [Test]
+    [Test, Category("Slow")]
     public void TheTutorialsCommandsWork()
     {
         using var scratch = new Scratch();

@@ -1,9 +1,7 @@
-using TimeSegSim.Runs.Plans;
 using TimeSegSim.Runs.Scenarios;
 using TimeSegSim.Simulation.Engines;
 using TimeSegSim.Simulation.Engines.Recursion;
 using TimeSegSim.Simulation.Records;
-using TimeSegSim.Simulation.Sums;
 
 namespace TimeSegSim.Tests.Simulation;
 

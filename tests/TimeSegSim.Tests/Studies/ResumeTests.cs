@@ -148,4 +148,15 @@ internal sealed class ResumeTests
 
     private static string Gearbox(string run) =>
         File.ReadAllText(Path.Combine(Scratch.Root, "jobs", "gearbox-assembly.toml")).Replace("jobs = 1e8", run, StringComparison.Ordinal);
+
+    [Test]
+    public void ARunThatStopsAgainAtOnceHasNotFallenBack()
+    {
+        using var scratch = new Scratch();
+        var job = InProcess.Check(InProcess.Line(3, 1, "scrap = 0.1\n[run]\njobs = 2e4\nreplications = 64"));
+        List<double> shares = [];
+        while (InProcess.RunInto(scratch.Folder, job, stopAtOnce: true).Page is null)
+            shares.Add(JsonNode.Parse(File.ReadAllText(scratch["status.json"]))?["progress"].AsNumber() ?? -1);
+        Assert.That(shares, Is.Ordered.And.Some.Positive);
+    }
 }

@@ -94,8 +94,8 @@ internal sealed class DesignProblem
 
     /// <summary>That of a search with no selection.</summary>
     public OptimizeResult Result(BestDesign best, Estimate? own, string guarantee, SearchAccount search, Spending spending) =>
-        new(best, own, own is null ? null : Setting.Params(Keys.OwnSettings()), $"{(Maximises ? "maximize" : "minimize")} {Measure}", HasCosts,
-            [], false, double.NaN, guarantee, search, spending, null);
+        new(best, own, own is null ? null : Setting.Params(Keys.OwnSettings()), $"{(Maximises ? "maximize" : "minimize")} {Measure}",
+            HasCosts, [], false, double.NaN, guarantee, search, spending, null);
 
     /// <summary>The interval of a few observations may reach beyond what the measure can be.</summary>
     public Estimate Bounded(Estimate measure) => First?.Bounded(measure) ?? measure;
