@@ -153,7 +153,7 @@ internal sealed class ResumeTests
     public void ARunThatStopsAgainAtOnceHasNotFallenBack()
     {
         using var scratch = new Scratch();
-        var job = InProcess.Check(InProcess.Line(3, 1, "scrap = 0.1\n[run]\njobs = 2e4\nreplications = 64"));
+        var job = InProcess.Check(InProcess.Line(3, 1, "scrap = 0.1\n[run]\njobs = 2e4\nreplications = 400"));
         List<double> shares = [];
         while (InProcess.RunInto(scratch.Folder, job, stopAtOnce: true).Page is null)
             shares.Add(JsonNode.Parse(File.ReadAllText(scratch["status.json"]))?["progress"].AsNumber() ?? -1);
