@@ -33,10 +33,19 @@ internal sealed class StrideTests
                 : new GraphModel(plant, seed, blockJobs, hasHistogram, tagsJobs: true);
             var window = new Window(random.Next(2) == 0, random.Pick(0, 7, 512, 700), random.Pick(701, 1024, 5000));
             int members = random.Next(1, 17);
-            using var clipping = new RecursionReplicator(model, window, VectorWidths.Widest);
-            clipping.Begin(3, members);
-            while (!clipping.Advance())
-                continue;
+            using IReplicator clipping = new RecursionReplicator(model, window, VectorWidths.Widest),
+                unpaused = new StridingReplicator(model, window, VectorWidths.Widest);
+            foreach (var replicator in new[] { clipping, unpaused })
+            {
+                replicator.Begin(3, members);
+                while (!replicator.Advance())
+                    continue;
+            }
+
+            // Behind a queue that keeps growing, a block's sums pass 2^53 and are rounded.
+            var unequal = Enumerable.Range(0, members).SelectMany(i => unpaused.Totals(i).Zip(clipping.Totals(i)))
+                .Where(sums => Int128.Abs(sums.First - sums.Second) > (sums.Second > 1L << 53 ? sums.Second >> 40 : 0));
+            Assert.That(unequal, Is.Empty, $"{window}\n{line}");
 
             byte[]? paused = null;
             for (bool isDone = false; !isDone;)
@@ -48,7 +57,7 @@ internal sealed class StrideTests
                 isDone = striding.Advance();
                 paused = Packet.Of("paused", striding.Write);
                 for (int i = 0; isDone && i < members; i++)
-                    Assert.That(striding.Totals(i).SequenceEqual(clipping.Totals(i)), $"{window}, member {i}\n{line}");
+                    Assert.That(striding.Totals(i).SequenceEqual(unpaused.Totals(i)), $"{window}, member {i}\n{line}");
             }
 
             var last = paused?.Open("paused");
