@@ -1,3 +1,4 @@
+using TimeSegSim.Analysis.Measuring;
 using TimeSegSim.Cluster.Workers;
 using TimeSegSim.Runs.Paths;
 using TimeSegSim.Runs.Plans;
@@ -13,6 +14,7 @@ namespace TimeSegSim.Runs.LongRuns;
 internal sealed class LongRun
 {
     private readonly IScenario scenario;
+    private readonly MeasureList measures;
     private readonly Basics basics;
     private readonly ILongPath path;
     private readonly StoppingRule rule;
@@ -25,7 +27,7 @@ internal sealed class LongRun
 
     public LongRun(IScenario scenario, Basics basics, Context context)
     {
-        (this.scenario, this.basics) = (scenario, basics);
+        (this.scenario, measures, this.basics) = (scenario, scenario.MeasureList, basics);
         path =
             scenario.Track(context.Width) is { } track ? new SegmentedPath(track, context)
             : scenario.MaySpread ? new PooledPath(scenario, scenario.Plan.Window.Warmup, context.Width)
@@ -70,7 +72,7 @@ internal sealed class LongRun
         List<Int128[]> bins = [.. ledger.Bins.DefaultIfEmpty(new Int128[ledger.Columns])];
         bins[^1] = Sum(bins[^1], path.Rest(length), 1);
         bins[0] = Sum(bins[0], head, -1);
-        return new Look(scenario, basics, bins, new Extent((path as PooledPath)?.Runs ?? 1, length));
+        return new Look(scenario, measures, basics, bins, new Extent((path as PooledPath)?.Runs ?? 1, length));
     }
 
     private RunResult Conclude(Look look, Session session)

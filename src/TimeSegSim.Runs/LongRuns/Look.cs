@@ -22,17 +22,18 @@ internal sealed class Look
         MostDroppedPart = 10;
 
     private readonly IScenario scenario;
+    private readonly MeasureList measures;
     private readonly Basics basics;
     private readonly Series wip,
         target;
     private readonly List<(int Number, string Name)> growing;
 
     /// <param name="bins">The sums after a given warm-up.</param>
-    public Look(IScenario scenario, Basics basics, List<Int128[]> bins, Extent extent)
+    public Look(IScenario scenario, MeasureList measures, Basics basics, List<Int128[]> bins, Extent extent)
     {
-        (this.scenario, this.basics, Bins, Extent) = (scenario, basics, bins, extent);
+        (this.scenario, this.measures, this.basics, Bins, Extent) = (scenario, measures, basics, bins, extent);
         var queues = scenario.OpenQueues.ToList();
-        var along = scenario.MeasureList.Along(
+        var along = measures.Along(
             bins,
             [(Measures.Wip, 0), (Measures.Throughput, 0), (scenario.Target, 0), .. queues.Select(queue => (Measures.Jobs, queue.Number))]
         );
@@ -71,7 +72,7 @@ internal sealed class Look
 
     public BatchAccount Account()
     {
-        double tick = Cut == 0 ? 0 : scenario.MeasureList.NewTotals().Tick;
+        double tick = Cut == 0 ? 0 : measures.NewTotals().Tick;
         double dropped = Plan.Warmup
             ?? Bins.Take(Cut)
                 .Sum(bin => Plan.InJobs ? (double)bin[SumLayout.Departures] / Extent.Runs : (double)bin[SumLayout.Time] * tick);
@@ -85,7 +86,6 @@ internal sealed class Look
 
     public Appraisal Appraise(BatchAccount account)
     {
-        var measures = scenario.MeasureList;
         var (ratios, flowTimes) = measures.Batched(Bins[Cut..], Batching.Batches, basics.Confidence);
         return new Appraisal(
             scenario,
